@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import parts
-from paramip.options import usable_cores
+from paramip.problem.options import usable_cores
 
 NAMES = ("mips", "lps", "jobs", "hard", "levers", "growth", "commands", "smallest", "workers")
 PARTS = {name: getattr(parts, name) for name in NAMES}

@@ -10,8 +10,8 @@ import benpy
 import numpy as np
 import scipy.sparse
 
-from paramip.models.linear import LinearModel
-from paramip.problem import ParametricProblem
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.parametric import ParametricProblem
 
 
 class _Written(benpy.vlpProblem):  # type: ignore[misc]

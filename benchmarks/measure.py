@@ -63,7 +63,7 @@ def _paramip(model: str, options: dict[str, Any], scratch: Path) -> dict[str, An
 
 def _peer(solver: str, model: str, options: dict[str, Any], scratch: Path) -> dict[str, Any]:
     """Building the model is not charged to a peer."""
-    from paramip.readers.model_file import read_problem
+    from paramip.readers.model_file.reading import read_problem
 
     problem = read_problem(Path(model))
     if solver == "textbook":
@@ -94,7 +94,7 @@ def _main() -> None:
     if not model.endswith(".vlp"):
         import pyomo.environ  # noqa: F401
 
-        import paramip.readers.pyomo_source  # noqa: F401
+        import paramip.readers.python.pyomo_source  # noqa: F401
     if without:
         levers.ACTIVE = replace(levers.ACTIVE, **dict.fromkeys(without.split(","), False))
     gc.collect()  # or the pass over the imports' objects, 30 ms, falls on whichever solve happens to trigger it

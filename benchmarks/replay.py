@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from unittest import mock
 
-from paramip.algorithm import run
-from paramip.oracles.executors import RemoteLanes
+from paramip.base.stopping import Stop
+from paramip.execution.executors import RemoteLanes
 from paramip.oracles.protocol import Answer, Oracle, Query
-from paramip.readers.model_file import read_problem
-from paramip.stopping import Stop
+from paramip.questions import run
+from paramip.readers.model_file.reading import read_problem
 
 
 @dataclass

@@ -12,7 +12,7 @@ from pyomo.contrib.appsi.solvers import Highs
 
 from paramip.geometry import cddlib
 from paramip.geometry.rational import integral
-from paramip.problem import ParametricProblem
+from paramip.problem.parametric import ParametricProblem
 
 
 def solve(problem: ParametricProblem, eps: float) -> dict[str, Any]:

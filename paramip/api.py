@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from paramip.algorithm.run import Run
 from paramip.errors import Place
-from paramip.models.function import FunctionModel
-from paramip.problem import ParametricProblem
-from paramip.readers.document import Node
-from paramip.readers.model_file import function_problem, model_problem, read_problem
-from paramip.readers.settings import chosen_options
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.parametric import ParametricProblem
+from paramip.questions.run import Run
+from paramip.readers.model_file.reading import function_problem, model_problem, read_problem
+from paramip.readers.model_file.settings import chosen_options
+from paramip.readers.syntax.document import Node
 from paramip.results.result import Result
 
 
@@ -39,7 +39,7 @@ class Problem:
 
         Describe Λ as in a model file: by `parameters`, or by its keys (`Q`, `d`, `names`, `bounds`, ...) directly.
         """
-        from paramip.readers.pyomo_source import PyomoSource
+        from paramip.readers.python.pyomo_source import PyomoSource
 
         root = _arguments(objective, sense, parameters, parameter_keys)
         return cls(model_problem(root, PyomoSource(model, Place())))

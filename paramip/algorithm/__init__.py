@@ -1,1 +1,1 @@
-"""The outer-approximation loop and what is built on it."""
+"""The outer-approximation loop and its certificate."""

@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
+from paramip.base.stopping import Stop, Stopped
+from paramip.execution.executors import Effort, Executor, Pending
 from paramip.geometry.cone import Generator
-from paramip.oracles.executors import Effort, Executor, Pending
 from paramip.oracles.protocol import Answer, Query
-from paramip.stopping import Stop, Stopped
 
 _POLL, _GRACE = 0.1, 0.9  # seconds: between looks at the clock, and for a stopped solver to hand in what it has
 

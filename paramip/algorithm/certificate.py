@@ -8,13 +8,13 @@ from typing import Any
 
 from paramip.algorithm.candidate import Candidate
 from paramip.algorithm.search import ROUNDING
+from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import integral
-from paramip.guarantee import Guarantee, Sense, proven_factor, proven_gap, sign_of
-from paramip.models.linear import LinearModel
-from paramip.numerals import tidy
-from paramip.problem import ParametricProblem
+from paramip.problem.guarantee import Guarantee, Sense, proven_factor, proven_gap, sign_of
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
 from paramip.results.parts import Corner, Solution
 

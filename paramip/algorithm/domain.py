@@ -8,12 +8,12 @@ from operator import mul
 
 from paramip.algorithm.candidate import Candidate
 from paramip.algorithm.search import Search
+from paramip.base.numerals import assignment, short
+from paramip.base.stopping import Stopped
 from paramip.errors import InputError, NegativeOptimumError, SolverError, UnboundedError
 from paramip.geometry.cone import Generator
 from paramip.geometry.rational import dot
-from paramip.numerals import assignment, short
 from paramip.oracles.protocol import Answer, Found, Query
-from paramip.stopping import Stopped
 
 
 def survey(search: Search, allow_unbounded: bool, multi_objective: bool) -> list[Candidate]:

@@ -10,12 +10,12 @@ from paramip.algorithm.candidate import Candidate
 from paramip.algorithm.certificate import location
 from paramip.algorithm.search import ROUNDING, Search
 from paramip.errors import Place
-from paramip.guarantee import Guarantee
-from paramip.models.linear import LinearModel, Sparse
-from paramip.models.pyomo_model import PyomoModel
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found
-from paramip.problem import ParametricProblem
+from paramip.problem.guarantee import Guarantee
+from paramip.problem.linear_model import LinearModel, Sparse
+from paramip.problem.parametric import ParametricProblem
+from paramip.problem.pyomo_model import PyomoModel
 from paramip.results.contents import Contents
 
 

@@ -15,15 +15,15 @@ from operator import mul
 
 from paramip.algorithm.calls import Calls
 from paramip.algorithm.candidate import Candidate
+from paramip.base.numerals import assignment, short
+from paramip.base.stopping import Stopped
 from paramip.errors import SolverError
 from paramip.geometry.cone import Generator
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import Vector
-from paramip.guarantee import Guarantee, sign_of
-from paramip.numerals import assignment, short
 from paramip.oracles.protocol import Answer, BrokenPromise, Found, OracleSpec, Query
-from paramip.parameters import ParameterSet
-from paramip.stopping import Stopped
+from paramip.problem.guarantee import Guarantee, sign_of
+from paramip.problem.parameters import ParameterSet
 
 _LOG = logging.getLogger("paramip")
 ROUNDING = 4e-15  # of a bound that was inherited or computed in floats

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from paramip.base.files import write_atomically
+from paramip.base.numerals import assignment, short, tidy
 from paramip.errors import InputError, Place
-from paramip.files import write_atomically
-from paramip.guarantee import sign_of
-from paramip.numerals import assignment, short, tidy
+from paramip.problem.guarantee import sign_of
 from paramip.results.contents import FORMAT_VERSION, Contents, json_lines
 from paramip.results.lookup import Array, Lookup, violations
 from paramip.results.parts import KEYS

@@ -8,12 +8,12 @@ import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from paramip import limits
+from paramip.base import limits
+from paramip.base.files import read_text, stem, suffix
 from paramip.batch.instance import Instance
 from paramip.errors import InputError, Place
-from paramip.files import read_text, stem, suffix
-from paramip.readers.document import read_document
-from paramip.readers.model_file import DOCUMENT_SUFFIXES, MATRIX_READERS, input_files
+from paramip.readers.model_file.reading import DOCUMENT_SUFFIXES, MATRIX_READERS, input_files
+from paramip.readers.syntax.document import read_document
 
 _NEVER_MODELS = ("node_modules", "__pycache__", "site-packages")
 _SEVERAL_OBJECTIVES = {".lp": "(?i)multi-objective", ".mps": r"(?ims)^[ \t]*N[ \t].*?^[ \t]*N[ \t]"}

@@ -10,12 +10,12 @@ import sys
 import uuid
 from dataclasses import replace
 
-from paramip.algorithm.run import Run
+from paramip.base.stopping import Stop
 from paramip.errors import ParamipError, SolverError
-from paramip.options import Options
-from paramip.problem import ParametricProblem
+from paramip.problem.options import Options
+from paramip.problem.parametric import ParametricProblem
+from paramip.questions.run import Run
 from paramip.results.contents import Contents
-from paramip.stopping import Stop
 
 _GRACE = 2.5  # seconds past the time limit, after which the worker kills the instance
 
@@ -23,7 +23,7 @@ _GRACE = 2.5  # seconds past the time limit, after which the worker kills the in
 def solve_remotely(problem: ParametricProblem, options: Options, address: str, stop: Stop) -> Contents:
     import cloudpickle
 
-    from paramip.oracles.cluster import RemoteCall, open_client
+    from paramip.execution.cluster import RemoteCall, open_client
 
     try:
         payload = cloudpickle.dumps((replace(problem, original=None), options))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from xml.etree import ElementTree
 
+from paramip.base.files import write_atomically
 from paramip.batch.instance import Outcome
 from paramip.errors import printable
-from paramip.files import write_atomically
 from paramip.results.contents import FORMAT_VERSION, json_lines
 from paramip.results.csv_text import csv_text, inert
 

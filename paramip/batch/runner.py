@@ -12,13 +12,13 @@ from collections.abc import Callable
 from multiprocessing.connection import wait
 from typing import Any
 
+from paramip.base.files import suffix
+from paramip.base.stopping import Stop
 from paramip.batch.instance import GRACE, Instance, Outcome, Plan
 from paramip.errors import InputError
-from paramip.files import suffix
-from paramip.options import Options, usable_cores
-from paramip.readers.model_file import declared_options, input_files
-from paramip.readers.settings import chosen_options
-from paramip.stopping import Stop
+from paramip.problem.options import Options, usable_cores
+from paramip.readers.model_file.reading import declared_options, input_files
+from paramip.readers.model_file.settings import chosen_options
 
 
 def run_all(
@@ -26,13 +26,13 @@ def run_all(
 ) -> list[Outcome]:
     jobs, preload = options.jobs or usable_cores(), ["paramip.batch.worker"]
     if options.scheduler:
-        from paramip.oracles.cluster import connect
+        from paramip.execution.cluster import connect
 
         client, threads = connect(options.scheduler, stop)
         client.close()
         jobs, preload = options.jobs or threads, [*preload, "paramip.batch.remote"]
     if any(suffix(part) == ".py" for instance in instances for part in input_files(instance.model)):
-        preload += ["pyomo.environ", "paramip.readers.pyomo_source"]
+        preload += ["pyomo.environ", "paramip.readers.python.pyomo_source"]
     context = _context(preload)
     outcomes = [Outcome(str(instance.model), "not run", "not run") for instance in instances]
     waiting, running = list(enumerate(instances))[::-1], dict[int, _Child]()

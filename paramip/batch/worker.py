@@ -14,23 +14,23 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from paramip.algorithm.run import Run
+from paramip.base.files import check_writable, make_folder
+from paramip.base.stopping import Stop
+from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
 from paramip.batch.instance import GRACE, Instance, Outcome, Plan
 from paramip.errors import InputError, ParamipError, ParamipWarning, SolverError
-from paramip.files import check_writable, make_folder
-from paramip.models.function import FunctionModel
-from paramip.options import Options
-from paramip.problem import ParametricProblem
-from paramip.readers.model_file import read_problem
-from paramip.readers.settings import chosen_options
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.options import Options
+from paramip.problem.parametric import ParametricProblem
+from paramip.questions.run import Run
+from paramip.readers.model_file.reading import read_problem
+from paramip.readers.model_file.settings import chosen_options
 from paramip.results.checkpoints import Checkpoints
 from paramip.results.contents import Contents
 from paramip.results.reading import read_contents
 from paramip.results.result import Result
 from paramip.results.wording import guarantee_sentence
-from paramip.stopping import Stop
-from paramip.user_code import divert_stdout
 
 _STATUSES = {2: "invalid", 3: "infeasible", 4: "unbounded", 5: "negative optimum", 7: "solver failure"}
 

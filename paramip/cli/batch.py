@@ -41,15 +41,15 @@ def command(
       paramip batch instances --eps 0.05 --out results
       paramip batch instances --check --junit report.xml
     """
+    from paramip.base.files import check_output, make_folder
+    from paramip.base.stopping import Stop
     from paramip.batch.discovery import baselines_without_model, find_instances
     from paramip.batch.instance import Plan
     from paramip.batch.reports import write_junit, write_summary
     from paramip.batch.runner import run_all
     from paramip.errors import Place
-    from paramip.files import check_output, make_folder
-    from paramip.options import Options
-    from paramip.readers.settings import chosen_options
-    from paramip.stopping import Stop
+    from paramip.problem.options import Options
+    from paramip.readers.model_file.settings import chosen_options
 
     if check and update:
         raise click.UsageError("--check and --update exclude each other")

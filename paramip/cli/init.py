@@ -24,7 +24,7 @@ def command(folder: str) -> None:
     Example:
       paramip init demo
     """
-    from paramip.files import make_folder, write_atomically
+    from paramip.base.files import make_folder, write_atomically
 
     target = Path(folder)
     for name in _FILES:

@@ -33,8 +33,8 @@ def command(result: str, output: str, fix: tuple[str, ...], ranges: tuple[str, .
       paramip plot model.result.json -o map.png --range fuel=1:3
       paramip plot model.result.json -o report.html
     """
-    from paramip.files import check_writable, write_atomically
-    from paramip.numerals import exact
+    from paramip.base.files import check_writable, write_atomically
+    from paramip.base.numerals import exact
     from paramip.results.lookup import parameter_index
     from paramip.results.reading import read_contents
 

@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from paramip.algorithm.run import Run
 from paramip.cli import terminal
-from paramip.options import Options
+from paramip.problem.options import Options
+from paramip.questions.run import Run
 from paramip.results.wording import count, factor_text
 
 

@@ -55,7 +55,7 @@ def split_assignments(texts: Sequence[str], flag: str, form: str = "name=value")
 
 
 def _answer_one(path: Path, at: str, as_json: bool) -> None:
-    from paramip.numerals import assignment, short
+    from paramip.base.numerals import assignment, short
     from paramip.results.lookup import parameter_vector
     from paramip.results.reading import read_contents
     from paramip.results.result import Result
@@ -85,7 +85,7 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
 
 
 def _answer_many(path: Path, table: Path, as_json: bool) -> None:
-    from paramip.numerals import tidy
+    from paramip.base.numerals import tidy
     from paramip.readers.points import read_points
     from paramip.results.csv_text import csv_text, inert
     from paramip.results.lookup import Lookup

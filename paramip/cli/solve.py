@@ -29,17 +29,17 @@ def command(model: str, output: str | None, **flags: Any) -> None:
     Example:
       paramip solve model.yaml --eps 0.05
     """
-    from paramip.algorithm.run import Run
+    from paramip.base.files import check_output, stem
+    from paramip.base.stopping import Stop
     from paramip.cli.progress import watching
     from paramip.cli.summary import print_summary
     from paramip.errors import Place, SolverError
-    from paramip.files import check_output, stem
-    from paramip.options import Options
-    from paramip.readers.model_file import input_files, read_problem
-    from paramip.readers.settings import chosen_options
+    from paramip.problem.options import Options
+    from paramip.questions.run import Run
+    from paramip.readers.model_file.reading import input_files, read_problem
+    from paramip.readers.model_file.settings import chosen_options
     from paramip.results.checkpoints import Checkpoints
     from paramip.results.contents import json_lines
-    from paramip.stopping import Stop
 
     source, flags = Path(model), given(flags)
     target = None if output == "-" else Path(output) if output else source.parent / f"{stem(source)}.result.json"

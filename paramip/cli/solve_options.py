@@ -1,4 +1,4 @@
-"""The options that `solve` and `batch` share. Their values stay text until paramip.options checks them."""
+"""The options that `solve` and `batch` share. Their values stay text until paramip.problem.options checks them."""
 
 from __future__ import annotations
 

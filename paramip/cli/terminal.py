@@ -9,8 +9,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
+from paramip.base.user_code import divert_stdout
 from paramip.errors import InputError, printable
-from paramip.user_code import divert_stdout
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -28,9 +28,9 @@ def command(model: str, result: str, solver: str | None) -> None:
     import threading
 
     from paramip.errors import CheckFailed
-    from paramip.models.function import FunctionModel
-    from paramip.options import Options
-    from paramip.readers.model_file import read_problem
+    from paramip.problem.function_model import FunctionModel
+    from paramip.problem.options import Options
+    from paramip.readers.model_file.reading import read_problem
     from paramip.results.reading import read_contents
     from paramip.results.wording import closeness, count
     from paramip.verification.verify import verify

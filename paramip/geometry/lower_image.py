@@ -6,11 +6,11 @@ import math
 from collections import defaultdict
 from typing import Generic, TypeVar
 
-from paramip import limits
+from paramip.base import limits
 from paramip.errors import InputError
 from paramip.geometry.cone import Cone, Generator
 from paramip.geometry.rational import Vector, integral
-from paramip.parameters import ParameterSet
+from paramip.problem.parameters import ParameterSet
 
 Owner = TypeVar("Owner")
 

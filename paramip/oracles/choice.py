@@ -5,18 +5,18 @@ from __future__ import annotations
 import sys
 from functools import partial
 
+from paramip.base.stopping import Stop
 from paramip.errors import Place
-from paramip.guarantee import sign_of
-from paramip.models.function import FunctionModel
-from paramip.models.linear import RESIDUE, LinearModel
-from paramip.options import Options, usable_cores
-from paramip.oracles import highs_api
-from paramip.oracles.executors import Executor, Forks, Threads
+from paramip.execution.executors import Executor, Forks, Threads
 from paramip.oracles.function import FunctionOracle
-from paramip.oracles.highs import HighsOracle
+from paramip.oracles.highs import highs_api
+from paramip.oracles.ladder.oracle import HighsOracle
 from paramip.oracles.protocol import Oracle, OracleSpec
-from paramip.problem import ParametricProblem
-from paramip.stopping import Stop
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.guarantee import sign_of
+from paramip.problem.linear_model import RESIDUE, LinearModel
+from paramip.problem.options import Options, usable_cores
+from paramip.problem.parametric import ParametricProblem
 
 _MOST_DEFAULT_JOBS = 16  # few solves have open generators for more
 
@@ -34,7 +34,7 @@ def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
     is_integer = isinstance(model, LinearModel) and bool(model.feasible.integer.all())
     residues = (RESIDUE * abs(model.costs).max(axis=1)).tolist() if isinstance(model, LinearModel) else []
     if options.solver != "highs":
-        from paramip.oracles.pyomo_solver import PyomoOracle, choose_interface
+        from paramip.oracles.other_solvers.pyomo_solver import PyomoOracle, choose_interface
 
         interface, version = choose_interface(options.solver, model, options.solver_option)
         other = partial(PyomoOracle, model, sign, interface, options.solver_option)
@@ -55,7 +55,7 @@ def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
 
 def choose_executor(oracle: OracleSpec, options: Options, stop: Stop) -> Executor:
     if options.scheduler:
-        from paramip.oracles.cluster import Cluster
+        from paramip.execution.cluster import Cluster
 
         return Cluster(oracle.create, options.scheduler, options.jobs, stop)
     is_highs = oracle.name == "highs"

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from paramip.base.numerals import short, tidy
+from paramip.base.user_code import describe_exception
 from paramip.errors import InputError, ParamipError, SolverError, quoted
-from paramip.models.function import FunctionModel
-from paramip.numerals import short, tidy
 from paramip.oracles.protocol import Answer, BrokenPromise, Found, Query
-from paramip.user_code import describe_exception
+from paramip.problem.function_model import FunctionModel
 
 _FORM = "return (x, f): a dict of the solution's non-zero variables, and the list of its {} objective values"
 

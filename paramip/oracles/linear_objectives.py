@@ -8,8 +8,8 @@ from operator import mul
 
 import numpy as np
 
-from paramip.models.linear import Floats, LinearModel, Sparse
 from paramip.oracles.protocol import Found
+from paramip.problem.linear_model import Floats, LinearModel, Sparse
 
 
 class LinearObjectives:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import Any, NamedTuple, Protocol
 
+from paramip.base.stopping import Stop
 from paramip.errors import SolverError
-from paramip.stopping import Stop
 
 
 class BrokenPromise(SolverError):

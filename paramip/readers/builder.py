@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from paramip.errors import Place, quoted
-from paramip.models.linear import FeasibleSet, Floats, LinearModel, Matrix
+from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Matrix
 
 # HiGHS drops matrix entries up to the first, rejects them from the second, and takes the third for infinity.
 _SMALL, _LARGE, _INFINITE = 1e-9, 1e15, 1e20

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from paramip.guarantee import Sense
-from paramip.models.linear import LinearModel
-from paramip.parameters import ParameterSet
+from paramip.problem.guarantee import Sense
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.parameters import ParameterSet
 from paramip.readers.builder import LinearForm, ModelBuilder
 from paramip.readers.objectives import Objective, Part
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
+from paramip.base.numerals import exact
 from paramip.errors import Place, quoted, suggestion
-from paramip.guarantee import Sense
-from paramip.models.linear import LinearModel
-from paramip.models.pyomo_model import PyomoModel
-from paramip.numerals import exact
-from paramip.readers.document import Node
-from paramip.readers.expressions import parse_expression
+from paramip.problem.guarantee import Sense
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.pyomo_model import PyomoModel
+from paramip.readers.syntax.document import Node
+from paramip.readers.syntax.expressions import parse_expression
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramip import limits
+from paramip.base import limits
+from paramip.base.files import read_text, same_text
+from paramip.base.numerals import exact
 from paramip.errors import InputError, Place, quoted
-from paramip.files import read_text, same_text
-from paramip.numerals import exact
 from paramip.results.lookup import Array
 
 _Row = tuple[int, list[str]]  # its line, and its cells

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from paramip.numerals import short
+from paramip.base.numerals import short
 from paramip.report.section import Section
 from paramip.report.style import INK, MUTED, label
 from paramip.results.lookup import Array

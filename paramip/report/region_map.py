@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
-from paramip.numerals import short
+from paramip.base.numerals import short
 from paramip.report.section import Section
 from paramip.report.style import FILLS, INK, MUTED, label
 from paramip.results.lookup import Array

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramip.base.numerals import assignment, short
 from paramip.errors import InputError
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import integral, snap
-from paramip.guarantee import sign_of
-from paramip.numerals import assignment, short
+from paramip.problem.guarantee import sign_of
 from paramip.results.contents import Contents
 from paramip.results.lookup import Array, Lookup
 from paramip.results.shares import affine_coordinates

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from paramip.base.files import write_atomically
 from paramip.errors import InputError, Place
-from paramip.files import write_atomically
 from paramip.results.contents import Contents, json_lines
 
 INTERVAL = 30.0  # seconds

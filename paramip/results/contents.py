@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from paramip.guarantee import Sense
-from paramip.parameters import ParameterSet
+from paramip.problem.guarantee import Sense
+from paramip.problem.parameters import ParameterSet
 from paramip.results.parts import KEYS, Corner, Solution
 
 FORMAT, FORMAT_VERSION = "paramip-result", 1

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramip.base.numerals import assignment, exact
 from paramip.errors import InputError, Place, quoted, suggestion
-from paramip.guarantee import proven_factor, proven_gap, sign_of
-from paramip.numerals import assignment, exact
-from paramip.parameters import ParameterSet
+from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
+from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import Contents
 from paramip.results.parts import Solution
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramip.numerals import assignment, short
+from paramip.base.numerals import assignment, short
 from paramip.results.contents import Contents
 from paramip.results.lookup import Array, Lookup
 from paramip.results.parts import Solution

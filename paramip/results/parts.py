@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from paramip.numerals import tidy
+from paramip.base.numerals import tidy
 
 
 class Solution:

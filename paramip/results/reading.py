@@ -6,11 +6,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from paramip import limits
+from paramip.base import limits
+from paramip.base.files import INPUT_ENDINGS, read_text, suffix
+from paramip.base.numerals import exact
 from paramip.errors import InputError, Place, quoted
-from paramip.files import INPUT_ENDINGS, read_text, suffix
-from paramip.numerals import exact
-from paramip.parameters import ParameterSet
+from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import FORMAT, FORMAT_VERSION, Contents
 from paramip.results.parts import KEYS, Corner, Solution
 

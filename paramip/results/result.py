@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from paramip.base.files import write_atomically
+from paramip.base.numerals import tidy
 from paramip.errors import InputError, Place
-from paramip.files import write_atomically
-from paramip.numerals import tidy
 from paramip.results.contents import Contents, json_lines
 from paramip.results.lookup import Lookup, parameter_vector
 from paramip.results.parts import Choice, Solution

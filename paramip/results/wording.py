@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from paramip.guarantee import Sense
+from paramip.problem.guarantee import Sense
 from paramip.results.contents import Contents
 
 _STOPS = {

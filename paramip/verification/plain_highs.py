@@ -6,16 +6,16 @@ import contextlib
 from collections.abc import Mapping
 from typing import Any
 
+from paramip.base.stopping import Stop
 from paramip.errors import SolverError
-from paramip.models.linear import Floats, LinearModel, Sparse
-from paramip.oracles import highs_api
-from paramip.oracles.highs_api import Status
+from paramip.oracles.highs import highs_api
+from paramip.oracles.highs.highs_api import Status
+from paramip.oracles.highs.mip import BranchAndBound, Task
+from paramip.oracles.highs.recession import direction_or_level_costs
 from paramip.oracles.linear_objectives import LinearObjectives
-from paramip.oracles.mip import BranchAndBound, Task
 from paramip.oracles.protocol import Answer, Found, Query
-from paramip.oracles.recession import direction_or_level_costs
-from paramip.oracles.units import Units
-from paramip.stopping import Stop
+from paramip.oracles.rewriting.units import Units
+from paramip.problem.linear_model import Floats, LinearModel, Sparse
 
 
 class PlainHighs:

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from paramip.base.numerals import short
 from paramip.errors import CheckFailed
-from paramip.guarantee import sign_of
-from paramip.models.function import FunctionModel
-from paramip.models.linear import LinearModel, Sparse
-from paramip.models.pyomo_model import PyomoModel
-from paramip.numerals import short
+from paramip.oracles.highs.recession import recedes
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found
-from paramip.oracles.recession import recedes
-from paramip.problem import ParametricProblem
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.guarantee import sign_of
+from paramip.problem.linear_model import LinearModel, Sparse
+from paramip.problem.parametric import ParametricProblem
+from paramip.problem.pyomo_model import PyomoModel
 from paramip.results.contents import Contents
 
 

@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramip.base.numerals import assignment, short
+from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import integral, snap
-from paramip.guarantee import Guarantee, proven_factor, proven_gap, sign_of
-from paramip.models.linear import LinearModel
-from paramip.numerals import assignment, short
-from paramip.options import Options
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.protocol import Oracle, Query
-from paramip.parameters import ParameterSet
-from paramip.problem import ParametricProblem
+from paramip.problem.guarantee import Guarantee, proven_factor, proven_gap, sign_of
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.options import Options
+from paramip.problem.parameters import ParameterSet
+from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
 from paramip.results.parts import KEYS, Corner
-from paramip.stopping import Stop
 from paramip.verification.corners import corners
 from paramip.verification.plain_highs import PlainHighs
 from paramip.verification.solutions import checked_directions, checked_solutions

@@ -1,0 +1,1 @@
+"""What every part needs and that knows no optimization: files, numbers, limits and stops."""

@@ -1,0 +1,1 @@
+"""Where oracle calls run: threads, forks or a Dask cluster."""

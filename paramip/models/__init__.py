@@ -1,1 +1,0 @@
-"""What a feasible set and its objectives can be: matrices, a Pyomo model, or a function."""

@@ -1,0 +1,119 @@
+"""The few calls to HiGHS that every user of it shares, each with its status checked."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from paramip.errors import InputError, SolverError, quoted, suggestion
+from paramip.problem.linear_model import FeasibleSet, Floats
+
+Status = highspy.HighsModelStatus
+Callback = highspy.cb.HighsCallbackType
+VERSION = f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+_Highs = highspy._core._Highs  # highspy.Highs adds a modelling layer, which costs time on every call
+_ERROR, _OK = highspy.HighsStatus.kError, highspy.HighsStatus.kOk
+
+SAFER = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}  # for a second try
+
+# With these, "optimal" would no longer mean what the guarantee relies on.
+_RESERVED = {
+    **dict.fromkeys(("mip_rel_gap", "mip_abs_gap"), "use --mip-gap, which the guarantee accounts for"),
+    "time_limit": "use --time-limit",
+    **dict.fromkeys(
+        (
+            *("objective_bound", "objective_target", "solve_relaxation", "infinite_cost", "infinite_bound"),
+            *("small_matrix_value", "large_matrix_value", "run_crossover", "user_objective_scale", "user_bound_scale"),
+        ),
+        "leave it out",
+    ),
+}
+
+
+def new_highs(options: Mapping[str, Any]) -> Any:
+    highs = _Highs()
+    set_options(highs, {"output_flag": False, **options})
+    return highs
+
+
+def claim_thread(threads: int) -> None:
+    """HiGHS gives each calling thread a pool of helpers at its first run, and fails later runs that ask for another.
+
+    By default the pool spins on the cores that our own jobs need. So it is sized here, unless it exists, and no
+    other run names a size.
+    """
+    if not _Highs.getThreadSchedulerNumThreads():
+        highs = new_highs({"threads": threads})
+        highs.addVar(0, 0)
+        run(highs)
+
+
+@contextlib.contextmanager
+def borrowed_thread() -> Iterator[None]:
+    """Leaves the caller's thread as free to choose its pool as it was."""
+    had_pool = _Highs.getThreadSchedulerNumThreads()
+    try:
+        yield
+    finally:
+        if not had_pool:
+            _Highs.resetThreadScheduler(True)
+
+
+def set_options(highs: Any, options: Mapping[str, Any]) -> None:
+    for key, value in options.items():
+        check(highs.setOptionValue(key, value), f"setting {key}")
+
+
+def check(status: Any, doing: str) -> None:
+    if status == _ERROR:
+        raise SolverError(f"HiGHS reported an error on {doing}")
+
+
+def load(highs: Any, feasible: FeasibleSet, costs: Floats, *, integer: bool, offset: float = 0) -> None:
+    matrix = feasible.matrix
+    status = highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], len(matrix.value), 1, 1, offset),  # by columns, minimised
+        *(costs, feasible.lower, feasible.upper, feasible.row_lower, feasible.row_upper),
+        *(matrix.starts, matrix.row, matrix.value, feasible.integer & integer),
+    )
+    check(status, "loading the model")
+
+
+def run(highs: Any) -> Any:
+    """The model status. After an error HiGHS still hands out its start solution, so an error never gets past here."""
+    if highs.run() == _ERROR:
+        raise failure(highs)
+    return highs.getModelStatus()
+
+
+def failure(highs: Any) -> SolverError:
+    return SolverError(f"HiGHS ended with the status {highs.modelStatusToString(highs.getModelStatus())!r}")
+
+
+def info(highs: Any, name: str) -> Any:
+    return highs.getInfoValue(name)[1]
+
+
+def solution(highs: Any) -> Floats:
+    return np.array(highs.getSolution().col_value, float)
+
+
+def check_user_options(options: Mapping[str, str]) -> None:
+    highs = new_highs({"log_to_console": False})
+    defaults = highs.getOptions()
+    for key, value in options.items():
+        if key in _RESERVED:
+            raise InputError(f"the HiGHS option {quoted(key)} would void the guarantee\n  fix: {_RESERVED[key]}")
+        if highs.getOptionType(key)[0] != _OK:
+            known = [name for name in dir(defaults) if not name.startswith("_")]
+            raise InputError(f"HiGHS has no option {quoted(key)}\n  fix: {suggestion(key, known)}")
+        default = highs.getOptionValue(key)[1]
+        if highs.setOptionValue(key, value) != _OK:
+            raise InputError(f"HiGHS refuses {quoted(value)} for {key}\n  fix: use a value like its default, {default}")
+        loosens = key.endswith("tolerance") and highs.getOptionValue(key)[1] > default
+        if loosens or (key.endswith("solver") and "pdlp" in value):
+            raise InputError(f"{key}={value} is less exact than the guarantee needs\n  fix: leave it out or tighten it")

@@ -1,0 +1,76 @@
+"""Directions in which a linear model is unbounded. With rational data, a feasible MIP has those of its relaxation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from paramip.errors import SolverError
+from paramip.oracles.highs import highs_api
+from paramip.oracles.linear_objectives import LinearObjectives
+from paramip.oracles.protocol import Found
+from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
+
+_LEVEL = 1e-10  # a slope this small, relative to its terms, is rounding
+
+
+def _recession_box(feasible: FeasibleSet) -> FeasibleSet:
+    """The directions in which the set is unbounded, with no entry beyond ±1."""
+    return FeasibleSet(
+        feasible.matrix,
+        np.where(np.isfinite(feasible.row_lower), 0.0, -math.inf),
+        np.where(np.isfinite(feasible.row_upper), 0.0, math.inf),
+        np.where(np.isfinite(feasible.lower), 0.0, -1.0),
+        np.where(np.isfinite(feasible.upper), 0.0, 1.0),
+        np.zeros_like(feasible.integer),
+    )
+
+
+def recedes(feasible: FeasibleSet, ray: Floats) -> bool:
+    """Whether the set is unbounded along the ray. Far out, any violation counts, so none is allowed but rounding."""
+    box = _recession_box(feasible)
+    holds_rows = not len(box.violated_rows(ray, absolute=0, relative=1e-9))
+    return bool(holds_rows and (box.lower[ray < 0] < 0).all() and (box.upper[ray > 0] > 0).all())
+
+
+def direction_or_level_costs(
+    feasible: FeasibleSet,
+    objectives: LinearObjectives,
+    weights: Sequence[float],
+    scale: float,
+    is_bounded: Callable[[Floats], bool],
+) -> Found | Floats:
+    """For an LP that HiGHS calls unbounded: the steepest direction, or else costs at which it is not.
+
+    On the edge of the part of Λ where F* is finite, some direction is level, and rounding can tilt it downhill.
+    It is then tilted back by as much, and `is_bounded` solves again.
+    """
+    costs = objectives.costs(weights, scale)
+    for _ in range(20):
+        ray = _steepest_ray(feasible, costs)
+        if costs @ ray >= 0:
+            break
+        direction = objectives.found(Sparse.of(ray), is_direction=True)
+        if direction.value(weights) < -_LEVEL * direction.magnitude(weights):
+            return direction
+        # Each cost moves in step with its own terms, or a steep direction of small ones could hide behind this one.
+        tilt = objectives.sizes(weights) * np.sign(ray)
+        costs = costs - 2 * (costs @ ray) / (tilt @ ray) * tilt
+        if is_bounded(costs):
+            return costs
+    raise SolverError("HiGHS calls the model unbounded, but finds no direction in which it is")
+
+
+def _steepest_ray(feasible: FeasibleSet, costs: Floats) -> Floats:
+    for presolve in ("on", "off"):
+        tolerances = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
+        highs = highs_api.new_highs({**tolerances, "presolve": presolve})
+        highs_api.load(highs, _recession_box(feasible), costs, integer=False)
+        if highs_api.run(highs) == highs_api.Status.kOptimal:
+            raw = highs_api.solution(highs)
+            for noise in (1e-12, 1e-10, 0):
+                if recedes(feasible, ray := np.where(np.abs(raw) > noise, raw, 0.0)):
+                    return ray
+    raise SolverError("HiGHS finds no exact direction in which the model is unbounded; rescale its variables")

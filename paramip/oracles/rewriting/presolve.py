@@ -1,0 +1,32 @@
+"""A rewriting of the feasible set that keeps its columns."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from paramip.errors import InfeasibleError
+from paramip.problem.linear_model import FEASIBILITY, FeasibleSet
+
+
+def tightened(feasible: FeasibleSet, bounds_from_rows: bool) -> FeasibleSet:
+    """With whole bounds on integer columns, and rows of one entry as bounds. Warm solves skip HiGHS's presolve."""
+    matrix, lower, upper = feasible.matrix, feasible.lower.copy(), feasible.upper.copy()
+    if bounds_from_rows:
+        lengths = np.bincount(matrix.row, minlength=matrix.shape[0])
+        single = (lengths[matrix.row] == 1) & (np.abs(np.log2(np.abs(matrix.value))) < 7)  # tolerances stay alike
+        row, column, value = matrix.row[single], matrix.column[single], matrix.value[single]
+        ends = feasible.row_lower[row] / value, feasible.row_upper[row] / value
+        np.maximum.at(lower, column, np.where(value > 0, *ends))
+        np.minimum.at(upper, column, np.where(value > 0, *ends[::-1]))
+        keep = np.isfinite(feasible.row_lower) | np.isfinite(feasible.row_upper)
+        keep[row] = False
+        feasible = replace(
+            feasible, matrix=matrix.rows(keep), row_lower=feasible.row_lower[keep], row_upper=feasible.row_upper[keep]
+        )
+    lower = np.where(feasible.integer, np.ceil(lower - 1e-9), lower)
+    upper = np.where(feasible.integer, np.floor(upper + 1e-9), upper)
+    if (lower > upper + FEASIBILITY / 10).any() or (feasible.row_lower > feasible.row_upper + FEASIBILITY / 10).any():
+        raise InfeasibleError
+    return replace(feasible, lower=np.minimum(lower, upper), upper=upper)

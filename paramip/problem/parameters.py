@@ -1,0 +1,48 @@
+"""The parameter set Λ = {λ : Qλ ≥ d}."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from paramip.base.numerals import exact_json, short
+
+Row = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    names: tuple[str, ...]
+    Q: tuple[Row, ...]
+    d: Row
+
+    def homogenized(self) -> list[Row]:
+        """The rows a with a·(λ, ξ) ≥ 0 that describe the cone W over Λ, ξ ≥ 0 first."""
+        return [(*[Fraction(0)] * len(self.names), Fraction(1)), *((*row, -rhs) for row, rhs in zip(self.Q, self.d))]
+
+    def restricted(self, cuts: Sequence[Sequence[int]]) -> ParameterSet:
+        """The part where a·(λ, 1) ≥ 0 for each a in `cuts`."""
+        rows = [tuple(map(Fraction, cut)) for cut in cuts]
+        return ParameterSet(self.names, (*self.Q, *(a[:-1] for a in rows)), (*self.d, *(-a[-1] for a in rows)))
+
+    def describe(self, index: int) -> str:
+        """One constraint in the user's names, such as `2*fuel - toll >= 0`."""
+        row, rhs, relation = self.Q[index], self.d[index], ">="
+        if (tuple(-entry for entry in row), -rhs) in zip(self.Q, self.d):
+            relation = "=="
+        if all(entry <= 0 for entry in row):
+            row, rhs, relation = tuple(-entry for entry in row), -rhs, relation.replace(">", "<")
+        terms = [
+            ("- " if entry < 0 else "+ ") + ("" if abs(entry) == 1 else f"{short(abs(float(entry)), 12)}*") + name
+            for entry, name in sorted(zip(row, self.names), key=lambda term: term[0] < 0)
+            if entry
+        ]
+        return f"{' '.join(terms).removeprefix('+ ') or 0} {relation} {short(float(rhs), 12)}"
+
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "names": list(self.names),
+            "Q": [[exact_json(entry) for entry in row] for row in self.Q],
+            "d": [exact_json(entry) for entry in self.d],
+        }

@@ -1,0 +1,37 @@
+"""A problem as every reader hands it to the algorithm."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.guarantee import Sense
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.options import Options
+from paramip.problem.parameters import ParameterSet
+from paramip.problem.pyomo_model import PyomoModel
+
+Model = LinearModel | PyomoModel | FunctionModel
+
+
+@dataclass(frozen=True)
+class ParametricProblem:
+    name: str
+    sense: Sense
+    parameters: ParameterSet
+    objective: tuple[str, ...]  # the names of f_1 ... f_{p+1}
+    model: Model
+    options: Options = field(default_factory=Options)
+    multi_objective: bool = False
+    file: str = ""
+    original: PyomoModel | None = None  # what a LinearModel was compiled from, for `verify`
+
+    def fingerprint(self) -> str:
+        """Equal for problems with the same mathematics and variable names."""
+        rows = sorted([str(entry) for entry in row] for row in self.parameters.homogenized())
+        digest = hashlib.sha256(json.dumps([self.sense, rows]).encode())
+        for part in self.model.identity():
+            digest.update(len(part).to_bytes(8, "little") + part)
+        return "sha256:" + digest.hexdigest()

@@ -1,0 +1,104 @@
+"""A Pyomo model kept as it is: for solvers that take more than HiGHS, and for checking solutions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from paramip.problem.linear_model import FEASIBILITY
+
+
+@dataclass(frozen=True)
+class PyomoModel:
+    block: Any
+    variables: Mapping[str, Any]
+    objectives: tuple[Any, ...]  # the expressions f_1 ... f_{p+1}
+    beyond_highs: str = ""  # names what keeps HiGHS from taking the model
+    nonlinear: bool = False
+
+    def identity(self) -> Iterator[bytes]:
+        from pyomo.core import Constraint, Param, SOSConstraint
+
+        parts = [str(getattr(objective, "expr", objective)) for objective in self.objectives]
+        parts += [f"{name} {v.bounds} {v.is_integer()} {v.fixed and v.value}" for name, v in self.variables.items()]
+        parts += [str(row.expr) for row in self._active(Constraint)]
+        parts += [f"{sos.level} {[(v.name, w) for v, w in sos.get_items()]}" for sos in self._active(SOSConstraint)]
+        parts += [str(param.extract_values()) for param in self.block.component_objects(Param) if param.mutable]
+        yield "\n".join(parts).encode(errors="backslashreplace")
+
+    def copy(self) -> PyomoModel:
+        memo: dict[Any, Any] = {}
+        block = self.block.clone(memo)
+        variables, objectives = deepcopy((dict(self.variables), self.objectives), memo)
+        return replace(self, block=block, variables=variables, objectives=objectives)
+
+    def violation(self, x: Mapping[str, float]) -> str | None:
+        """What x violates, if anything. Leaves x in the model's variables."""
+        from pyomo.core import Constraint, SOSConstraint, value
+
+        for name in x.keys() - self.variables.keys():
+            return f"the model has no variable {name!r}"
+        for name, variable in self.variables.items():
+            number = x.get(name, 0)
+            lower, upper = (variable.value, variable.value) if variable.fixed else variable.bounds
+            if _outside(number, lower, upper):
+                return f"{name} = {number} is outside its bounds [{lower}, {upper}]"
+            if not variable.fixed:
+                if variable.is_integer() and number != round(number):
+                    return f"{name} = {number} is not an integer"
+                variable.set_value(number, skip_validation=True)
+        for row in self._active(Constraint):
+            body = value(row.body, exception=False)
+            terms = row.body.args if row.body.is_expression_type() else ()
+            if body is None or (
+                _outside(body, row.lb, row.ub) and _outside(body, row.lb, row.ub, sum(abs(value(t)) for t in terms))
+            ):
+                return f"constraint {row.name} is violated: {body} is outside [{row.lb}, {row.ub}]"
+        for sos in self._active(SOSConstraint):
+            members = sorted(sos.get_items(), key=lambda item: item[1])
+            used = [at for at, (variable, _) in enumerate(members) if abs(variable.value) > FEASIBILITY]
+            if used and used[-1] - used[0] >= sos.level:
+                return f"SOS constraint {sos.name} is violated"
+        return None
+
+    def params_named(self, names: Iterable[str]) -> list[str]:
+        """The mutable Params that are called so, in any letter case, and that shape the objective or a constraint."""
+        from pyomo.core import Constraint, Param
+        from pyomo.core.expr import identify_mutable_parameters
+
+        wanted = {name.lower() for name in names}
+        stems = {name.partition("[")[0] for name in wanted}
+        if not any(param.local_name.lower() in stems for param in self.block.component_objects(Param) if param.mutable):
+            return []
+        expressions = (*self.objectives, *(row.expr for row in self._active(Constraint)))
+        used = {param.local_name for expression in expressions for param in identify_mutable_parameters(expression)}
+        return sorted(name for name in used if name.lower() in wanted)
+
+    @cached_property
+    def constants(self) -> list[float]:
+        from pyomo.repn import generate_standard_repn
+
+        return [float(generate_standard_repn(f, quadratic=False).constant) for f in self.objectives]
+
+    def sizes(self, f: Sequence[float]) -> list[float]:
+        """What the errors in f scale with. Constraints hold to an absolute tolerance, so that is at least 1."""
+        return [abs(value - constant) + 1 + 1e-9 * abs(constant) for value, constant in zip(f, self.constants)]
+
+    def image(self) -> list[float]:
+        """f at the values that the variables hold now."""
+        from pyomo.core import value
+
+        return [float(value(objective)) for objective in self.objectives]
+
+    def _active(self, kind: Any) -> Iterator[Any]:
+        return self.block.component_data_objects(kind, active=True)
+
+
+def _outside(number: float, lower: float | None, upper: float | None, size: float = 0) -> bool:
+    allowance = FEASIBILITY + 1e-12 * (size + abs(number))
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    return not lower - allowance <= number <= upper + allowance

@@ -1,0 +1,1 @@
+"""What is asked of the loop: a solve, and the searches built on it."""

@@ -1,0 +1,1 @@
+"""Files that hold a model as a matrix."""

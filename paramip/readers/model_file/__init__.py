@@ -1,0 +1,1 @@
+"""The YAML model file, which ties a model to its parameters."""

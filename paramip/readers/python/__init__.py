@@ -1,0 +1,1 @@
+"""Models that Python code builds."""

@@ -1,0 +1,171 @@
+"""Linear expressions and constraints in text. They are parsed, never evaluated."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+
+from paramip.base import limits
+from paramip.base.numerals import UNSIGNED, bounded, exact, plain_signs
+from paramip.errors import InputError, Place, quoted
+
+_WORD = r"[^\W\d][\w\u0300-\u036f\u0900-\u0dff]*(?:\[[^\[\]]*\])?"  # \w leaves out combining marks
+NAME = re.compile(rf"{_WORD}(?:\.{_WORD})*")
+_TOKEN = re.compile(
+    rf"(?P<number>[0-9]+,[0-9]+|{UNSIGNED})|(?P<name>{NAME.pattern})|(?P<sign><=|>=|=<|=>|==|!=|\*\*|\S)"
+)
+_RELATIONS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "==", "=": "=="}
+
+
+@dataclass
+class Affine:
+    terms: dict[str, Fraction] = field(default_factory=dict)
+    constant: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True)
+class Range:
+    """lower ≤ terms ≤ upper."""
+
+    terms: dict[str, Fraction]
+    lower: Fraction | None
+    upper: Fraction | None
+
+
+def parse_expression(text: str, place: Place) -> Affine:
+    parser = _Parser(text, place)
+    expression = parser.sum()
+    parser.expect_end()
+    return expression
+
+
+def parse_constraint(text: str, place: Place) -> list[Range]:
+    """`a <= b`, `a == b`, or a chain such as `1 <= a <= 8`."""
+    parser = _Parser(text, place)
+    sides, relations = [parser.sum()], []
+    while parser.token in _RELATIONS:
+        relations.append(_RELATIONS[parser.take()])
+        sides.append(parser.sum())
+    parser.expect_end()
+    if not relations:
+        raise place.error(f"{quoted(text)} is not a constraint", "compare two sides with <=, >= or ==")
+    if len(relations) > 2 or len(set(relations)) > 1:
+        raise place.error(f"{quoted(text)} chains its comparisons unclearly", "write them as separate constraints")
+    if relations[0] == ">=":
+        sides.reverse()
+    if len(sides) == 3 and relations[0] != "==" and not sides[0].terms and not sides[2].terms:
+        low, body, high = sides
+        return [
+            Range(body.terms, parser.small(low.constant - body.constant), parser.small(high.constant - body.constant))
+        ]
+    ranges = []
+    for small, large in pairwise(sides):
+        difference = parser.add(Affine(dict(small.terms), small.constant), large, negate=True)
+        ranges.append(
+            Range(difference.terms, -difference.constant if "==" in relations else None, -difference.constant)
+        )
+    return ranges
+
+
+class _Parser:
+    def __init__(self, text: str, place: Place) -> None:
+        self._text, self._place = plain_signs(text), place
+        self._matches = _TOKEN.finditer(self._text)
+        self._depth = 0
+        self.token = ""
+        self.take()
+
+    def take(self) -> str:
+        taken, match = self.token, next(self._matches, None)
+        self.token, self._kind, self._position = (
+            (match[0], match.lastgroup, match.start()) if match else ("", None, len(self._text))
+        )
+        return taken
+
+    def expect_end(self) -> None:
+        if self.token:
+            raise self._unexpected()
+
+    def sum(self) -> Affine:
+        total = self._product()
+        while self.token in ("+", "-"):
+            negate = self.take() == "-"
+            self.add(total, self._product(), negate)
+        return total
+
+    def add(self, total: Affine, other: Affine, negate: bool) -> Affine:
+        for name, coefficient in other.terms.items():
+            signed = -coefficient if negate else coefficient
+            total.terms[name] = self.small(total.terms[name] + signed) if name in total.terms else signed
+        if other.constant:
+            total.constant = self.small(total.constant + (-other.constant if negate else other.constant))
+        return total
+
+    def small(self, number: Fraction) -> Fraction:
+        return bounded(number, self._place)
+
+    def _product(self) -> Affine:
+        body, scale = self._factor(), Fraction(1)
+        while self.token in ("*", "/"):
+            divides = self.take() == "/"
+            other = self._factor()
+            if other.terms and (divides or body.terms):
+                fix = "multiply and divide names by numbers only"
+                if self._place.key.startswith("objective"):
+                    fix += "; leave a parameter out, and list what it multiplies as its entry"
+                raise self._error("the expression is not linear", fix)
+            if other.terms:
+                body, other = other, body
+            if divides and not other.constant:
+                raise self._error("division by zero", "use a non-zero divisor")
+            scale = self.small(scale / other.constant if divides else scale * other.constant)
+        return self._scaled(body, scale)
+
+    def _scaled(self, body: Affine, scale: Fraction) -> Affine:
+        if scale == 1:
+            return body
+        terms = {name: self.small(scale * coefficient) for name, coefficient in body.terms.items()}
+        return Affine(terms, body.constant and self.small(scale * body.constant))
+
+    def _factor(self) -> Affine:
+        sign = 1
+        while self.token in ("+", "-"):
+            sign = -sign if self.take() == "-" else sign
+        if self._kind == "number":
+            text = self.take()
+            return Affine(
+                constant=Fraction(sign * int(text))
+                if text.isdigit() and len(text) < 19
+                else sign * exact(text, self._place)
+            )
+        if self._kind == "name":
+            return Affine({self.take(): Fraction(sign)})
+        if self.token != "(":
+            raise self._unexpected()
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise self._error(f"the nesting of parentheses is past the limit of {limits.NESTING}", "multiply them out")
+        self.take()
+        inner = self.sum()
+        if self.token != ")":
+            raise self._unexpected()
+        self.take()
+        self._depth -= 1
+        return self._scaled(inner, Fraction(sign))
+
+    def _unexpected(self) -> InputError:
+        if not self.token:
+            return self._error("the expression ends too early", "complete the last term and close every parenthesis")
+        if self.token in ("<", ">"):
+            return self._error(f"a strict inequality {self.token} cannot be solved", f"write {self.token}=")
+        if self.token in ("**", "^"):
+            return self._error("a power is not linear", "multiply names by numbers only")
+        if self._kind in ("name", "number") or self.token == "(":
+            return self._error(f"an operator is missing before {quoted(self.token)}", "write products as 2*x")
+        return self._error(f"unexpected {quoted(self.token)}", "use names, numbers, + - * / and parentheses")
+
+    def _error(self, cause: str, fix: str) -> InputError:
+        start = max(0, self._position - 30)
+        return self._place.error(f"{cause} in {quoted(('...' if start else '') + self._text[start : start + 55])}", fix)
