@@ -10,7 +10,7 @@ from pathlib import Path
 from unittest import mock
 
 from paramip.base.stopping import Stop
-from paramip.execution.executors import RemoteLanes
+from paramip.execution.protocol import RemoteLanes
 from paramip.oracles.protocol import Answer, Oracle, Query
 from paramip.questions import run
 from paramip.readers.model_file.reading import read_problem

@@ -9,7 +9,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from paramip.algorithm.goal import Goal
 from paramip.geometry.cone import Generator
+from paramip.problem.guarantee import Guarantee
 
 
 class Agenda(Protocol):
@@ -58,6 +60,26 @@ class WorstFirst:
             if (generator := heapq.heappop(self._heap)[2]).alive:
                 return generator
         return None
+
+
+class Paused:
+    """The generators that wait for an expensive rung: the cheapest rung first, and on it the worst gap."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._rungs: defaultdict[int, WorstFirst] = defaultdict(lambda: WorstFirst(gap_of(goal.guarantee)))
+
+    def add(self, generator: Generator, rung: int) -> None:
+        self._rungs[rung].add([generator])
+
+    def pop(self) -> tuple[Generator | None, int]:
+        for rung in sorted(self._rungs):
+            if generator := self._rungs[rung].pop():
+                return generator, rung
+        return None, 0
+
+
+def gap_of(guarantee: Guarantee) -> Callable[[Generator], float]:
+    return absolute_gap if guarantee.abs_eps and not guarantee.eps else relative_gap
 
 
 def relative_gap(generator: Generator) -> float:

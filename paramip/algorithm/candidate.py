@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from paramip.geometry.cone import Generator
+from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import Vector, dot, snap
 from paramip.oracles.protocol import Found
 
@@ -31,3 +32,12 @@ class Candidate:
     def gain(self, generator: Generator) -> float:
         """By how much this solution undercuts the generator's value; computed exactly, then rounded."""
         return dot(self.row, generator.vector) / (self.row[-1] * generator.scale)
+
+
+Image = LowerImage[Candidate]
+
+
+def needed_solutions(image: Image) -> list[Candidate]:
+    """Those with a facet."""
+    facets = image.facets()
+    return [candidate for row, candidate in image.solutions.items() if row in facets]

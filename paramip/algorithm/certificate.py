@@ -6,11 +6,10 @@ import math
 from functools import partial
 from typing import Any
 
-from paramip.algorithm.candidate import Candidate
-from paramip.algorithm.search import ROUNDING
+from paramip.algorithm.candidate import Image
+from paramip.algorithm.goal import ROUNDING
 from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
-from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import integral
 from paramip.problem.guarantee import Guarantee, Sense, proven_factor, proven_gap, sign_of
 from paramip.problem.linear_model import LinearModel
@@ -19,15 +18,28 @@ from paramip.results.contents import Contents
 from paramip.results.parts import Corner, Solution
 
 
-def current_factor(image: LowerImage[Candidate], sense: Sense) -> float | None:
+def current_factor(image: Image, sense: Sense) -> float | None:
     if not image.solutions:
         return None
     return proven_factor(sense, (_heights(g, g.scale, sign_of(sense)) for g in image.generators()))
 
 
+def proven_loss(image: Image, lossless: Guarantee, additive: bool) -> float:
+    """The least eps, or abs_eps, that the present bounds prove."""
+    if not additive:
+        factor = current_factor(image, lossless.sense)
+        return math.inf if factor is None else max(0.0, sign_of(lossless.sense) * (factor / lossless.alpha - 1))
+    losses = [0.0]
+    for generator in image.generators():
+        excess = generator.value - lossless.alpha * generator.bound
+        if excess > ROUNDING * abs(generator.value):
+            losses.append(excess / generator.weights[-1] if generator.is_vertex else math.inf)
+    return max(losses)
+
+
 def contents_of(
     problem: ParametricProblem,
-    image: LowerImage[Candidate],
+    image: Image,
     guarantee: Guarantee,
     *,
     is_proven: bool,

@@ -6,13 +6,12 @@ from collections import Counter
 
 import numpy as np
 
-from paramip.algorithm.candidate import Candidate
-from paramip.algorithm.search import Search
+from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.goal import Goal
 
 
-def without_slivers(search: Search) -> list[Candidate] | None:
+def without_slivers(image: Image, goal: Goal) -> list[Candidate] | None:
     """The needed solutions less some slivers, no two of them neighbours; None if there is no sliver."""
-    image = search.image
     if all(candidate.is_simple for candidate in image.solutions.values()):
         return None
     faces, facets = image.faces(), image.facets().intersection(image.solutions)
@@ -27,10 +26,7 @@ def without_slivers(search: Search) -> list[Candidate] | None:
         # The lead over the rivals is concave on the face, so its value at the corners' sum bounds it everywhere.
         total = np.sum([corner.weights for corner in face], axis=0)
         lead = (np.array([image.solutions[other].found.f for other in rivals]) - found.f) @ total
-        if (
-            lead.min()
-            <= min(search.noise(found, corner.weights) for corner in face if any(corner.vector[:-2]) or len(face) == 1)
-            / 2
-        ):
+        noise = min(goal.noise(found, corner.weights) for corner in face if any(corner.vector[:-2]) or len(face) == 1)
+        if lead.min() <= noise / 2:
             slivers.add(row)
     return [image.solutions[row] for row in sorted(facets - slivers)] if slivers else None

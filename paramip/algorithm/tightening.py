@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from paramip.algorithm.agenda import WorstFirst
+from paramip.algorithm.candidate import Image
+from paramip.algorithm.goal import Goal
 from paramip.algorithm.search import Search
 from paramip.geometry.cone import Generator
 
 
-def tighten(search: Search, gap: Callable[[Generator], float], quick: bool = False) -> None:
+def tighten(search: Search, image: Image, goal: Goal, gap: Callable[[Generator], float], quick: bool = False) -> None:
     """Ask at the generator with the worst gap, until that is one where asking again would not help."""
     agenda, asked = WorstFirst(gap), set()
-    agenda.add(search.image.generators())
+    agenda.add(image.generators())
     while (generator := agenda.pop()) and gap(generator) > 0:
         if generator in asked:
             if quick:  # every bound counts there: `query` and `--resume` use them all
                 continue
             return
         asked.add(generator)
-        start = search.image.best_at(generator).found
-        query = search.first_query(generator.weights)._replace(start=start, quick=quick)
-        search.settle(generator, query, search.ask(query)[0])
+        start = image.best_at(generator).found
+        query = goal.open_query(generator.weights)._replace(start=start, quick=quick)
+        goal.settle(generator, query, search.ask(query).answer)
         agenda.add([generator])

@@ -30,3 +30,25 @@ class Stop:
         if self.reason is None and time.monotonic() >= self._deadline:
             self.reason = "time_limit"
         return self.reason is not None
+
+
+class Meter(Stop):
+    """What a running call shares with its caller: its work so far, what it is doing, and a stop of its own."""
+
+    def __init__(self, whole: Stop) -> None:
+        super().__init__()
+        self._whole = whole
+        self.work = 0.0  # roughly the microseconds spent outside Python; counted, so that it is reproducible
+        self.doing = ""
+
+    def request(self, reason: str) -> None:
+        self._whole.request(reason)
+
+    def abandon(self) -> None:
+        self.reason = "abandoned"
+
+    def seconds_left(self) -> float:
+        return self._whole.seconds_left()
+
+    def __call__(self) -> bool:
+        return self.reason is not None or self._whole()

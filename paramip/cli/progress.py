@@ -28,7 +28,7 @@ class _LiveLine:
     def show(self, run: Run) -> None:
         now = time.monotonic()
         if now >= self._due:
-            self._solutions, self._left, self._calls, self._factor = run.progress()
+            self._solutions, self._left, self._calls, self._factor, self._doing = run.progress()
             self._due = now + 20 * (time.monotonic() - now)  # counting takes longer as the image grows
         proven = "nothing proven yet" if self._factor is None else f"proven factor {factor_text(self._factor)}"
         parts = (
@@ -43,7 +43,9 @@ class _LiveLine:
             self._spinner = Spinner("dots")
             self._live = Live(self._spinner, console=terminal.console(sys.stderr), auto_refresh=False, transient=True)
             self._live.start()
-        self._spinner.update(text=" · ".join((*parts, proven, f"{now - self._began:.0f} s")))
+        self._spinner.update(
+            text=" · ".join((*parts, proven, *list(dict.fromkeys(self._doing))[:2], f"{now - self._began:.0f} s"))
+        )
         self._live.refresh()
 
     def close(self) -> None:

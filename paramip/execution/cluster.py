@@ -9,9 +9,9 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter, Stop
 from paramip.errors import InputError, ParamipError, SolverError, quoted
-from paramip.execution.executors import RemoteLanes
+from paramip.execution.protocol import RemoteLanes
 from paramip.oracles.protocol import Answer, Oracle, Query
 from paramip.version import __version__
 
@@ -61,6 +61,8 @@ def connect(address: str, stop: Stop) -> tuple[Any, int]:
 
 
 class RemoteCall:
+    meter: Meter | None = None
+
     def __init__(self, future: Any) -> None:
         self._future = future
 
@@ -79,7 +81,7 @@ class RemoteCall:
 class _Model(distributed.WorkerPlugin):
     """Dask sends a plugin to each worker once, also to those that join later."""
 
-    def __init__(self, create: Callable[[Stop], Oracle]) -> None:
+    def __init__(self, create: Callable[[Meter], Oracle]) -> None:
         self.create, self.stop = create, Stop()
 
     def teardown(self, worker: Any) -> None:
@@ -91,7 +93,7 @@ def _ask(name: str, query: Query) -> Answer | ParamipError:
     model = worker.plugins[name]
     try:
         # A fresh oracle makes the answer independent of the worker, so Dask may repeat a lost call anywhere.
-        answer = model.create(model.stop).ask(query)
+        answer = model.create(Meter(model.stop)).ask(query)
     except ParamipError as error:
         return error
     if not answer.complete:  # the worker is shutting down
@@ -100,7 +102,7 @@ def _ask(name: str, query: Query) -> Answer | ParamipError:
 
 
 class Cluster(RemoteLanes):
-    def __init__(self, create: Callable[[Stop], Oracle], address: str, jobs: int | None, stop: Stop) -> None:
+    def __init__(self, create: Callable[[Meter], Oracle], address: str, jobs: int | None, stop: Stop) -> None:
         self._client, threads = connect(address, stop)
         super().__init__(jobs or threads)
         self._name = f"paramip-{uuid.uuid4().hex}"

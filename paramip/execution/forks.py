@@ -1,127 +1,60 @@
-"""Oracle calls in forked processes, for calls so short that threads would only queue for the GIL."""
+"""Light oracle calls spread over forked processes."""
 
 from __future__ import annotations
 
-import contextlib
-import gc
-import os
-import pickle
-import select
-import signal
-import socket
-import threading
-import warnings
-from typing import Any, NoReturn
+from collections.abc import Callable
 
-import numpy as np
-
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter, Stop
 from paramip.errors import SolverError
-from paramip.oracles.protocol import Answer, Found, LaneOracles, Query
-from paramip.problem.linear_model import Sparse
+from paramip.execution.forked_process import Fork
+from paramip.execution.protocol import Effort, Lanes, Pending
+from paramip.execution.threads import HEAVY, Threads
+from paramip.oracles.protocol import Oracle, Query
+
+# In units of work.
+_FORK = 15_000  # done before each further process is started, so that a small solve never pays for them
+_PYTHON, _STEP = 100, 100  # around each call: in the oracle, and in the loop
+_FEW_LANES, _MANY_LANES = 5, 8  # for each job: more outlast the odd long call, but cost the shortest their cache
 
 
-class Fork:
-    """A copy of a warm oracle. Answers come back in the order asked, so the process itself is the pending call."""
+class Forks(Threads):
+    """Threads while calls are heavy. For light ones, each further job is a process with a copy of the warm oracle."""
 
-    def __init__(self, oracles: LaneOracles, stop: Stop) -> None:
-        self._socket, theirs = socket.socketpair()
-        # The child keeps these blocked: it stops when we tell it to, or when we are gone.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1))
+    def __init__(self, create: Callable[[Meter], Oracle], jobs: int, stop: Stop) -> None:
+        super().__init__(create, jobs, stop, is_metered=True)
+        self._forks: list[Fork] = []
+        self._job_of: list[int] = []
+
+    def should_spread(self, effort: Effort) -> bool:
+        return self._jobs > 1 and not self._forks and (super().should_spread(effort) or self._should_fork(effort))
+
+    def spread(self, effort: Effort) -> Lanes:
+        if not self._should_fork(effort):
+            return super().spread(effort)
+        self._oracles.keep_template()
+        self._end_threads()
+        self._width = 1
         try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # our other thread is idle
-                self._child = os.fork()
-            if not self._child:
-                self._socket.close()
-                _serve(oracles, stop, theirs)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            theirs.close()
-        self._socket.setblocking(False)  # neither side may block on a large message while the other does too
-        self._stop, self._has_told_stop, self._poll = stop, False, select.poll()
-        self._outgoing, self._incoming = bytearray(), bytearray()
+            for _ in range(self._jobs - 1):
+                self._forks.append(Fork(self._oracles, self._stop))
+        except OSError as error:
+            raise SolverError(f"cannot start a process: {error.strerror}\n  fix: use --jobs 1") from None
+        call = effort.mean + _PYTHON
+        lanes = _FEW_LANES if call < 4 * _PYTHON else _MANY_LANES
+        # This process also runs the loop for all lanes, so it gets as many fewer as evens that out.
+        own = round(lanes * (call - _STEP * len(self._forks)) / (call + _STEP))
+        self._job_of = [job for turn in range(lanes) for job in range(self._jobs) if job or turn < own]
+        return Lanes(self._job_of)
 
-    def submit(self, lane: int, query: Query) -> Fork:
-        self._outgoing += _framed((lane, *query[:2], _packed(query.start), *query[3:]))
-        self._exchange(0)
-        return self
-
-    def wait(self, seconds: float) -> Answer | None:
-        if self._stop.reason and not self._has_told_stop:
-            self._has_told_stop = True
-            os.kill(self._child, signal.SIGUSR1)
-        incoming = self._incoming
-        while len(incoming) < 8 or len(incoming) < (end := 8 + int.from_bytes(incoming[:8], "little")):
-            if not self._exchange(seconds):
-                return None
-        outcome = pickle.loads(incoming[8:end])
-        del incoming[:end]
-        if isinstance(outcome, BaseException):
-            raise outcome
-        bound, found, direction, *rest = outcome
-        return Answer(bound, _unpacked(found), _unpacked(direction), *rest)
+    def submit(self, lane: int, query: Query) -> Pending:
+        job = self._job_of[lane] if self._forks else 0
+        return self._forks[job - 1].submit(lane, query) if job else super().submit(lane, query)
 
     def close(self) -> None:
-        self._socket.close()
-        with contextlib.suppress(OSError):
-            os.kill(self._child, signal.SIGKILL)
-            os.waitpid(self._child, 0)
+        for fork in self._forks:
+            fork.close()
+        super().close()
 
-    def _exchange(self, seconds: float) -> bool:
-        """Send what the socket takes; then, given time, wait for it to move."""
-        try:
-            if self._outgoing:
-                with contextlib.suppress(BlockingIOError):
-                    del self._outgoing[: self._socket.send(self._outgoing, socket.MSG_NOSIGNAL)]
-            if not seconds:
-                return False
-            self._poll.register(self._socket, select.POLLIN | (select.POLLOUT if self._outgoing else 0))
-            events = self._poll.poll(1000 * seconds)
-            if events and events[0][1] != select.POLLOUT:
-                if not (data := self._socket.recv(2**16)):
-                    raise ConnectionError
-                self._incoming += data
-            return bool(events)
-        except ConnectionError:
-            raise SolverError("a process that ran HiGHS has died, perhaps for lack of memory; try --jobs 1") from None
-
-
-def _packed(found: Found | None) -> tuple[Any, ...] | None:
-    """Built-in types only: pickling classes and arrays takes about as long as a warm LP solve."""
-    return found and (found.f, found.size, found.x.indices.tobytes(), found.x.values.tobytes())
-
-
-def _unpacked(packed: tuple[Any, ...] | None) -> Found | None:
-    if packed is None:
-        return None
-    return Found(packed[0], packed[1], Sparse(np.frombuffer(packed[2], np.int32), np.frombuffer(packed[3])))
-
-
-def _framed(message: object) -> bytes:
-    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return len(data).to_bytes(8, "little") + data
-
-
-def _serve(oracles: LaneOracles, stop: Stop, connection: socket.socket) -> NoReturn:
-    def answer_queries() -> None:
-        try:
-            reader = connection.makefile("rb")
-            while size := int.from_bytes(reader.read(8), "little"):
-                lane, weights, threshold, start, *rest = pickle.loads(reader.read(size))
-                outcome: object = oracles.outcome(lane, Query(weights, threshold, _unpacked(start), *rest))
-                if isinstance(outcome, Answer):
-                    outcome = (outcome.bound, _packed(outcome.found), _packed(outcome.direction), *outcome[3:])
-                connection.sendall(_framed(outcome))
-        finally:
-            os._exit(0)
-
-    try:
-        gc.freeze()  # the parent's objects are not ours to collect, and visiting them would copy their pages
-        parent = os.getppid()
-        # HiGHS keeps a pool of helpers for each thread. A fork has lost the old thread's, and a new one gets its own.
-        threading.Thread(target=answer_queries).start()
-        while os.getppid() == parent:
-            if signal.sigtimedwait((signal.SIGUSR1,), 0.5):
-                stop.request("parent")
-    finally:
-        os._exit(0)
+    def _should_fork(self, effort: Effort) -> bool:
+        is_light = effort.calls > 0 and effort.mean < HEAVY / 2
+        return is_light and effort.work + _PYTHON * effort.calls >= _FORK * (self._jobs - 1)

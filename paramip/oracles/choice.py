@@ -1,24 +1,22 @@
-"""Which oracle a problem and its options call for, and where it runs."""
+"""Which oracle a problem and its options call for."""
 
 from __future__ import annotations
 
-import sys
 from functools import partial
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter
 from paramip.errors import Place
-from paramip.execution.executors import Executor, Forks, Threads
 from paramip.oracles.function import FunctionOracle
 from paramip.oracles.highs import highs_api
-from paramip.oracles.ladder.oracle import HighsOracle
+from paramip.oracles.ladder.recipe import Recipe
 from paramip.oracles.protocol import Oracle, OracleSpec
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import RESIDUE, LinearModel
-from paramip.problem.options import Options, usable_cores
+from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 
-_MOST_DEFAULT_JOBS = 16  # few solves have open generators for more
+_FIRST_WORK = 1 / 3  # for each row, column and entry: a low guess, so that only a large model starts on all jobs
 
 
 def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
@@ -48,23 +46,19 @@ def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
             f"{model.beyond_highs}, which HiGHS cannot take", "linearise it, or use a solver such as --solver scip"
         )
     highs_api.check_user_options(options.solver_option)
-    highs = partial(HighsOracle, model, sign, options.solver_option)
+    highs = Recipe(model, sign, options.solver_option)
     tolerance = 1e-12 if is_integer else 1e-10
-    return OracleSpec(highs, "highs", highs_api.VERSION, alpha, tolerance, parallel=True, residues=residues)
+    return OracleSpec(
+        highs,
+        "highs",
+        highs_api.VERSION,
+        alpha,
+        tolerance,
+        parallel=True,
+        residues=residues,
+        first_work=_FIRST_WORK * model.feasible.size,
+    )
 
 
-def choose_executor(oracle: OracleSpec, options: Options, stop: Stop) -> Executor:
-    if options.scheduler:
-        from paramip.execution.cluster import Cluster
-
-        return Cluster(oracle.create, options.scheduler, options.jobs, stop)
-    is_highs = oracle.name == "highs"
-    # The user's own function need not be thread-safe unless they ask for jobs.
-    jobs = options.jobs or (min(usable_cores(), _MOST_DEFAULT_JOBS) if is_highs else 1)
-    if is_highs and sys.platform == "linux":  # elsewhere, forking without exec is unsafe or impossible
-        return Forks(oracle.create, jobs, stop)
-    return Threads(oracle.create, jobs if oracle.parallel else 1, stop, is_highs)
-
-
-def _function_oracle(model: FunctionModel, sign: int, length: int, _stop: Stop) -> Oracle:
+def _function_oracle(model: FunctionModel, sign: int, length: int, _meter: Meter) -> Oracle:
     return FunctionOracle(model, sign, length)

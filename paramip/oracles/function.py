@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from paramip.base.numerals import short, tidy
+from paramip.base.stopping import Meter
 from paramip.base.user_code import describe_exception
 from paramip.errors import InputError, ParamipError, SolverError, quoted
 from paramip.oracles.protocol import Answer, BrokenPromise, Found, Query
@@ -41,7 +42,7 @@ class FunctionOracle:
             self._check_alpha(query.weights, value / self._model.alpha, found)
         return Answer(value / self._model.alpha, found)
 
-    def twin(self) -> FunctionOracle:
+    def twin(self, meter: Meter) -> FunctionOracle:
         return self
 
     def _checked(self, reply: Any) -> Found:

@@ -1,4 +1,4 @@
-"""The speed levers of the HiGHS oracle. Only benchmarks and tests switch them off."""
+"""The speed levers. Only benchmarks and tests switch them off; docs/performance.md says what each brings."""
 
 from __future__ import annotations
 
@@ -7,13 +7,28 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Levers:
+    # In the loop
+    envelope: bool = True
+    known_solutions: bool = True
+    sweep: bool = True
+    # Rewritings
     bounds_from_rows: bool = True
+    substitution: bool = True
+    # The LP
     primal_simplex: bool = True
+    method_choice: bool = True
+    nearest_basis: bool = True
     working_set: bool = True
-    relaxation_first: bool = True
-    reduced_cost_fixing: bool = True
+    # The rungs
+    relaxation: bool = True
     enumeration: bool = True
-    lean_mip: bool = True
+    rounding: bool = True
+    dive: bool = True
+    neighbourhood: bool = True
+    lean_search: bool = True
+    # Branch and bound
+    cutoff: bool = True
+    reduced_cost_fixing: bool = True
 
 
 ACTIVE = Levers()

@@ -7,8 +7,10 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import Any, NamedTuple, Protocol
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter
 from paramip.errors import SolverError
+
+_FAIR_PART = 0.25  # smaller gains would add many solutions before a better bound is tried
 
 
 class BrokenPromise(SolverError):
@@ -29,8 +31,22 @@ class Found(NamedTuple):
         return sum(map(mul, map(abs, weights), self.size))
 
 
+class Warm(NamedTuple):
+    """Where an LP ended, so that a call at nearby weights can go on from there in any thread or on any machine."""
+
+    weights: tuple[float, ...]
+    f: Sequence[float]  # of the LP's point: the nearest start is the one with the lowest value at the new weights
+    size: Sequence[float]
+    basis: Any
+    experience: Any  # what the oracle had learnt about the model by then
+    step: float = 0  # how far the query's weights lie from these, from 0 to 2
+
+
 class Query(NamedTuple):
-    """Prove that min weights·f(x) ≥ threshold, or return a solution within the gaps of the proven bound."""
+    """Prove that min weights·f(x) ≥ threshold, or return a solution within the gaps of the proven bound.
+
+    With a `rung`, the oracle begins there, and may pause before an expensive step or at a solution worth a cut.
+    """
 
     weights: tuple[float, ...]
     threshold: float = math.inf
@@ -38,6 +54,8 @@ class Query(NamedTuple):
     rel_gap: float = 0  # measured against the solution's value, as MIP solvers do
     abs_gap: float = 0
     quick: bool = False  # any cheap bound will do
+    rung: int | None = None
+    warm: Warm | None = None
 
 
 class Answer(NamedTuple):
@@ -46,44 +64,29 @@ class Answer(NamedTuple):
     direction: Found | None = None
     unbounded: bool = False
     complete: bool = True  # false if a stop cut the call short
-    work: float = math.inf  # roughly the microseconds spent outside Python; counted, so that it is reproducible
+    work: float = math.inf  # as a Meter counts it
+    next_rung: int | None = None  # if the oracle has paused
+    warm: Warm | None = None
 
 
 class Oracle(Protocol):
     def ask(self, query: Query) -> Answer:
         """Raises InfeasibleError or SolverError where there is no answer."""
 
-    def twin(self) -> Oracle:
+    def twin(self, meter: Meter) -> Oracle:
         """An oracle for another lane, which may run in another thread. One with no warm start returns itself."""
 
 
-class LaneOracles:
-    """Each lane works in its own part of Λ, so each keeps its own warm start."""
-
-    def __init__(self, create: Callable[[Stop], Oracle], stop: Stop) -> None:
-        self._create, self._stop = create, stop
-        self._oracles: dict[int, Oracle] = {}
-        self._template: Oracle | None = None
-
-    def keep_template(self) -> None:
-        """From now on each lane starts from lane 0's present state, whenever and wherever its first call runs."""
-        self._template, self._oracles = self._oracles.get(0), {}
-
-    def outcome(self, lane: int, query: Query) -> Answer | Exception:
-        if self._stop():
-            return Answer(complete=False)
-        try:
-            if lane not in self._oracles:
-                self._oracles[lane] = self._template.twin() if self._template else self._create(self._stop)
-            return self._oracles[lane].ask(query)
-        except Exception as error:
-            return error
+def is_worth_a_cut(value: float, before: float, bound: float, threshold: float) -> bool:
+    """Whether an unproven solution rules out the proof, or at least closes a fair part of the gap."""
+    has_slack = threshold < before - 1e-6 * abs(before)  # without any, every gain would rule it out
+    return (has_slack and value < threshold) or value <= before - _FAIR_PART * (before - bound)
 
 
 class OracleSpec(NamedTuple):
     """A recipe that can be sent to another thread or machine, and what the loop must know of its oracles."""
 
-    create: Callable[[Stop], Oracle]
+    create: Callable[[Meter], Oracle]
     name: str
     version: str
     alpha: float
@@ -91,6 +94,12 @@ class OracleSpec(NamedTuple):
     parallel: bool  # whether several may run in one process
     blind_spot: float = 0  # a relative gain that the solver may overlook, though it is taken where it is found
     residues: Sequence[float] = ()  # of each objective: how far off a bound may be, however small the value
+    first_work: float = math.inf  # a guess at a first call's; inf for an oracle that does not count its work
+
+    @property
+    def is_metered(self) -> bool:
+        """Such an oracle also heeds a stop from within a call."""
+        return self.first_work < math.inf
 
     @property
     def accuracy(self) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -43,6 +43,21 @@ class Matrix:
     row: Indices
     column: Indices
     value: Floats
+
+    @staticmethod
+    def of(dense: Floats) -> Matrix:
+        column, row = dense.T.nonzero()
+        return Matrix((dense.shape[0], dense.shape[1]), row, column, dense[row, column])
+
+    @staticmethod
+    def summed(shape: tuple[int, int], row: Indices, column: Indices, value: Floats) -> Matrix:
+        """From entries in any order. Repeated ones add up, and what rounding leaves of two that cancel is dropped."""
+        places, which = np.unique(column.astype(np.int64) * shape[0] + row, return_inverse=True)
+        total, size = np.bincount(which, value, len(places)), np.bincount(which, np.abs(value), len(places))
+        kept = np.abs(total) > 1e-14 * size
+        return Matrix(
+            shape, places[kept] % max(shape[0], 1), places[kept] // max(shape[0], 1), total[kept].astype(float)
+        )
 
     @cached_property
     def starts(self) -> Indices:
@@ -99,6 +114,18 @@ class FeasibleSet:
     upper: Floats
     integer: Mask
 
+    @property
+    def size(self) -> int:
+        """Rows, columns and entries: what the work on it scales with."""
+        return sum(self.matrix.shape) + len(self.matrix.value)
+
+    @property
+    def has_free_integers(self) -> bool:
+        return bool((self.integer & (self.lower < self.upper)).any())
+
+    def fixing(self, fixed: Mask, x: Floats) -> FeasibleSet:
+        return replace(self, lower=np.where(fixed, x, self.lower), upper=np.where(fixed, x, self.upper))
+
     def violated_rows(self, x: Floats, absolute: float = FEASIBILITY, relative: float = 1e-12) -> Indices:
         terms = self.matrix.value * x[self.matrix.column]
         activity = self.matrix.sum_by_row(terms)
@@ -131,6 +158,13 @@ class FeasibleSet:
     def _reach(self) -> Floats:
         """How far a unit of each column moves a row, or itself."""
         return self.matrix.largest_by_column().clip(1)
+
+    def with_rows(self, rows: Matrix, lower: Floats, upper: Floats) -> FeasibleSet:
+        own, (count, columns) = self.matrix, self.matrix.shape
+        entries = zip((own.row, own.column, own.value), (rows.row + count, rows.column, rows.value))
+        matrix = Matrix.summed((count + rows.shape[0], columns), *map(np.concatenate, entries))
+        sides = np.concatenate((self.row_lower, lower)), np.concatenate((self.row_upper, upper))
+        return replace(self, matrix=matrix, row_lower=sides[0], row_upper=sides[1])
 
     def restricted(self, free: Indices, rest: Floats) -> FeasibleSet:
         """The set over the `free` columns alone. `rest` holds the values of the others, and 0 at the free ones."""

@@ -1,4 +1,4 @@
-"""The reverse question: at most K solutions, with as little loss as can be found."""
+"""--best-of: at most K solutions, with as little loss as can be found."""
 
 from __future__ import annotations
 
@@ -7,60 +7,53 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from paramip.algorithm.agenda import WorstFirst, absolute_gap, relative_gap
-from paramip.algorithm.candidate import Candidate
-from paramip.algorithm.certificate import current_factor
+from paramip.algorithm.candidate import Image, needed_solutions
+from paramip.algorithm.certificate import proven_loss
+from paramip.algorithm.goal import Goal
 from paramip.algorithm.loop import refine
-from paramip.algorithm.search import ROUNDING, Search
 from paramip.algorithm.tightening import tighten
-from paramip.geometry.lower_image import LowerImage
-from paramip.problem.guarantee import Guarantee
+from paramip.questions.phase import Setting, State
 from paramip.questions.selection import Selection
 
 _PRECISION = 0.005  # of the loss, at which the bisection ends
+_HOPELESS = 1e6  # a loss beyond which no guarantee is worth having
 
 
-def ever_better(search: Search, size: int, additive: bool) -> Iterator[tuple[LowerImage[Candidate], Guarantee | None]]:
-    """Sets of at most `size` solutions, each with what is proven of it. The first is the search's present one."""
-    lossless, gap = search.guarantee, absolute_gap if additive else relative_gap
+def best_of(setting: Setting, state: State) -> Iterator[State]:
+    """Bisects on the loss. The state's own goal is the lossless one."""
+    if state.is_proven:
+        return
+    search, size, additive = setting.search, setting.most_solutions or 1, bool(setting.options.abs_eps)
+    lossless, gap = state.goal.guarantee, absolute_gap if additive else relative_gap
 
-    def losing(loss: float) -> Guarantee:
-        return replace(lossless, abs_eps=loss) if additive else replace(lossless, eps=loss)
+    def losing(loss: float) -> Goal:
+        return state.goal.aimed_at(replace(lossless, abs_eps=loss) if additive else replace(lossless, eps=loss))
 
-    tighten(search, gap)
-    high = _loss(search, additive)
-    yield search.image, losing(high) if high < math.inf else None
-    search.image = search.image_of(search.needed_solutions())
-    search.aim_at(losing(min(high, 1) * _PRECISION))
-    refine(search, WorstFirst(gap), 3 * size + 10)  # for candidates, and to notice a negative optimum
-    search.calls.drain()
-    selection, low = Selection(search), 0.0
-    largest = max(abs(g.vector[-1] / g.vector[-2]) for g in search.image.generators() if g.is_vertex)
-    ceiling = 1e6 * (1 + largest) if additive else 1e6 if search.sign > 0 else 1 - 1e-6
-    trial = 0.0
+    tighten(search, state.image, state.goal, gap)
+    high = proven_loss(state.image, lossless, additive)
+    if high < math.inf:
+        yield replace(state, goal=losing(high), is_proven=True)
+    wider = search.evidence.image_of(needed_solutions(state.image), state.image)
+    # For candidates, and to notice a negative optimum.
+    refine(search, wider, losing(min(high, 1) * _PRECISION), WorstFirst(gap), 3 * size + 10)
+    selection, ceiling = Selection(search, wider), _ceiling(wider, state.goal, additive)
+    low = trial = 0.0
     while not selection.is_exhausted:
-        search.aim_at(losing(trial))
-        if selection.find(size) is None:
+        if (image := selection.find(size, losing(trial))) is None:
             low = trial
         else:
-            search.aim_at(losing(trial * _PRECISION))
-            tighten(search, gap)
-            high = min(trial, _loss(search, additive))
-            yield search.image, losing(high)
+            tighten(search, image, losing(trial * _PRECISION), gap)
+            high = min(trial, proven_loss(image, lossless, additive))
+            yield replace(state, image=image, goal=losing(high), is_proven=True)
             low = low if low < high else 0  # new candidates have overtaken an earlier failure
         if low >= ceiling or high <= max(low * (1 + _PRECISION), 1e-12):
-            return
+            break
         trial = ceiling if high == math.inf else (low + high) / 2
+    if high == math.inf:
+        yield replace(state, stopped_by="best_of")
 
 
-def _loss(search: Search, additive: bool) -> float:
-    """The least eps or abs_eps that the present bounds prove."""
-    alpha = search.guarantee.alpha
-    if not additive:
-        factor = current_factor(search.image, search.guarantee.sense)
-        return math.inf if factor is None else max(0.0, search.sign * (factor / alpha - 1))
-    losses = [0.0]
-    for generator in search.image.generators():
-        excess = generator.value - alpha * generator.bound
-        if excess > ROUNDING * abs(generator.value):
-            losses.append(excess / generator.weights[-1] if generator.is_vertex else math.inf)
-    return max(losses)
+def _ceiling(image: Image, goal: Goal, additive: bool) -> float:
+    if additive:
+        return _HOPELESS * (1 + max(abs(g.vector[-1] / g.vector[-2]) for g in image.generators() if g.is_vertex))
+    return _HOPELESS if goal.sign > 0 else 1 - 1 / _HOPELESS

@@ -9,23 +9,27 @@ from __future__ import annotations
 
 import numpy as np
 
+from paramip.algorithm.candidate import Image
+from paramip.algorithm.goal import Goal
 from paramip.base.stopping import Stopped
 from paramip.oracles.protocol import Query
 from paramip.questions.selection import Array, Selection
 
-_WITNESSES, _STARTS, _CALLS = 2000, 12, 3000
+_WITNESSES = 2000  # their pairs must fit in memory
+_STARTS = 12  # witnesses from which a clique is grown; more have rarely found a larger one
+_CALLS = 3000  # enough for a clique of 75
 _MIXES = np.linspace(0, 1, 65)[1:-1, None]
 
 
 class Conflicts:
-    def __init__(self, selection: Selection) -> None:
-        self._search = search = selection.search
-        corners = (generator.weights for generator in search.image.generators())
+    def __init__(self, selection: Selection, image: Image, goal: Goal) -> None:
+        self._search, self._goal = selection.search, goal
+        corners = (generator.weights for generator in image.generators())
         weights = list(dict.fromkeys((*corners, *reversed(selection.witnesses))))[:_WITNESSES]
-        self._pool = [candidate.found for candidate in search.seen.values()]
+        self._pool = [candidate.found for candidate in self._search.evidence.seen.values()]
         self._points = np.array(weights)
-        values, best, self._noise = selection.values(weights)
-        self._allowed = search.guarantee.factor * best + search.guarantee.abs_eps * self._points[:, -1]
+        values, best, self._noise = selection.values(weights, goal)
+        self._allowed = goal.guarantee.factor * best + goal.guarantee.abs_eps * self._points[:, -1]
         self._excess = values - self._allowed[:, None]
         serves = (self._excess <= self._noise[:, None]).astype(np.float32)
         self._apart = serves @ serves.T == 0
@@ -80,10 +84,10 @@ class Conflicts:
             mix = mix / (np.abs(mix @ self._points[list(pair)]).max() or 1)
             weights = tuple((mix @ self._points[list(pair)]).tolist())
             start = self._pool[int((mix @ self._excess[list(pair)]).argmin())]
-            margin = 10 * float(mix @ self._noise[list(pair)]) + 10 * self._search.noise(start, weights)
+            margin = 10 * float(mix @ self._noise[list(pair)]) + 10 * self._goal.noise(start, weights)
             allowed = float(mix @ self._allowed[list(pair)]) + margin
             threshold = allowed + 1e-3 * (start.value(weights) - allowed)
-            if self._search.ask(Query(weights, threshold, start))[0].bound > allowed:
+            if self._search.ask(Query(weights, threshold, start)).answer.bound > allowed:
                 self._proven.add(pair)
         self._apart[i, j] = self._apart[j, i] = pair in self._proven
         return pair in self._proven

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter, Stop
 from paramip.errors import SolverError
-from paramip.oracles.highs import highs_api
+from paramip.oracles.engine import Task
+from paramip.oracles.highs import highs_api, mip
 from paramip.oracles.highs.highs_api import Status
-from paramip.oracles.highs.mip import BranchAndBound, Task
 from paramip.oracles.highs.recession import direction_or_level_costs
+from paramip.oracles.highs.whole_points import WholeSearch
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, Found, Query
 from paramip.oracles.rewriting.units import Units
@@ -41,11 +43,12 @@ class PlainHighs:
         x = self._feasible.denoised(Sparse.of(highs_api.solution(self._highs)))
         bound = float(costs[x.indices] @ x.values)
         if self._feasible.integer.any():
-            bound, point, _ = BranchAndBound(options, False, self._stop).solve(Task(self._feasible, costs))
+            search = partial(mip.search, options=options, meter=Meter(self._stop))
+            bound, point, _ = WholeSearch(search).solve(Task(self._feasible, costs))
             if point is None:
                 raise SolverError("HiGHS calls the model infeasible, though the stored solutions are feasible")
             x = Sparse.of(point)
-        return self._units.answer(Answer(bound / scale + objectives.offset(weights), objectives.found(x)))
+        return Answer(bound / scale + objectives.offset(weights), self._units.outward(objectives.found(x)))
 
     def _is_bounded(self, costs: Floats) -> bool:
         self._highs = highs_api.new_highs(self._options)

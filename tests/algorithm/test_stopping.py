@@ -94,7 +94,7 @@ def test_signal_during_parallel_mips(run):
 
 
 def test_second_ctrl_c_ends_the_run_without_a_result():
-    patient = "from paramip.algorithm import calls; calls._GRACE = 999; from paramip.cli.main import main; main()"
+    patient = "from paramip.execution import calls; calls._GRACE = 999; from paramip.cli.main import main; main()"
     process = started([sys.executable, "-c", patient, "solve", sleepy_oracle()], "hanging")
     while process.poll() is None:
         process.send_signal(signal.SIGINT)

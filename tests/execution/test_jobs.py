@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paramip
-from paramip.execution import executors
-from paramip.execution.forks import Fork
-from paramip.oracles.ladder.oracle import HighsOracle
+from paramip.execution import forks, threads
+from paramip.execution.forked_process import Fork
+from paramip.oracles.ladder.oracle import LadderOracle
 from paramip.oracles.protocol import Answer
 from tests import truth
 from tests.support import images, knapsack_model, without_stats
@@ -19,11 +19,12 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="jo
 
 
 @settings(max_examples=40)
-@given(truth.programs(), st.sampled_from([{"_HEAVY": 0}, {"_HEAVY": 1e9, "_FORK": 0}]), st.integers(2, 3))
-def test_spreading_at_once_agrees_with_brute_force(program, thresholds, jobs):
+@given(truth.programs(), st.sampled_from([0, 1e9]), st.integers(2, 3))
+def test_spreading_at_once_agrees_with_brute_force(program, heavy, jobs):
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in thresholds.items():
-            patch.setattr(executors, name, value)
+        patch.setattr(threads, "HEAVY", heavy)
+        patch.setattr(forks, "HEAVY", heavy)
+        patch.setattr(forks, "_FORK", 0)
         result = paramip.solve(paramip.load(program.write()), jobs=jobs)
     truth.check_certificate(result.to_dict(), program.images())
 
@@ -31,8 +32,8 @@ def test_spreading_at_once_agrees_with_brute_force(program, thresholds, jobs):
 def test_heavy_start_and_light_rest_move_from_threads_to_forks(monkeypatch):
     problem, ask, spread, kinds = (
         paramip.load(knapsack_model("m.json", 40)),
-        HighsOracle.ask,
-        executors.Forks.spread,
+        LadderOracle.ask,
+        forks.Forks.spread,
         [],
     )
     alone = images(paramip.solve(problem, jobs=1))
@@ -42,8 +43,8 @@ def test_heavy_start_and_light_rest_move_from_threads_to_forks(monkeypatch):
         kinds.append("forks" if self._forks else "threads")
         return lanes
 
-    monkeypatch.setattr(HighsOracle, "ask", lambda self, q: ask(self, q)._replace(work=100 if q.start else 10_000))
-    monkeypatch.setattr(executors.Forks, "spread", recording)
+    monkeypatch.setattr(LadderOracle, "ask", lambda self, q: ask(self, q)._replace(work=100 if q.start else 10_000))
+    monkeypatch.setattr(forks.Forks, "spread", recording)
     first, second = (without_stats(paramip.solve(problem, jobs=2).to_dict()) for _ in range(2))
     assert kinds == ["threads", "forks"] * 2
     assert (first, images(first)) == (second, alone)

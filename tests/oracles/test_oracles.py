@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import paramip
 from paramip.oracles import levers
 from paramip.oracles.highs import highs_api
-from paramip.oracles.ladder.oracle import HighsOracle
+from paramip.oracles.ladder.oracle import LadderOracle
 from paramip.problem.options import Options
 from paramip.verification.verify import verify
 from tests import truth
@@ -248,9 +248,9 @@ def test_repeated_failure_exits_7_with_a_true_result(monkeypatch, solved):
 
 
 def test_false_bound_from_the_solver_voids_the_certificate(monkeypatch, solved):
-    real = HighsOracle.ask
+    real = LadderOracle.ask
     monkeypatch.setattr(
-        HighsOracle, "ask", lambda self, q: real(self, q)._replace(bound=1e6) if q.start else real(self, q)
+        LadderOracle, "ask", lambda self, q: real(self, q)._replace(bound=1e6) if q.start else real(self, q)
     )
     assert solved(write("m.yaml", FREIGHT), exit=7)["guarantee"]["certified_factor"] is None
 

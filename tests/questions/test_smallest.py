@@ -48,7 +48,7 @@ def test_a_stop_keeps_the_best_valid_set(monkeypatch, solved, run):
     model, real, found = knapsack_model("m.json", 80), Selection.find, []
     plain = len(solved(model, "--eps", 0.004)["solutions"])
 
-    def find_once(self, size):
+    def find_once(self, size, goal):
         found.append(real(self, size))
         if len(found) > 1:
             raise Stopped

@@ -68,6 +68,10 @@ def set_options(highs: Any, options: Mapping[str, Any]) -> None:
         check(highs.setOptionValue(key, value), f"setting {key}")
 
 
+def is_error(status: Any) -> bool:
+    return bool(status == _ERROR)
+
+
 def check(status: Any, doing: str) -> None:
     if status == _ERROR:
         raise SolverError(f"HiGHS reported an error on {doing}")

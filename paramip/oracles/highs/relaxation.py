@@ -1,4 +1,4 @@
-"""The LP relaxation, kept alive so that each solve starts from the last basis."""
+"""The LP relaxation, kept alive so that each solve starts from an earlier basis."""
 
 from __future__ import annotations
 
@@ -9,43 +9,50 @@ from typing import Any
 
 import numpy as np
 
-from paramip.base.stopping import Stop, Stopped
+from paramip.base.stopping import Meter
 from paramip.errors import InfeasibleError
 from paramip.oracles.highs import highs_api
-from paramip.oracles.highs.highs_api import Callback, Status
+from paramip.oracles.highs.highs_api import Status
+from paramip.oracles.highs.lp_method import HEAVY_LP, MethodChoice
+from paramip.oracles.highs.simplex import COLD, DUAL, PRIMAL, Basis, Simplex
 from paramip.oracles.levers import Levers
 from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
 
 _DUAL_TOLERANCE = 1e-7  # HiGHS's own
 _WIDE = 8  # columns a row, from which pricing outside HiGHS pays
+_FEW_ROWS = 25  # below this, it pays no sooner
 _KEPT, _MOST = 3, 4  # columns a row in the working set: after a clean-out, and before the next
 
 
 class Relaxation:
     """Of a wide LP, HiGHS holds only a working set of columns. The rest stay at 0 and are priced with NumPy."""
 
-    def __init__(self, feasible: FeasibleSet, options: Mapping[str, Any], levers: Levers, stop: Stop) -> None:
-        self._feasible, self._options, self._levers, self._stop = feasible, options, levers, stop
+    def __init__(self, feasible: FeasibleSet, options: Mapping[str, Any], levers: Levers, meter: Meter) -> None:
+        self._feasible, self._options, self._levers, self._meter = feasible, options, levers, meter
         rows, columns = feasible.matrix.shape
-        self._highs = self._new_highs()
+        self._simplex = Simplex(options, meter)
+        self._highs = self._simplex.highs
         highs_api.load(self._highs, feasible, np.zeros(columns), integer=False)
         self._positions = np.arange(columns, dtype=np.int32)
         self._active: Indices = np.arange(columns)
+        self._size_by_column = feasible.size / columns
         self._optional = feasible.lower == 0
-        self._is_wide = levers.working_set and rows > 0 and _WIDE * max(rows, 25) <= self._optional.sum()
+        self._is_wide = levers.working_set and rows > 0 and _WIDE * max(rows, _FEW_ROWS) <= self._optional.sum()
         self._limit = 0
         self._reduced: Floats = np.zeros(0)
+        self._warm_method = PRIMAL if levers.primal_simplex else DUAL  # new costs leave a basis primal feasible
         self._is_cold = True
-        self.work = 0.0
+        self.methods = MethodChoice()
 
-    def solve(self, costs: Floats) -> float:
-        """The optimal value, or -inf if the LP is unbounded or HiGHS cannot tell that from infeasible."""
+    def solve(self, costs: Floats, basis: Basis | None = None, step: float = 0) -> float:
         if self._is_wide and len(self._reduced) and len(self._active) > self._limit:
             self._clean_out()
         highs, count = self._highs, len(self._active)
         highs_api.check(highs.changeColsCost(count, self._positions[:count], costs[self._active]), "changing costs")
+        basis = (basis or self.basis()) if self.methods.is_heavy else None
+        self._is_cold = self._is_cold and basis is None
         self._reduced = np.zeros(0)
-        while self._run():
+        while self._is_optimal(self._run(basis, step)):
             if not self._is_wide or not self._add_violated(costs):
                 return highs.getObjectiveValue()
         return -math.inf
@@ -60,44 +67,56 @@ class Relaxation:
     def reduced_costs(self) -> Floats:
         return self._reduced if self._is_wide else np.array(self._highs.getSolution().col_dual)
 
-    def copy(self) -> Relaxation:
+    def basis(self) -> Basis | None:
+        return self.whole_basis() if self.methods.is_heavy else None
+
+    def whole_basis(self) -> Basis | None:
+        """None where it would cover only a working set."""
+        inner = None if self._is_wide else self._highs.getBasis()
+        return Basis(inner) if inner is not None and inner.valid else None
+
+    def copy(self, meter: Meter) -> Relaxation:
         twin = copy.copy(self)
-        twin._highs = self._new_highs()
-        highs_api.check(twin._highs.passOptions(self._highs.getOptions()), "copying options")
+        twin._meter, twin._simplex, twin.methods = meter, Simplex(self._options, meter), self.methods.copy()
+        twin._highs = twin._simplex.highs
         highs_api.check(twin._highs.passModel(self._highs.getLp()), "copying the model")
         if (basis := self._highs.getBasis()).valid:
-            highs_api.check(twin._highs.setBasis(basis), "copying the basis")
+            twin._simplex.start_from(Basis(basis))
         return twin
 
-    def _new_highs(self) -> Any:
-        highs, stop = highs_api.new_highs(self._options), self._stop
+    def _run(self, basis: Basis | None, step: float) -> Any:
+        simplex, methods, size = self._simplex, self.methods, self._size_by_column * len(self._active)
+        if basis is None:
+            return self._first_run(size) if self._is_cold else simplex.run(self._warm_method, size)
+        simplex.fill_work = methods.fill_work
+        for method, budget in methods.attempts(step) if self._levers.method_choice else [(self._warm_method, math.inf)]:
+            simplex.start_from(None if method == COLD else basis)
+            before = self._meter.work
+            status = simplex.run(method, size, budget)
+            methods.record(method, step, self._meter.work - before, status is not None)
+            if status is not None:
+                break
+        return status
 
-        def interrupt(_kind: int, _message: str, _state: Any, control: Any, _data: Any) -> None:
-            control.user_interrupt = stop()
+    def _first_run(self, size: float) -> Any:
+        simplex, before = self._simplex, self._meter.work
+        simplex.start_from(None)
+        status = simplex.run(COLD, size)
+        if status == Status.kOptimal and self._meter.work - before >= HEAVY_LP:
+            simplex.measure_fill()
+            premium = simplex.iteration_work(PRIMAL, size) / simplex.iteration_work(DUAL, size)
+            self.methods.begin(self._meter.work - before, simplex.fill_work, premium)
+        return status
 
-        highs.setCallback(interrupt, None)
-        highs.startCallback(Callback.kCallbackSimplexInterrupt)
-        highs.startCallback(Callback.kCallbackIpmInterrupt)
-        return highs
-
-    def _run(self) -> bool:
-        highs = self._highs
-        status = highs_api.run(highs)
-        size = len(self._active) + len(self._feasible.matrix.value) * len(self._active) / len(self._optional)
-        self.work += 50 + size / 20 + highs_api.info(highs, "simplex_iteration_count") * (3 + size / 500)
+    def _is_optimal(self, status: Any) -> bool:
         if status == Status.kOptimal:
-            if self._is_cold and self._levers.primal_simplex:
-                # New costs leave the last basis primal feasible.
-                highs_api.set_options(highs, {"simplex_strategy": 4, **self._options})
             self._is_cold = False
             return True
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
             return False
-        if status == Status.kInterrupt:
-            raise Stopped
         if status == Status.kInfeasible and self._is_cold:
             raise InfeasibleError
-        raise highs_api.failure(highs)
+        raise highs_api.failure(self._highs)
 
     def _add_violated(self, costs: Floats) -> bool:
         feasible = self._feasible

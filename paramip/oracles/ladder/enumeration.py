@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramip.oracles.ladder.attempt import Attempt
 from paramip.problem.linear_model import FEASIBILITY, FeasibleSet, Floats
 
 _MOVES = 52  # a float holds the set of moves as bits
 _FIRST_MOVES = 8  # tried in all combinations at once
 _NUMBERS = 600_000  # handled in one call, which keeps a failed attempt near the cost of a small MIP
+_WORK = 400  # of a typical attempt
 _SUBSETS = (np.arange(2**_FIRST_MOVES) >> np.arange(_FIRST_MOVES)[:, None] & 1).astype(float)
 _BITS = 2.0 ** np.arange(_MOVES)
 _PENALTY, _COST, _CHOSEN, _ROWS = 0, 1, 2, slice(3, None)
@@ -27,7 +29,21 @@ class Enumerated(NamedTuple):
     x: Floats | None  # the best point found below the cutoff
 
 
-def enumerate_points(
+def enumeration(attempt: Attempt) -> None:
+    feasible, margin = attempt.feasible, attempt.margin
+    attempt.meter.work += _WORK
+    cutoff = min(attempt.threshold, attempt.value)
+    listed = _enumerate(feasible, attempt.costs, attempt.relaxed, attempt.lp_value - margin, attempt.reduced, cutoff)
+    if listed is None or (listed.x is not None and not feasible.contains(listed.x)):
+        return
+    if listed.x is not None:
+        attempt.offer(listed.x)
+        cutoff = min(cutoff, attempt.value)
+    if listed.bound >= cutoff - margin / 2 and cutoff < math.inf:
+        attempt.prove(cutoff)
+
+
+def _enumerate(
     feasible: FeasibleSet, costs: Floats, relaxed: Floats, value: float, reduced: Floats, cutoff: float
 ) -> Enumerated | None:
     """None where the method does not apply: a continuous variable can move, or too many moves are free."""

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter, Stop
 from paramip.errors import SolverError
-from paramip.oracles.highs.mip import clean_point
-from paramip.oracles.ladder.oracle import HighsOracle
+from paramip.oracles.highs.whole_points import clean_point
+from paramip.oracles.ladder.recipe import GuardedOracle, Recipe
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found, Query
 from paramip.problem.linear_model import LinearModel, Sparse
@@ -44,8 +44,8 @@ class MatrixForm:
                 block.rows.add((_finite(lower + shift), pyo.quicksum(row or [block.one]), _finite(upper + shift)))
         block.paramip_objective = pyo.Objective(expr=block.one)
 
-    def highs(self) -> HighsOracle:
-        return HighsOracle(self._model, self._sign, {}, self._stop)
+    def highs(self) -> GuardedOracle:
+        return Recipe(self._model, self._sign, {})(Meter(self._stop))
 
     def set_objective(self, query: Query) -> tuple[float, float]:
         scale = self._objectives.scale(query.weights, query.start.magnitude(query.weights) if query.start else 0)

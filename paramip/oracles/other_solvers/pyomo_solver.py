@@ -12,7 +12,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ended
 
-from paramip.base.stopping import Stop
+from paramip.base.stopping import Meter, Stop
 from paramip.errors import InfeasibleError, InputError, SolverError, quoted, suggestion
 from paramip.oracles.other_solvers.pyomo_forms import MatrixForm, OwnForm
 from paramip.oracles.protocol import Answer, Query
@@ -76,7 +76,7 @@ class PyomoOracle:
             self._solver = None  # a persistent solver starts afresh
             return self._ask(query)
 
-    def twin(self) -> PyomoOracle:
+    def twin(self, meter: Meter) -> PyomoOracle:
         return self
 
     def _ask(self, query: Query) -> Answer:
@@ -125,11 +125,11 @@ class PyomoOracle:
             return Answer(complete=False)
         if isinstance(self._form, MatrixForm):
             # Solvers blur "unbounded" and "infeasible", and Pyomo passes on no direction.
-            second_opinion = self._form.highs().ask(query._replace(quick=True))
+            second_opinion = self._form.highs().ask(query._replace(quick=True, rung=None))
             if second_opinion.unbounded or not second_opinion.complete:
                 return second_opinion
             if query.start is None and ended != Ended.infeasible:
-                self._form.highs().ask(query._replace(quick=False, rel_gap=1))  # raises if it is infeasible
+                self._form.highs().ask(query._replace(quick=False, rel_gap=1, rung=None))  # raises if it is infeasible
         elif ended == Ended.unbounded:
             return Answer(unbounded=True)
         if ended == Ended.infeasible and query.start is None:

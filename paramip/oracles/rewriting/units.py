@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paramip.oracles.protocol import Answer, Found, Query
+from paramip.oracles.protocol import Found
 from paramip.problem.linear_model import Floats, LinearModel, Sparse
 
 _LEAST = 2**10  # a smaller change of unit is not worth making
@@ -27,24 +27,17 @@ class Units:
             feasible = replace(feasible, matrix=matrix, lower=feasible.lower / units, upper=feasible.upper / units)
             self.model = replace(model, feasible=feasible, costs=model.costs * units)
 
-    def query(self, query: Query) -> Query:
-        if not self._is_scaled or query.start is None:
-            return query
-        indices, values = query.start.x
-        return query._replace(start=query.start._replace(x=Sparse(indices, values / self._units[indices])))
+    def inward(self, x: Sparse) -> Sparse:
+        return Sparse(x.indices, x.values / self._units[x.indices]) if self._is_scaled else x
 
-    def answer(self, answer: Answer) -> Answer:
+    def outward(self, found: Found, is_direction: bool = False) -> Found:
         if not self._is_scaled:
-            return answer
-        found, direction = (part and self._restored(part) for part in (answer.found, answer.direction))
-        if found is not None:  # the larger unit has stretched the tolerance on its bounds
-            indices, values = found.x
+            return found
+        indices = found.x.indices
+        values = found.x.values * self._units[indices]
+        if not is_direction:  # the larger unit has stretched the tolerance on its bounds
             values = values.clip(self._feasible.lower[indices], self._feasible.upper[indices])
-            found = found._replace(x=Sparse(indices, values))
-        return answer._replace(found=found, direction=direction)
-
-    def _restored(self, found: Found) -> Found:
-        return found._replace(x=Sparse(found.x.indices, found.x.values * self._units[found.x.indices]))
+        return found._replace(x=Sparse(indices, values))
 
 
 def _units(model: LinearModel) -> Floats:

@@ -1,0 +1,116 @@
+"""Gets the loop a verdict on each generator: from the evidence where that will do, else from calls side by side.
+
+A generator at which the oracle pauses waits until every cheaper rung has been tried everywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from paramip.algorithm import faults
+from paramip.algorithm.agenda import Agenda, Paused
+from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.goal import Goal
+from paramip.algorithm.search import Reply, Search
+from paramip.execution.calls import Call
+from paramip.geometry.cone import Generator
+
+Verdict = tuple[Generator, Candidate | None]  # with the solution that cuts it off, unless it is proven
+_MOST_POSTPONED = 4  # generators passed over in one look for work; further ones would lie far from the warm start
+
+
+class Inquiry:
+    def __init__(self, search: Search, image: Image, goal: Goal, agenda: Agenda) -> None:
+        self._search, self._image, self._goal, self._agenda = search, image, goal, agenda
+        self._calls, self._evidence = search.calls, search.evidence
+        self._paused = Paused(goal)
+        self._lane = 0  # of the latest verdict, whose new generators are that lane's neighbours
+
+    def add(self, generators: Iterable[Generator]) -> None:
+        self._agenda.add(generators, self._lane)
+
+    def verdicts(self) -> Iterator[Verdict]:
+        """Ends once every generator is proven or cut off."""
+        calls = self._calls
+        while True:
+            if self._search.are_calls_costly:
+                calls.abandon(lambda call: bool(call.query.rung) and self._is_needless(call))
+            verdict = self._ask_more()
+            if verdict is None:
+                if not calls.in_flight:
+                    return
+                verdict = self._read(self._search.take())
+            if verdict is not None:
+                yield verdict
+
+    def _ask_more(self) -> Verdict | None:
+        """Keep the lanes busy, until a generator turns up that a known solution cuts off."""
+        calls, verdict = self._calls, None
+        postponed: list[tuple[Generator, int, int]] = []
+        while not verdict and len(postponed) < _MOST_POSTPONED and (lane := calls.free_lane()) is not None:
+            generator, rung = self._agenda.pop(lane), 0
+            if generator is None and not postponed:
+                generator, rung = self._paused.pop()
+            if generator is None:
+                if not postponed and self._search.are_calls_costly and all(map(self._is_needless, calls.in_flight)):
+                    calls.abandon(lambda call: True)
+                break
+            if not generator.scale or not self._is_open(generator):
+                continue
+            if known := self._known_solution(generator):
+                verdict, self._lane = (generator, known), lane
+            # One cut often removes several neighbours, so a job that has other work leaves such a call for later.
+            elif calls.has_work(lane) and any(call.subject in generator.neighbours for call in calls.in_flight):
+                postponed.append((generator, rung, lane))
+            else:
+                self._submit(generator, rung, lane)
+        for generator, rung, lane in reversed(postponed):
+            self._paused.add(generator, rung) if rung else self._agenda.add([generator], lane)
+        return verdict
+
+    def _submit(self, generator: Generator, rung: int, lane: int) -> None:
+        query = self._goal.query(self._image, generator)
+        if self._search.are_calls_costly and self._search.levers.sweep:
+            query = query._replace(rung=rung)
+        if rung:  # what the cheaper rungs found there is a better start
+            query = query._replace(rung=rung, start=self._evidence.best_known(query.weights).found)
+        self._search.submit(generator, query, lane)
+
+    def _read(self, reply: Reply) -> Verdict | None:
+        (call, answer, candidate), image, goal = reply, self._image, self._goal
+        generator, self._lane = call.subject, call.lane
+        if not generator.alive:  # cut off while its call ran; the solution may still be needed nearby
+            violated = candidate and goal.violated_by(image, candidate)
+            return (violated, candidate) if violated else None
+        if goal.settle(generator, call.query, answer) and not goal.is_negative(image, generator):
+            return generator, None
+        candidate = candidate or self._evidence.best_known(generator.weights)
+        has_paused = answer.next_rung is not None
+        if goal.is_worth_a_cut(candidate, generator) if has_paused else goal.improves(candidate, generator):
+            return generator, candidate
+        if error := faults.negative_optimum(self._evidence.parameters, image, goal, generator, answer):
+            raise error
+        if answer.next_rung is None:
+            raise faults.stuck(self._evidence.parameters, generator.weights, answer)
+        self._paused.add(generator, answer.next_rung)
+        return None
+
+    def _is_open(self, generator: Generator) -> bool:
+        search, goal = self._search, self._goal
+        if not goal.is_open(self._image, generator):
+            return False
+        if goal.guarantee.is_exact or not (search.are_calls_costly and search.levers.envelope):
+            return True
+        self._evidence.lift(self._image, generator)
+        return goal.is_open(self._image, generator)
+
+    def _is_needless(self, call: Call) -> bool:
+        return not (call.subject.alive and self._is_open(call.subject))
+
+    def _known_solution(self, generator: Generator) -> Candidate | None:
+        """One that shows that no proof can be had at this generator."""
+        if not (self._search.are_calls_costly and self._search.levers.known_solutions):
+            return None
+        known = self._evidence.best_known(generator.weights)
+        is_refuted = generator.value - known.gain(generator) < self._goal.needed(generator)
+        return known if is_refuted and self._goal.improves(known, generator) else None

@@ -1,0 +1,142 @@
+"""Oracle calls in flight, whose answers are taken in an order that no clock decides.
+
+Watched calls are taken in the order in which they would end if work were time, so a long one holds up no other.
+The rest are taken in the order asked.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from paramip.base.stopping import Stop, Stopped
+from paramip.execution.protocol import Effort, Executor, Lanes, Pending
+from paramip.oracles.protocol import Answer, Query
+
+_POLL, _GRACE = 0.1, 0.9  # seconds: between looks at the clock, and for a stopped solver to hand in what it has
+_GLANCE = 0.001  # seconds, at least, between looks at the meters
+
+_LONG = 100_000  # the work of a call from which the next is better chosen late than kept waiting
+
+
+@dataclass(slots=True, eq=False)
+class Call:
+    subject: Any  # what the caller asks about
+    query: Query
+    lane: int
+    pending: Any
+    began: float | None = None  # on the clock of work; None while it waits for a job
+
+
+class Calls:
+    def __init__(self, executor: Executor, stop: Stop, first_work: float = 0) -> None:
+        self.in_flight: list[Call] = []
+        self.heartbeat: Callable[[], None] = lambda: None
+        self.effort = Effort(first_work=first_work)
+        self.seconds = 0.0  # spent in calls, or waiting for them
+        self.jobs = 1
+        self._clock = 0.0
+        self._next_heartbeat = time.perf_counter() + _POLL
+        self.move_to(executor, stop)
+
+    def move_to(self, executor: Executor, stop: Stop) -> None:
+        """Forget any calls in flight, and go on with this executor."""
+        self._executor, self.stop = executor, stop
+        self._use(Lanes([0]))
+        self.in_flight.clear()
+
+    def free_lane(self) -> int | None:
+        """A lane of the job with the fewest calls in flight."""
+        if self._executor.should_spread(self.effort):
+            if self.in_flight:
+                return None
+            self._use(self._executor.spread(self.effort))
+        free, load, job_of = self._free, self._load, self._job_of
+        is_long = self.effort.mean > _LONG or not self.effort.calls
+        if self._is_watched and is_long and len(self.in_flight) >= len(load):
+            return None
+        if len(free) < 2:
+            return free[0] if free else None
+        return min(reversed(free), key=lambda lane: load[job_of[lane]])
+
+    def has_work(self, lane: int) -> bool:
+        """Whether a call on this lane would have to wait for a job."""
+        return len(self.in_flight) >= len(self._load) if self._is_watched else self._load[self._job_of[lane]] > 0
+
+    def submit(self, subject: Any, query: Query, lane: int = 0) -> None:
+        began = time.perf_counter()
+        self._free.remove(lane)
+        self._load[self._job_of[lane]] += 1
+        pending: Pending = self._executor.submit(lane, query)
+        self.in_flight.append(Call(subject, query, lane, pending))
+        self.seconds += time.perf_counter() - began
+
+    def take(self) -> tuple[Call, Answer]:
+        began, stopped_at = time.perf_counter(), None
+        while (call := self._next(time.perf_counter() - began)) is None or (answer := call.pending.wait(_POLL)) is None:
+            now = time.perf_counter()
+            self._beat(now)
+            stopped_at = stopped_at or (now if self.stop() else None)
+            if stopped_at and now - stopped_at >= _GRACE:
+                raise Stopped
+        self._release(call)
+        self.seconds += time.perf_counter() - began
+        self.effort.calls += 1
+        self.effort.work += answer.work
+        return call, answer
+
+    def abandon(self, is_needless: Callable[[Call], bool]) -> None:
+        """Stop such calls, where that can be done, and drop their answers."""
+        for call in [call for call in self.in_flight if is_needless(call)] if self._is_watched else ():
+            call.pending.meter.abandon()
+            self._release(call)
+
+    def drain(self) -> None:
+        self.abandon(lambda call: True)
+        while self.in_flight:
+            self.take()
+
+    def check_stop(self) -> None:
+        """Called between steps, where the search is in a state fit to be shown or saved."""
+        if self.stop():
+            raise Stopped
+        self._beat(time.perf_counter())
+
+    def doing(self) -> list[str]:
+        """What the running calls are at, as far as they say."""
+        meters = [call.pending.meter for call in self.in_flight[: len(self._load)]]
+        return [meter.doing for meter in meters if meter and meter.doing]
+
+    def _next(self, waited: float) -> Call | None:
+        """The call whose answer comes next; None if a moment's wait has not shown which."""
+        if not self._is_watched:
+            return self.in_flight[0]
+        running, ends = self.in_flight[: len(self._load)], []
+        for at, call in enumerate(running):
+            call.began = self._clock if call.began is None else call.began
+            has_ended = call.pending.has_ended(0)  # read first, so that the work of an ended call is final
+            ends.append((call.began + call.pending.meter.work, at, has_ended))
+        end, at, has_ended = min(ends)
+        if has_ended:
+            self._clock = end
+            return running[at]
+        running[at].pending.has_ended(min(_POLL, _GLANCE + waited / 50))
+        return None
+
+    def _release(self, call: Call) -> None:
+        self.in_flight.remove(call)
+        self._free.append(call.lane)
+        self._load[self._job_of[call.lane]] -= 1
+
+    def _beat(self, now: float) -> None:
+        if now >= self._next_heartbeat:
+            self.heartbeat()
+            self._next_heartbeat = time.perf_counter() + _POLL
+
+    def _use(self, lanes: Lanes) -> None:
+        self._job_of, self._is_watched = lanes
+        self._load = [0] * (max(self._job_of) + 1)
+        self._free = list(reversed(range(len(self._job_of))))
+        self.jobs = max(self.jobs, len(self._load))

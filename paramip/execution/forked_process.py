@@ -1,0 +1,130 @@
+"""A forked process that answers oracle calls, for calls so short that threads would only queue for the GIL."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import pickle
+import select
+import signal
+import socket
+import threading
+import warnings
+from typing import Any, NoReturn
+
+import numpy as np
+
+from paramip.base.stopping import Meter, Stop
+from paramip.errors import SolverError
+from paramip.execution.lanes import LaneOracles
+from paramip.oracles.protocol import Answer, Found, Query
+from paramip.problem.linear_model import Sparse
+
+
+class Fork:
+    """A copy of a warm oracle. Answers come back in the order asked, so the process itself is the pending call."""
+
+    meter: Meter | None = None
+
+    def __init__(self, oracles: LaneOracles, stop: Stop) -> None:
+        self._socket, theirs = socket.socketpair()
+        # The child keeps these blocked: it stops when we tell it to, or when we are gone.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1))
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # our other thread is idle
+                self._child = os.fork()
+            if not self._child:
+                self._socket.close()
+                _serve(oracles, stop, theirs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            theirs.close()
+        self._socket.setblocking(False)  # neither side may block on a large message while the other does too
+        self._stop, self._has_told_stop, self._poll = stop, False, select.poll()
+        self._outgoing, self._incoming = bytearray(), bytearray()
+
+    def submit(self, lane: int, query: Query) -> Fork:
+        self._outgoing += _framed((lane, *query[:2], _packed(query.start), *query[3:-1]))  # light calls need no `warm`
+        self._exchange(0)
+        return self
+
+    def wait(self, seconds: float) -> Answer | None:
+        if self._stop.reason and not self._has_told_stop:
+            self._has_told_stop = True
+            os.kill(self._child, signal.SIGUSR1)
+        incoming = self._incoming
+        while len(incoming) < 8 or len(incoming) < (end := 8 + int.from_bytes(incoming[:8], "little")):
+            if not self._exchange(seconds):
+                return None
+        outcome = pickle.loads(incoming[8:end])
+        del incoming[:end]
+        if isinstance(outcome, BaseException):
+            raise outcome
+        bound, found, direction, *rest = outcome
+        return Answer(bound, _unpacked(found), _unpacked(direction), *rest)
+
+    def close(self) -> None:
+        self._socket.close()
+        with contextlib.suppress(OSError):
+            os.kill(self._child, signal.SIGKILL)
+            os.waitpid(self._child, 0)
+
+    def _exchange(self, seconds: float) -> bool:
+        """Send what the socket takes; then, given time, wait for it to move."""
+        try:
+            if self._outgoing:
+                with contextlib.suppress(BlockingIOError):
+                    del self._outgoing[: self._socket.send(self._outgoing, socket.MSG_NOSIGNAL)]
+            if not seconds:
+                return False
+            self._poll.register(self._socket, select.POLLIN | (select.POLLOUT if self._outgoing else 0))
+            events = self._poll.poll(1000 * seconds)
+            if events and events[0][1] != select.POLLOUT:
+                if not (data := self._socket.recv(2**16)):
+                    raise ConnectionError
+                self._incoming += data
+            return bool(events)
+        except ConnectionError:
+            raise SolverError("a process that ran HiGHS has died, perhaps for lack of memory; try --jobs 1") from None
+
+
+def _packed(found: Found | None) -> tuple[Any, ...] | None:
+    """Built-in types only: pickling classes and arrays takes about as long as a warm LP solve."""
+    return found and (found.f, found.size, found.x.indices.tobytes(), found.x.values.tobytes())
+
+
+def _unpacked(packed: tuple[Any, ...] | None) -> Found | None:
+    if packed is None:
+        return None
+    return Found(packed[0], packed[1], Sparse(np.frombuffer(packed[2], np.int32), np.frombuffer(packed[3])))
+
+
+def _framed(message: object) -> bytes:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return len(data).to_bytes(8, "little") + data
+
+
+def _serve(oracles: LaneOracles, stop: Stop, connection: socket.socket) -> NoReturn:
+    def answer_queries() -> None:
+        try:
+            reader = connection.makefile("rb")
+            while size := int.from_bytes(reader.read(8), "little"):
+                lane, weights, threshold, start, *rest = pickle.loads(reader.read(size))
+                outcome: object = oracles.ready(lane).outcome(Query(weights, threshold, _unpacked(start), *rest))
+                if isinstance(outcome, Answer):
+                    outcome = (outcome.bound, _packed(outcome.found), _packed(outcome.direction), *outcome[3:-1])
+                connection.sendall(_framed(outcome))
+        finally:
+            os._exit(0)
+
+    try:
+        gc.freeze()  # the parent's objects are not ours to collect, and visiting them would copy their pages
+        parent = os.getppid()
+        # HiGHS keeps a pool of helpers for each thread. A fork has lost the old thread's, and a new one gets its own.
+        threading.Thread(target=answer_queries).start()
+        while os.getppid() == parent:
+            if signal.sigtimedwait((signal.SIGUSR1,), 0.5):
+                stop.request("parent")
+    finally:
+        os._exit(0)

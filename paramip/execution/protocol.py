@@ -1,0 +1,61 @@
+"""What a place that runs oracle calls must offer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from paramip.base.stopping import Meter
+from paramip.oracles.protocol import Answer, Query
+
+
+@dataclass(slots=True)
+class Effort:
+    """What the calls so far have taken. It is counted, not timed, so that every run spreads its calls alike."""
+
+    calls: int = 0
+    work: float = 0
+    first_work: float = 0  # the oracle's guess, which stands in until a call has ended
+
+    @property
+    def mean(self) -> float:
+        return self.work / self.calls if self.calls else self.first_work
+
+
+class Pending(Protocol):
+    meter: Meter | None  # where the call's progress can be watched
+
+    def wait(self, seconds: float) -> Answer | None:
+        """The answer, or None if it takes longer. Raises what the oracle raised."""
+
+
+class Lanes(NamedTuple):
+    job_of: list[int]  # with several lanes for a job, its next call is there when it ends one
+    is_watched: bool = False  # every call has a meter and a `has_ended`, and can be abandoned
+
+
+class Executor(Protocol):
+    """Runs queries on numbered lanes, one at a time on each; at first on lane 0. Answers must not depend on timing."""
+
+    def should_spread(self, effort: Effort) -> bool: ...
+
+    def spread(self, effort: Effort) -> Lanes:
+        """Called with nothing in flight."""
+
+    def submit(self, lane: int, query: Query) -> Pending: ...
+
+    def close(self) -> None: ...
+
+
+class RemoteLanes:
+    """The lanes of an executor whose workers are there already, so that spreading costs nothing."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs, self._is_spread = jobs, False
+
+    def should_spread(self, effort: Effort) -> bool:
+        return self._jobs > 1 and not self._is_spread
+
+    def spread(self, effort: Effort) -> Lanes:
+        self._is_spread = True
+        return Lanes(list(range(self._jobs)) * 2)

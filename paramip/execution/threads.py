@@ -1,0 +1,106 @@
+"""Oracle calls in threads of this process."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from paramip.base.stopping import Meter, Stop
+from paramip.execution.lanes import Lane, LaneOracles
+from paramip.execution.protocol import Effort, Lanes, Pending
+from paramip.oracles.protocol import Answer, Oracle, Query
+
+_BRIEF = 0.003  # seconds; calls this short run in the caller's thread, since a hand-over would cost as much
+HEAVY = 3000  # the work of a call from which the solver, which releases the GIL, leaves the Python around it no weight
+_BLIND_LANES = 3  # for each job, where answers are taken in the order asked and a slow one holds up the rest
+
+
+class ThreadCall:
+    def __init__(self, lane: Lane, query: Query) -> None:
+        self.lane, self.query = lane, query
+        self.meter: Meter | None = lane.meter
+        self.outcome: Answer | BaseException | None = None
+        self.running = threading.Lock()
+        self.running.acquire()
+
+    def has_ended(self, seconds: float) -> bool:
+        return self.outcome is not None or self.running.acquire(timeout=seconds)
+
+    def wait(self, seconds: float) -> Answer | None:
+        if self.has_ended(seconds) and isinstance(self.outcome, BaseException):
+            raise self.outcome
+        return self.outcome  # type: ignore[return-value]
+
+
+class Threads:
+    """Calls run in threads, so that the caller can heed signals and limits. Any free one takes the next call."""
+
+    def __init__(self, create: Callable[[Meter], Oracle], jobs: int, stop: Stop, is_metered: bool = False) -> None:
+        self._oracles, self._jobs, self._stop = LaneOracles(create, stop), jobs, stop
+        self._is_metered = is_metered
+        self._queue: queue.SimpleQueue[ThreadCall | None] = queue.SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self._width = 1
+        self._last_queued: ThreadCall | None = None
+        self._seconds = 1.2 * _BRIEF  # a moving average
+
+    def should_spread(self, effort: Effort) -> bool:
+        return self._width < self._jobs and (not self._is_metered or effort.mean > HEAVY)
+
+    def spread(self, effort: Effort) -> Lanes:
+        self._oracles.keep_template()
+        self._width = self._jobs
+        return Lanes(list(range(self._jobs)) * (2 if self._is_metered else _BLIND_LANES), self._is_metered)
+
+    def submit(self, lane: int, query: Query) -> Pending:
+        call, queued = ThreadCall(self._oracles.ready(lane), query), self._last_queued
+        # Only a metered oracle can be stopped from within a call.
+        is_brief = self._is_metered and self._width == 1 and self._seconds < _BRIEF and not query.rung
+        if is_brief and (queued is None or queued.has_ended(3 * _BRIEF)):
+            self._run(call)
+            return call
+        if len(self._threads) < self._width:
+            # A daemon, because a solver that ignores the stop must not keep the process alive.
+            self._threads.append(threading.Thread(target=self._serve, name="paramip-oracle", daemon=True))
+            self._threads[-1].start()
+        self._last_queued = call
+        self._queue.put(call)
+        return call
+
+    def close(self) -> None:
+        self._stop.request("closed")
+        for thread in self._end_threads():
+            kill_children(thread.native_id)
+
+    def _end_threads(self) -> list[threading.Thread]:
+        """Returns those that are stuck in a call."""
+        for _ in self._threads:
+            self._queue.put(None)
+        threads, self._threads, deadline = self._threads, [], time.monotonic() + 0.2
+        for thread in threads:
+            thread.join(max(0, deadline - time.monotonic()))
+        return [thread for thread in threads if thread.is_alive()]
+
+    def _serve(self) -> None:
+        while call := self._queue.get():
+            self._run(call)
+
+    def _run(self, call: ThreadCall) -> None:
+        began = time.perf_counter()
+        outcome = call.lane.outcome(call.query)
+        self._seconds += (time.perf_counter() - began - self._seconds) / 4
+        call.outcome = outcome
+        call.running.release()
+
+
+def kill_children(thread_id: int | None) -> None:
+    """A solver such as CBC is a child of the thread that waits for it, and would outlive us."""
+    with contextlib.suppress(OSError):
+        for child in Path(f"/proc/self/task/{thread_id}/children").read_text().split():
+            os.kill(int(child), signal.SIGKILL)

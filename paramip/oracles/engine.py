@@ -1,0 +1,69 @@
+"""The seam between the ladder and a solver: an LP that stays warm, and one run of branch and bound.
+
+An engine sees scaled costs with no constant, minimises, and adds its work to the meter as it goes.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+from paramip.base.stopping import Meter
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
+
+
+class Task(NamedTuple):
+    feasible: FeasibleSet  # the engine's own, or that with tighter bounds on some columns
+    costs: Floats
+    offset: float = 0  # of the objective; only the relative gap depends on it, and no bound includes it
+    enough: float = math.inf  # a bound that ends the search
+    start: Floats | None = None
+    rel_gap: float = 0
+    abs_gap: float = 0
+    cutoff: float = math.inf  # solutions above this are of no interest, so no bound goes beyond it
+    target: float = -math.inf  # a solution below this ends the search at once
+    useful: float = -math.inf  # a solution below this ends it once improvements have dried up
+    nodes: float = math.inf  # the search ends once it has passed both these nodes ...
+    work: float = 0  # ... and this work
+    lean: bool = False  # without what only pays in a long search
+
+
+class Outcome(NamedTuple):
+    bound: float  # inf if there is no feasible point
+    x: Floats | None
+    complete: bool = True  # false if a stop cut the search short
+
+
+class Diver(Protocol):
+    """A throw-away copy of the LP, at its optimal basis."""
+
+    def solve(self, columns: Indices, lower: Floats, upper: Floats) -> Floats | None:
+        """The optimum with new bounds on these columns, or None if there is none or it is not found."""
+
+
+class Engine(Protocol):
+    @property
+    def experience(self) -> Any:
+        """What it has learnt about the model, fit to be pickled and given to `adopt`."""
+
+    def adopt(self, experience: Any) -> None: ...
+
+    def relax(self, costs: Floats, basis: Any = None, step: float = 0) -> float:
+        """The LP's value, or -inf if it is unbounded or that cannot be told from infeasible.
+
+        It starts from `basis` or else from the last one. `step` is how far the costs have moved since, from 0 to 2.
+        """
+
+    def relaxed_x(self) -> Sparse: ...
+
+    def reduced_costs(self) -> Floats: ...
+
+    def basis(self) -> Any:
+        """Fit to be pickled; None where storing it would cost more than it saves."""
+
+    def diver(self, costs: Floats) -> Diver: ...
+
+    def search(self, task: Task) -> Outcome:
+        """Its x is integer only within the solver's tolerance."""
+
+    def twin(self, meter: Meter) -> Engine: ...

@@ -1,0 +1,59 @@
+"""HiGHS behind the ladder's seam."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from paramip.base.stopping import Meter
+from paramip.oracles.engine import Outcome, Task
+from paramip.oracles.highs import highs_api, mip
+from paramip.oracles.highs.diver import HighsDiver
+from paramip.oracles.highs.lp_method import MethodChoice
+from paramip.oracles.highs.relaxation import Relaxation
+from paramip.oracles.highs.simplex import Simplex
+from paramip.oracles.levers import Levers
+from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
+
+
+class HighsEngine:
+    def __init__(self, options: Mapping[str, Any], feasible: FeasibleSet, levers: Levers, meter: Meter) -> None:
+        self._options = dict(options)
+        self._threads = int(self._options.pop("threads", 1))
+        self._feasible, self._meter = feasible, meter
+        self._relaxation = Relaxation(feasible, self._options, levers, meter)
+
+    @property
+    def experience(self) -> MethodChoice:
+        return self._relaxation.methods.copy()
+
+    def adopt(self, experience: MethodChoice) -> None:
+        if experience.is_heavy:
+            self._relaxation.methods = experience.copy()
+
+    def relax(self, costs: Floats, basis: Any = None, step: float = 0) -> float:
+        highs_api.claim_thread(self._threads)
+        return self._relaxation.solve(costs, basis, step)
+
+    def relaxed_x(self) -> Sparse:
+        return self._relaxation.x()
+
+    def reduced_costs(self) -> Floats:
+        return self._relaxation.reduced_costs()
+
+    def basis(self) -> Any:
+        return self._relaxation.basis()
+
+    def diver(self, costs: Floats) -> HighsDiver:
+        simplex = Simplex(self._options, self._meter)
+        simplex.fill_work = self._relaxation.methods.fill_work
+        return HighsDiver(simplex, self._feasible, costs, self._relaxation.whole_basis())
+
+    def search(self, task: Task) -> Outcome:
+        return mip.search(task, self._options, self._meter)
+
+    def twin(self, meter: Meter) -> HighsEngine:
+        twin = copy.copy(self)
+        twin._meter, twin._relaxation = meter, self._relaxation.copy(meter)
+        return twin

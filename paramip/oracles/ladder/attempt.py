@@ -1,0 +1,95 @@
+"""One query on a MIP as the rungs see it: the LP's optimum, and the best bound and solution so far.
+
+Costs and values are scaled, and leave out the objective's constant.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from paramip.base.stopping import Meter
+from paramip.oracles.engine import Engine, Task
+from paramip.oracles.levers import Levers
+from paramip.oracles.protocol import is_worth_a_cut
+from paramip.problem.linear_model import FeasibleSet, Floats
+
+_ROUNDING = 1e-13  # between two sums of the same terms
+_HEURISTIC_GAPS = 2  # times the query's gaps: a solution that near the bound is not worth polishing
+
+
+@dataclass
+class Attempt:
+    engine: Engine
+    feasible: FeasibleSet
+    levers: Levers
+    meter: Meter
+    costs: Floats
+    offset: float
+    threshold: float
+    rel_gap: float
+    abs_gap: float
+    lp_value: float
+    relaxed: Floats  # the LP's optimum
+    x: Floats | None  # the best solution; at first the query's start
+    may_pause: bool
+    budget: float = math.inf  # the work that the present rung may take
+
+    def __post_init__(self) -> None:
+        self.bound = self.lp_value
+        self.value = self.start_value = math.inf if self.x is None else float(self.costs @ self.x)
+        self.is_complete = True  # false once a stop has cut a rung short
+
+    @cached_property
+    def reduced(self) -> Floats:
+        return self.engine.reduced_costs()
+
+    @property
+    def margin(self) -> float:
+        """For the error in the reduced costs."""
+        return 1e-5 + 1e-11 * abs(self.lp_value)
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.rel_gap or self.abs_gap)
+
+    @property
+    def is_improved(self) -> bool:
+        return self.value < self.start_value
+
+    @property
+    def is_settled(self) -> bool:
+        reach = self.bound + _ROUNDING * abs(self.bound)
+        if reach >= min(self.threshold, self.value):
+            return True
+        return self.is_improved and self.value - reach <= self._gap_at(self.value)
+
+    @property
+    def is_worth_a_cut(self) -> bool:
+        if not self.is_improved or self.start_value == math.inf:
+            return self.is_improved
+        values = (self.value, self.start_value, self.bound, self.threshold)
+        return is_worth_a_cut(*(value + self.offset for value in values))
+
+    @property
+    def good_enough(self) -> float:
+        """The value below which no heuristic need look further."""
+        return self.bound + (_HEURISTIC_GAPS if self.may_pause else 1) * self._gap_at(self.bound)
+
+    def offer(self, x: Floats) -> None:
+        """Takes a point that is known to be feasible, if it is the best so far."""
+        if (value := float(self.costs @ x)) < self.value:
+            self.x, self.value = x, value
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def task(self, feasible: FeasibleSet) -> Task:
+        """A search over the feasible set with these tighter bounds."""
+        is_inside = self.x is not None and not len(feasible.violated_bounds(self.x))
+        start = self.x if is_inside else None
+        return Task(feasible, self.costs, self.offset, self.threshold, start, self.rel_gap, self.abs_gap)
+
+    def _gap_at(self, value: float) -> float:
+        return max(self.rel_gap * abs(value + self.offset), self.abs_gap)

@@ -1,0 +1,51 @@
+"""Finds a solution by rounding up the columns nearest their ceilings, solving the LP again, and so on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from paramip.oracles.highs.whole_points import clean_point
+from paramip.oracles.ladder.attempt import Attempt
+from paramip.problem.linear_model import FEASIBILITY, Sparse
+
+_SHARE = 1 / 6  # of the fractional columns, rounded in one step
+_TAIL = 1 / 24  # of their first number: no step rounds fewer, since each LP run has a cost of its own
+_STEP_WORK = 200  # in Python
+_RETREAT = 4  # after an infeasible step, this many times fewer are rounded
+
+
+def dive(attempt: Attempt) -> None:
+    feasible, costs, meter = attempt.feasible, attempt.costs, attempt.meter
+    diver, deadline = attempt.engine.diver(costs), meter.work + attempt.budget
+    lower, upper, x = feasible.lower.copy(), feasible.upper.copy(), attempt.relaxed
+    fewest = most = 0
+    while True:
+        fractional = np.flatnonzero(feasible.integer & (np.abs(x - x.round()) > FEASIBILITY))
+        if not len(fractional):
+            break
+        fewest = fewest or int(_TAIL * len(fractional)) + 1
+        count = max(int(_SHARE * len(fractional)), fewest)
+        nearest_first = fractional[(np.floor(x[fractional]) - x[fractional]).argsort(kind="stable")]
+        tried = nearest_first[: min(count, most or count)]
+        chosen, most = tried, 2 * most
+        meter.work += _STEP_WORK
+        while True:
+            raised = lower.copy()
+            raised[chosen] = np.ceil(x[chosen])
+            after = diver.solve(tried, raised[tried], upper[tried])
+            if after is not None or len(chosen) == 1:
+                break
+            most = max(1, len(chosen) // _RETREAT)
+            chosen = chosen[:most]
+        if after is None:
+            upper[chosen] = np.floor(x[chosen])
+            after = diver.solve(chosen, lower[chosen], upper[chosen])
+        else:
+            lower = raised
+        if after is None or meter.work > deadline or meter() or costs @ after >= attempt.value:
+            return
+        x = after
+    rounded = feasible.denoised(Sparse.of(np.where(feasible.integer, x.round(), x))).dense(len(x))
+    point = rounded if feasible.contains(rounded) else clean_point(feasible, costs, x)
+    if point is not None:
+        attempt.offer(point)

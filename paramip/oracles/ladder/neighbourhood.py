@@ -1,0 +1,38 @@
+"""Finds a solution by a small MIP around the LP's optimum. Its bound holds only there, and is not used."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+
+from paramip.errors import SolverError
+from paramip.oracles.highs.whole_points import clean_point
+from paramip.oracles.ladder.attempt import Attempt
+from paramip.problem.linear_model import FEASIBILITY, Floats
+
+_NODES = 100  # what a neighbourhood holds turns up early
+
+
+def rounding(attempt: Attempt) -> None:
+    """Over the columns that the LP leaves fractional."""
+    _search_around(attempt, attempt.relaxed.round())
+
+
+def neighbourhood(attempt: Attempt) -> None:
+    """Over the columns on which the LP and the best solution differ."""
+    if attempt.x is not None:
+        _search_around(attempt, attempt.x)
+
+
+def _search_around(attempt: Attempt, point: Floats) -> None:
+    feasible = attempt.feasible
+    agrees = feasible.integer & (np.abs(attempt.relaxed - point) <= FEASIBILITY)
+    task = attempt.task(feasible.fixing(agrees, point))
+    task = task._replace(enough=attempt.value, target=attempt.good_enough, nodes=_NODES, lean=True)
+    with contextlib.suppress(SolverError):  # nothing rests on this search
+        raw = attempt.engine.search(task).x
+        if raw is not None and attempt.costs @ raw < attempt.value - attempt.margin:
+            x = clean_point(feasible, attempt.costs, raw)
+            if x is not None:
+                attempt.offer(x)

@@ -1,0 +1,56 @@
+"""The ladder for a MIP, cheapest rung first, and the climb that ends once a query is settled."""
+
+from __future__ import annotations
+
+from paramip.base.stopping import Stopped
+from paramip.oracles.ladder.attempt import Attempt
+from paramip.oracles.ladder.branching import full_search, lean_search
+from paramip.oracles.ladder.dive import dive
+from paramip.oracles.ladder.enumeration import enumeration
+from paramip.oracles.ladder.integral_lp import integral_lp
+from paramip.oracles.ladder.ledger import Kind, Ledger, Rung
+from paramip.oracles.ladder.neighbourhood import neighbourhood, rounding
+
+# A rung's name is that of its lever, if it has one.
+LADDER = (
+    Rung("relaxation", integral_lp, Kind.FREE, "solving an LP"),
+    Rung("enumeration", enumeration, Kind.SHORTCUT, "listing points"),
+    Rung("rounding", rounding, Kind.HEURISTIC, "rounding an LP's optimum"),
+    Rung("dive", dive, Kind.HEURISTIC, "diving for a solution"),
+    Rung("neighbourhood", neighbourhood, Kind.HEURISTIC, "improving a solution"),
+    Rung("lean_search", lean_search, Kind.BUDGETED_SEARCH, "proving a bound"),
+    Rung("full_search", full_search, Kind.LAST_RESORT, "branching"),
+)
+LAST_RUNG = len(LADDER) - 1
+
+
+def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | None:
+    """Returns the rung to go on from if it pauses, and None once the query is answered."""
+    helpers: list[Rung] = []  # the heuristics that have improved the solution
+    for at, rung in enumerate(LADDER[first:], first):
+        if quick and rung.kind is not Kind.FREE:
+            return None
+        if not getattr(attempt.levers, rung.name, True) or not ledger.allows(rung, attempt):
+            continue
+        if rung.kind is Kind.HEURISTIC and attempt.is_improved and attempt.value <= attempt.good_enough:
+            continue
+        if rung.kind.is_search and attempt.may_pause and at > first and ledger.is_worth_pausing(attempt):
+            ledger.credit(helpers if attempt.is_worth_a_cut else [], attempt.value <= attempt.good_enough)
+            return at
+        before, value = attempt.meter.work, attempt.value
+        attempt.meter.doing, attempt.budget = rung.doing, ledger.budget(rung)
+        try:
+            rung.step(attempt)
+        except Stopped:
+            attempt.is_complete = False
+        ledger.charge(rung, attempt.meter.work - before)
+        if rung.kind is Kind.HEURISTIC and attempt.value < value:
+            helpers.append(rung)
+        is_refuted = attempt.may_pause and attempt.has_gaps and attempt.value < attempt.threshold
+        if attempt.is_settled or (rung.kind.is_search and is_refuted):
+            ledger.credit(helpers if rung.kind is Kind.HEURISTIC else [rung])
+            return None
+        if not attempt.is_complete or attempt.meter():
+            attempt.is_complete = False
+            return None
+    return None

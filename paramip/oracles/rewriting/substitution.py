@@ -1,0 +1,94 @@
+"""Takes out a continuous column wherever an equation ties it to one other, as a converter's output to its input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Matrix
+
+_WORTHWHILE = 0.05  # of the rows
+_STEEPEST = 4  # a substitution multiplies the solver's error in the kept column by its slope
+_SMALLEST = 1e-7  # of a new coefficient; HiGHS drops them from 1e-9 on
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """x[gone] = shift + slope · x[partner]. The smaller model has the `kept` columns."""
+
+    feasible: FeasibleSet
+    kept: Indices
+    gone: Indices
+    partner: Indices
+    slope: Floats
+    shift: Floats
+
+    def costs(self, costs: Floats) -> tuple[Floats, Floats]:
+        """Each objective's costs in the smaller model, and what its constant gains."""
+        moved = [np.bincount(self.partner, row[self.gone] * self.slope, len(row)) for row in costs]
+        total = costs + moved
+        total[np.abs(total) <= 1e-14 * np.abs(costs)] = 0
+        return total[:, self.kept], costs[:, self.gone] @ self.shift
+
+    def restored(self, small: Floats, is_direction: bool) -> Floats:
+        x = np.zeros(len(self.kept) + len(self.gone))
+        x[self.kept] = small
+        shift = np.zeros_like(self.shift) if is_direction else self.shift
+        values = shift + self.slope * x[self.partner]
+        x[self.gone] = np.where(np.abs(values) <= 1e-14 * np.abs(shift), 0, values)
+        return x
+
+
+def substitution(feasible: FeasibleSet) -> Substitution | None:
+    """None where too few rows would go."""
+    matrix, (rows, columns) = feasible.matrix, feasible.matrix.shape
+    out, stays = _pairs(feasible)
+    if len(out) <= _WORTHWHILE * rows:
+        return None
+    row, gone, partner = matrix.row[out], matrix.column[out], matrix.column[stays]
+    slope, shift = -matrix.value[stays] / matrix.value[out], feasible.row_lower[row] / matrix.value[out]
+    lower, upper = feasible.lower.copy(), feasible.upper.copy()
+    ends = (feasible.lower[gone] - shift) / slope, (feasible.upper[gone] - shift) / slope
+    np.maximum.at(lower, partner, np.where(slope > 0, *ends))
+    np.minimum.at(upper, partner, np.where(slope > 0, *ends[::-1]))
+
+    target, factor, constant = np.arange(columns), np.ones(columns), np.zeros(columns)
+    target[gone], factor[gone], constant[gone] = partner, slope, shift
+    keeps_row, keeps_column = np.ones(rows, bool), np.ones(columns, bool)
+    keeps_row[row], keeps_column[gone] = False, False
+    rest, kept = matrix.rows(keeps_row), np.flatnonzero(keeps_column)
+    column = (keeps_column.cumsum() - 1)[target[rest.column]]
+    smaller = Matrix.summed((rest.shape[0], len(kept)), rest.row, column, rest.value * factor[rest.column])
+    if np.abs(smaller.value).min(initial=1) < _SMALLEST:
+        return None
+    used = rest.times(constant)
+    sides = feasible.row_lower[keeps_row] - used, feasible.row_upper[keeps_row] - used
+    reduced = FeasibleSet(smaller, *sides, lower[kept], upper[kept], feasible.integer[kept])
+    return Substitution(reduced, kept, gone, partner, slope, shift)
+
+
+def _pairs(feasible: FeasibleSet) -> tuple[Indices, Indices]:
+    """For equations of two entries: the entry whose column goes, and the other. No column both goes and stays."""
+    matrix = feasible.matrix
+    is_pair = (np.bincount(matrix.row, minlength=matrix.shape[0]) == 2) & (feasible.row_lower == feasible.row_upper)
+    entries = np.flatnonzero(is_pair[matrix.row])
+    entries = entries[matrix.row[entries].argsort(kind="stable")]
+    one, other = entries[::2], entries[1::2]
+    lengths = np.diff(matrix.starts)
+
+    def can_go(out: Indices, stays: Indices) -> Indices:
+        slope = np.abs(matrix.value[stays] / matrix.value[out])
+        # A bound on an integer partner gets rounded, which would magnify the error of a division.
+        are_continuous = ~feasible.integer[matrix.column[out]] & ~feasible.integer[matrix.column[stays]]
+        return are_continuous & (slope <= _STEEPEST) & (slope >= 1 / _STEEPEST**4)
+
+    is_shorter = lengths[matrix.column[one]] <= lengths[matrix.column[other]]
+    takes_one = can_go(one, other) & (is_shorter | ~can_go(other, one))
+    out, stays = np.where(takes_one, one, other), np.where(takes_one, other, one)
+    is_allowed = can_go(out, stays)
+    out, stays = out[is_allowed], stays[is_allowed]
+    first = np.unique(matrix.column[out], return_index=True)[1]
+    out, stays = out[first], stays[first]
+    is_free = ~np.isin(matrix.column[stays], matrix.column[out])
+    return out[is_free], stays[is_free]

@@ -1,0 +1,29 @@
+"""--smallest: the fewest solutions that keep the guarantee."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from paramip.algorithm.candidate import Image, needed_solutions
+from paramip.questions.conflicts import Conflicts
+from paramip.questions.phase import Setting, State
+from paramip.questions.selection import Selection
+
+
+def smallest(setting: Setting, state: State) -> Iterator[State]:
+    def sized(image: Image, lower_bound: int) -> State:
+        claim = {"lower_bound": lower_bound, "proven": lower_bound == len(needed_solutions(image))}
+        return replace(state, image=image, details={**state.details, "smallest": claim})
+
+    image, goal, size = state.image, state.goal, len(needed_solutions(state.image))
+    # Without slack, every facet's solution is the only optimal one somewhere.
+    yield sized(image, size if goal.guarantee.is_exact else 1)
+    if goal.guarantee.is_exact or size == 1:
+        return
+    selection = Selection(setting.search, image)
+    while size > 1 and (smaller := selection.find(size - 1, goal)):
+        image, size = smaller, len(needed_solutions(smaller))
+        yield sized(image, 1)
+    bound = Conflicts(selection, image, goal).lower_bound(size)
+    yield replace(sized(image, bound), stopped_by=setting.search.calls.stop.reason)
