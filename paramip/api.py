@@ -11,7 +11,8 @@ from paramip.errors import Place
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.questions.run import Run
-from paramip.readers.model_file.reading import function_problem, model_problem, read_problem
+from paramip.readers.model_file.forms import built_problem, function_problem
+from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
 from paramip.readers.syntax.document import Node
 from paramip.results.result import Result
@@ -29,20 +30,48 @@ class Problem:
     def from_pyomo(
         cls,
         model: Any,
-        objective: Sequence[Any] | None = None,
+        objective: Any = None,
         *,
         sense: str | None = None,
         parameters: str | Mapping[str, Any] | None = None,
+        params: Mapping[str, str] | None = None,
         **parameter_keys: Any,
     ) -> Problem:
-        """`objective` holds names, components, expressions or numbers.
+        """With one objective, each parameter is a mutable Param: the one of its name, or as `params` says.
 
+        Otherwise `objective` is a list or a dict of the terms: names, components, expressions or numbers.
         Describe Λ as in a model file: by `parameters`, or by its keys (`Q`, `d`, `names`, `bounds`, ...) directly.
         """
+        from paramip.readers.python.builders import Finished
         from paramip.readers.python.pyomo_source import PyomoSource
 
         root = _arguments(objective, sense, parameters, parameter_keys)
-        return cls(model_problem(root, PyomoSource(model, Place())))
+        return cls(built_problem(root, Finished(PyomoSource(model, Place())), _params(params)))
+
+    @classmethod
+    def from_builder(
+        cls,
+        function: Callable[..., Any],
+        objective: Any = None,
+        *,
+        sense: str | None = None,
+        parameters: str | Mapping[str, Any] | None = None,
+        params: Mapping[str, str] | None = None,
+        args: Mapping[str, Any] | None = None,
+        **parameter_keys: Any,
+    ) -> Problem:
+        """`function(**args)` returns a model of Pyomo, linopy, PuLP, gurobipy or highspy, or an LP or MPS file's path.
+
+        Each parameter is a Param that it declares, mutable or not, or one of its keyword arguments.
+        """
+        from paramip.readers.python.builders import Builder
+
+        if not callable(function) or hasattr(function, "component_objects"):
+            raise Place(key="function").error(
+                "this is not a function", "pass one that returns the model, or use Problem.from_pyomo"
+            )
+        root = _arguments(objective, sense, parameters, parameter_keys)
+        return cls(built_problem(root, Builder(function, args or {}, Place()), _params(params)))
 
     @classmethod
     def from_oracle(
@@ -78,6 +107,10 @@ def solve(problem: Problem, **options: Any) -> Result:
             f"expected a Problem, found {type(problem).__name__}", "use paramip.load(path) or Problem.from_pyomo(...)"
         )
     return Result(Run(problem._problem, chosen_options(problem._problem.options, options)).solve())
+
+
+def _params(params: Any) -> Node | None:
+    return Node.of(params, "params") if params else None
 
 
 def _arguments(objective: Any, sense: Any, parameters: Any, parameter_keys: dict[str, Any]) -> Node:

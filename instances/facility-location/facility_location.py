@@ -31,4 +31,7 @@ def build_model(depots=8, customers=25, seed=1):
     model.litres = pyo.Expression(expr=sum(0.05 * km[i][j] * tonnes[j] * model.serve[i, j] for i, j in model.serve))
     model.co2 = pyo.Expression(expr=0.0026 * model.litres + sum(site_co2[i] * model.open[i] for i in model.depots))
     model.rent = pyo.Expression(expr=sum(rent[i] * model.open[i] for i in model.depots))
+    model.fuel = pyo.Param(initialize=1.7)  # euros a litre
+    model.carbon = pyo.Param(initialize=80)  # euros a tonne
+    model.cost = pyo.Objective(expr=model.fuel * model.litres + model.carbon * model.co2 + model.rent)
     return model

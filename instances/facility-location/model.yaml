@@ -1,12 +1,9 @@
 # Where to open depots, when neither the diesel price nor the carbon price is known.
 name: depots
-sense: min
 parameters:
-  names: [fuel, carbon]
-  bounds:
+  bounds:               # of two Params of the model
     fuel: [1, 3]        # euros a litre
     carbon: [0, 250]    # euros a tonne of CO2
 model:
   file: facility_location.py
   args: {depots: 10, customers: 30, seed: 4}
-objective: [litres, co2, rent]

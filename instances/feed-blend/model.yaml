@@ -2,7 +2,6 @@
 name: feed
 sense: min
 parameters:
-  names: [soy_price]
   bounds: {soy_price: [150, null]}   # euros a tonne
 model:
   variables:
@@ -17,6 +16,4 @@ model:
     protein: 46*soy + 8.5*maize + 11*barley + 34*rapeseed + 22*peas + 65*fishmeal >= 21
     energy: 13.5*soy + 14.5*maize + 12.7*barley + 11*rapeseed + 13.6*peas + 14*fishmeal >= 13.2
     fibre: 2 <= 4*soy + 2.2*maize + 5*barley + 12*rapeseed + 5.5*peas <= 5.5
-objective:
-  - soy
-  - 215*maize + 195*barley + 310*rapeseed + 290*peas + 1450*fishmeal
+objective: soy_price*soy + 215*maize + 195*barley + 310*rapeseed + 290*peas + 1450*fishmeal

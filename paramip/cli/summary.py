@@ -8,13 +8,15 @@ from typing import TextIO
 from paramip.cli import terminal
 from paramip.results.contents import Contents
 from paramip.results.overview import overview
-from paramip.results.wording import count, guarantee_sentence, remarks
+from paramip.results.wording import count, findings, guarantee_sentence, remarks
 
 _ROWS, _TERMS = 12, 5
 _ADVICE = {"best_of": " Allow more solutions, or bound Λ; where the optimum is 0 or negative, add --abs-eps 1."}
 
 
 def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: bool) -> None:
+    for line in findings(contents):
+        terminal.say(line, stream)
     terminal.say(" ".join([guarantee_sentence(contents), *remarks(contents)]), stream)
     if contents.solutions and not brief:
         headings, rows, footnote = overview(contents, _ROWS, _TERMS)

@@ -33,6 +33,7 @@ def command(model: str, result: str, solver: str | None) -> None:
     from paramip.readers.model_file.reading import read_problem
     from paramip.results.reading import read_contents
     from paramip.results.wording import closeness, count
+    from paramip.verification.rebuilding import check_by_rebuilding
     from paramip.verification.verify import verify
 
     contents = read_contents(Path(result))
@@ -46,6 +47,7 @@ def command(model: str, result: str, solver: str | None) -> None:
         # Python would hold Ctrl-C back until cddlib returns, and there is nothing to save.
         previous = signal.signal(signal.SIGINT, signal.SIG_DFL) if is_main else None
         try:
+            builds = check_by_rebuilding(problem, contents)
             verdict = verify(problem, contents, Options() if is_function else Options(solver=solver.lower()))
         except CheckFailed as failure:
             raise CheckFailed(f"{result} is not verified: {failure}") from None
@@ -64,6 +66,11 @@ def command(model: str, result: str, solver: str | None) -> None:
         terminal.say(f"Verified {checked}: the best solution is {proven}{factor} {where}.")
     else:
         terminal.say(f"Verified {checked}: the result's claims hold, but they amount to no single factor.")
+    if builds:
+        terminal.say(
+            f"Built again at {count(builds, 'corner')}, the model is the one that was solved. "
+            "Between them, its linearity is probed, not proven."
+        )
     if contents.details.get("smallest"):
         terminal.say("What the result says of the size of other sets is not checked.")
     if is_function:

@@ -22,14 +22,25 @@ def _matrix(rows: Rows, constants: Sequence[Fraction | int] | None = None) -> An
     return matrix
 
 
-def is_empty(homogenized: Rows) -> bool:
-    """Whether no λ has a·(λ, 1) ≥ 0 for all rows a."""
+def _solved(homogenized: Rows, direction: Sequence[Fraction | int]) -> Any:
     matrix = _matrix([row[:-1] for row in homogenized], [row[-1] for row in homogenized])
     matrix.obj_type = cdd.LPObjType.MAX
-    matrix.obj_func = [0] * len(homogenized[0])
+    matrix.obj_func = [0, *direction]
     program = cdd.LinProg(matrix)
     program.solve()
-    return program.status != cdd.LPStatusType.OPTIMAL
+    return program
+
+
+def is_empty(homogenized: Rows) -> bool:
+    """Whether no λ has a·(λ, 1) ≥ 0 for all rows a."""
+    return _solved(homogenized, [0] * (len(homogenized[0]) - 1)).status != cdd.LPStatusType.OPTIMAL
+
+
+def maximizer(homogenized: Rows, direction: Sequence[Fraction | int]) -> tuple[Fraction, ...]:
+    """Such a λ that lies farthest in the direction. There must be one."""
+    program = _solved(homogenized, direction)
+    assert program.status == cdd.LPStatusType.OPTIMAL
+    return tuple(map(Fraction, program.primal_solution))
 
 
 def generators(rows: Rows) -> tuple[list[Vector], list[Vector]]:

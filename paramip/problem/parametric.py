@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import Sense
@@ -27,6 +29,9 @@ class ParametricProblem:
     multi_objective: bool = False
     file: str = ""
     original: PyomoModel | None = None  # what a LinearModel was compiled from, for `verify`
+    details: Mapping[str, Any] = field(default_factory=dict)  # further top-level keys of the result file
+    # Where linearity was only probed: the user's own model at λ, with one objective, in the order of `model`.
+    built_at: Callable[[Sequence[float]], LinearModel] | None = None
 
     def fingerprint(self) -> str:
         """Equal for problems with the same mathematics and variable names."""

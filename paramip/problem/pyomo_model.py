@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,14 +21,20 @@ class PyomoModel:
     nonlinear: bool = False
 
     def identity(self) -> Iterator[bytes]:
-        from pyomo.core import Constraint, Param, SOSConstraint
+        from pyomo.core import Param
+
+        values = [str(param.extract_values()) for param in self.block.component_objects(Param) if param.mutable]
+        yield "\n".join(self.statements() + values).encode(errors="backslashreplace")
+
+    def statements(self) -> list[str]:
+        """The model as text, in which mutable Params stand by name."""
+        from pyomo.core import Constraint, SOSConstraint
 
         parts = [str(getattr(objective, "expr", objective)) for objective in self.objectives]
         parts += [f"{name} {v.bounds} {v.is_integer()} {v.fixed and v.value}" for name, v in self.variables.items()]
         parts += [str(row.expr) for row in self._active(Constraint)]
         parts += [f"{sos.level} {[(v.name, w) for v, w in sos.get_items()]}" for sos in self._active(SOSConstraint)]
-        parts += [str(param.extract_values()) for param in self.block.component_objects(Param) if param.mutable]
-        yield "\n".join(parts).encode(errors="backslashreplace")
+        return parts
 
     def copy(self) -> PyomoModel:
         memo: dict[Any, Any] = {}
@@ -65,18 +71,13 @@ class PyomoModel:
                 return f"SOS constraint {sos.name} is violated"
         return None
 
-    def params_named(self, names: Iterable[str]) -> list[str]:
-        """The mutable Params that are called so, in any letter case, and that shape the objective or a constraint."""
-        from pyomo.core import Constraint, Param
-        from pyomo.core.expr import identify_mutable_parameters
+    def params_named(self, name: str) -> list[str]:
+        """The Params that are called so, or that a member so called belongs to, in any letter case."""
+        from pyomo.core import Param
 
-        wanted = {name.lower() for name in names}
-        stems = {name.partition("[")[0] for name in wanted}
-        if not any(param.local_name.lower() in stems for param in self.block.component_objects(Param) if param.mutable):
-            return []
-        expressions = (*self.objectives, *(row.expr for row in self._active(Constraint)))
-        used = {param.local_name for expression in expressions for param in identify_mutable_parameters(expression)}
-        return sorted(name for name in used if name.lower() in wanted)
+        wanted = {name.lower(), name.lower().partition("[")[0]}
+        params = self.block.component_objects(Param, active=True)
+        return [param.name for param in params if wanted & {param.local_name.lower(), param.name.lower()}]
 
     @cached_property
     def constants(self) -> list[float]:

@@ -104,6 +104,7 @@ class Run:
     def contents(self, stopped_by: str | None) -> Contents:
         problem, search, options = self._problem, self._search, self._options
         details: dict[str, Any] = {"name": problem.name, "multi_objective": problem.multi_objective}
+        details |= problem.details
         details |= {"stopped_by": stopped_by} if stopped_by else {}
         details |= {"smallest": self._smallest} if self._smallest else {}
         details["fingerprint"] = self._fingerprint

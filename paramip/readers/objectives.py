@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Protocol
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, runtime_checkable
 
 from paramip.base.numerals import exact
-from paramip.errors import Place, quoted, suggestion
+from paramip.errors import Place, quoted
+from paramip.problem.affine import AffineModel, Shifts
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.readers.names import Named, addends
+from paramip.readers.names import Part as Part
 from paramip.readers.syntax.document import Node
-from paramip.readers.syntax.expressions import parse_expression
+from paramip.readers.syntax.expressions import NAME, Product, parse_expression
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),
 }
-
-
-@dataclass(frozen=True)
-class Part:
-    """An objective, expression or variable of the model."""
-
-    name: str
-    handle: Any
-    sense: Sense | None = None
+_NOT_LINEAR = "multiply and divide names by numbers only; "
+_IN_ONE_ENTRY = _NOT_LINEAR + "one parameter at a time may multiply a name, too"
+_IN_A_LIST = (
+    _NOT_LINEAR + "leave a parameter out, and list what it multiplies, or write the whole objective as one entry"
+)
 
 
 @dataclass(frozen=True)
@@ -39,20 +37,29 @@ class Objective:
     constant: float
     place: Place
     sense: Sense | None = None
+    priced: Mapping[str, Objective] = field(default_factory=dict)  # what the text multiplies by each parameter
+
+    def terms(self, names: Sequence[str]) -> list[Objective]:
+        """f_1 ... f_{p+1}, as far as the text shows them."""
+        return [*(self.priced.get(name, Objective("0", [], 0.0, self.place)) for name in names), self]
 
 
-class ModelSource(Protocol):
-    def declared(self) -> list[Part]:
-        """The model's own objectives, in order."""
-
-    def find(self, name: Any) -> list[Part] | None:
-        """What a name stands for; several parts if it is indexed."""
-
-    def names(self) -> Iterable[str]:
-        """Candidates for a misspelt name."""
-
+class ModelSource(Named, Protocol):
     def compile(self, objectives: list[Objective]) -> tuple[LinearModel | PyomoModel, PyomoModel | None]:
         """The model to solve, and the Pyomo model that it was compiled from, if any."""
+
+
+@runtime_checkable
+class Shifting(Protocol):
+    """A source whose sides may hold parameters."""
+
+    def shifts(self, model: LinearModel) -> Shifts | None: ...
+
+
+def affine_model(source: ModelSource, terms: list[Objective]) -> AffineModel:
+    model, original = source.compile(terms)
+    shifts = source.shifts(model) if isinstance(source, Shifting) and isinstance(model, LinearModel) else None
+    return AffineModel(model, shifts, original)
 
 
 def sense_named(word: str) -> Sense | None:
@@ -66,17 +73,28 @@ def read_sense(node: Node) -> Sense:
     return sense
 
 
-def read_objectives(node: Node | None, source: ModelSource, place: Place) -> list[Objective]:
+def read_objectives(
+    node: Node | None, source: ModelSource, place: Place, parameters: Collection[str] = ()
+) -> list[Objective]:
+    """The `parameters` may stand in the text, unless the model has a variable or expression of that name."""
     if node is None:
         if not source.declared():
-            raise place.error("the key 'objective' is missing, and the model declares none", "list f_1 ... f_{p+1}")
+            raise place.error(
+                "the key 'objective' is missing, and the model declares none",
+                'write it, as in `objective: "price*gas + 50*wind"`',
+            )
         return [_whole(part, place) for part in source.declared()]
+    if isinstance(node.content, dict):
+        return [_labelled(label, entry, source, parameters) for label, entry in node.entries().items()]
     entries = node.items() if isinstance(node.content, list) else [node]
-    return [objective for entry in entries for objective in _entry(entry, source)]
+    return [objective for entry in entries for objective in _entry(entry, source, parameters)]
 
 
 def agreed_sense(node: Node | None, objectives: list[Objective], place: Place) -> Sense:
     declared = [objective.sense for objective in objectives if objective.sense]
+    added = {part.sense for objective in objectives for factor, part in objective.parts if factor > 0 and part.sense}
+    if not declared and len(added) == 1:  # as in `obj - 3*x`
+        declared = list(added)
     if node is None and not declared:
         raise place.error("the key 'sense' is missing, and no named objective has one", "add `sense: min` or `max`")
     sense = declared[0] if node is None else read_sense(node)
@@ -100,9 +118,16 @@ def _whole(part: Part, place: Place) -> Objective:
     return Objective(part.name, [(1.0, part)], 0.0, place, part.sense)
 
 
-def _entry(node: Node, source: ModelSource) -> list[Objective]:
+def _labelled(label: str, node: Node, source: ModelSource, parameters: Collection[str]) -> Objective:
+    objectives = _entry(node, source, parameters)
+    if len(objectives) != 1:
+        raise node.error(f"this stands for {len(objectives)} terms, but has one name", "write sum(...), or one member")
+    return replace(objectives[0], label=label)
+
+
+def _entry(node: Node, source: ModelSource, parameters: Collection[str]) -> list[Objective]:
     if node.content is None or isinstance(node.content, list | dict):
-        raise node.error("expected a name, a number or an expression", 'write 0 for no term, and quote "x[1]"')
+        raise node.error("expected a name, a number or an expression", 'write one, and quote "x[1]"')
     content = node.text() if isinstance(node.content, str) else node.content
     # The whole text is tried first, because names in MPS and LP files may hold any character.
     parts = None if content == "0" else source.find(content)
@@ -110,21 +135,23 @@ def _entry(node: Node, source: ModelSource) -> list[Objective]:
         return [_whole(part, node.place) for part in parts]
     if not isinstance(content, str):
         return [Objective(str(content), [], float(exact(content, node.place)), node.place)]
-    expression = parse_expression(content, node.place)
-    terms = [_term(name, coefficient, node, source) for name, coefficient in expression.terms.items()]
-    label = content if len(content) <= 200 else content[:197] + "..."
-    return [Objective(label, terms, float(expression.constant), node.place)]
+    return [_parsed(content, node.place, source, parameters)]
 
 
-def _term(name: str, coefficient: Fraction, node: Node, source: ModelSource) -> tuple[float, Part]:
-    parts = source.find(name)
-    if parts is None:
-        if name.lower() in ("nan", "inf"):
-            exact(name, node.place)
-        raise node.error(
-            f"the model has no objective, expression or variable {quoted(name)}", suggestion(name, source.names())
-        )
-    if len(parts) != 1:
-        example = f", such as {parts[0].name}" if parts else ""
-        raise node.error(f"{quoted(name)} is indexed, so it cannot stand in an expression", f"name one member{example}")
-    return float(coefficient), parts[0]
+def _parsed(text: str, place: Place, source: ModelSource, parameters: Collection[str]) -> Objective:
+    fix, words = _IN_ONE_ENTRY if parameters else _IN_A_LIST, set(NAME.findall(text) if parameters else ())
+    parameters = [name for name in parameters if name in words and all(p.is_data for p in source.find(name) or ())]
+    expression = parse_expression(text, place, parameters, fix)
+    label = text if len(text) <= 200 else text[:197] + "..."
+    parts: dict[str | None, list[tuple[float, Part]]] = {None: []}  # by the parameter that multiplies them
+    constants: dict[str | None, float] = {None: float(expression.constant)}
+    for term, coefficient in expression.terms.items():
+        parameter, name = term if isinstance(term, Product) else (None, term)
+        if name in parameters:
+            constants[name] = float(coefficient)
+            continue
+        if name.lower() in ("nan", "inf") and source.find(name) is None:
+            exact(name, place)
+        parts.setdefault(parameter, []).extend((float(coefficient), part) for part in addends(name, source, place))
+    terms = {key: Objective(label, parts.get(key, []), constants.get(key, 0.0), place) for key in (*parts, *constants)}
+    return replace(terms[None], priced={key: term for key, term in terms.items() if key is not None})

@@ -63,6 +63,16 @@ def guarantee_sentence(contents: Contents) -> str:
     return f"{subject} is {'' if proven == 'optimal' else 'proven '}{proven}."
 
 
+def findings(contents: Contents) -> list[str]:
+    """What each parameter is in the model, where paramip looked for it."""
+    return [f"{name}: {entry.get('as')}." for name, entry in _found(contents).items()]
+
+
+def _found(contents: Contents) -> dict[str, dict[str, object]]:
+    found = contents.details.get("found")
+    return {name: entry for name, entry in found.items() if isinstance(entry, dict)} if isinstance(found, dict) else {}
+
+
 def remarks(contents: Contents) -> list[str]:
     notes = []
     added = range(len(contents.parameters.d), len(contents.domain.d))
@@ -76,4 +86,6 @@ def remarks(contents: Contents) -> list[str]:
             notes.append("A smaller set with this guarantee may exist.")
         else:
             notes.append(f"Any set with this guarantee needs at least {smallest.get('lower_bound')}.")
+    if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
+        notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")
     return notes

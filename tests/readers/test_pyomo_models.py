@@ -244,7 +244,10 @@ PRICED = BODY + "model = m = make()\nm.Lambda1 = pyo.Param(initialize=2, mutable
         (BODY + "model = make()\nmodel.litres.sense = pyo.maximize", "litres/1000", "opposite sense"),
         (PRICED + "m.bill = pyo.Expression(expr=m.Lambda1 * m.litres)", "bill", "'Lambda1' keeps its one value"),
         (PRICED + "m.cap = pyo.Constraint(expr=m.litres <= m.Lambda1)", "litres", "'Lambda1' keeps its one value"),
-        (PRICED + "m.bill = pyo.Objective(expr=m.Lambda1 * m.litres)", "litres", None),
+        (PRICED + "m.bill = pyo.Objective(expr=m.Lambda1 * m.litres)", "litres", "'Lambda1' keeps its one value"),
+        (PRICED.replace("True", "False"), "litres", "'Lambda1' keeps its one value"),
+        (BODY + "def build_model(lambda1=2): return make()", "litres", "argument 'lambda1' keeps its one value"),
+        (BODY + "model = make()", "0", "'lambda1' multiplies 0"),
         (BODY + "model = make()", "-litres", None),
     ],
 )

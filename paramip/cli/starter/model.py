@@ -1,4 +1,4 @@
-"""An ordinary Pyomo model: how to carry each lane's freight. The prices are not in here."""
+"""An ordinary Pyomo model: how to carry each lane's freight."""
 
 import pyomo.environ as pyo
 
@@ -21,10 +21,14 @@ def build_model():
     def total(key):
         return sum(TONNES[lane] * MODES[mode][key] * model.use[lane, mode] for lane, mode in model.use)
 
-    # One expression for each uncertain price, and one for everything else. model.yaml names them.
+    # Today's prices. model.yaml names these two Params, and gives their ranges.
+    model.fuel = pyo.Param(initialize=1.6)
+    model.carbon = pyo.Param(initialize=80)
+
     model.litres = pyo.Expression(expr=total("litres"))
     model.co2 = pyo.Expression(expr=total("co2"))
     model.other_cost = pyo.Expression(
         expr=total("cost") + sum(SETUP[mode] * model.use[lane, mode] for lane, mode in model.use)
     )
+    model.cost = pyo.Objective(expr=model.fuel * model.litres + model.carbon * model.co2 + model.other_cost)
     return model

@@ -9,10 +9,16 @@ from paramip.base import limits
 from paramip.errors import Place, quoted, suggestion
 from paramip.geometry import cddlib
 from paramip.problem.parameters import ParameterSet, Row
+from paramip.readers.names import listed
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import parse_constraint
 
 _KEYS = ("names", "Q", "d", "bounds", "constraints", "cone", "weights")
+_BOUNDS = "a range for each name, as in {fuel: [1, 3]}"
+_EITHER_FORM = (
+    "name the one objective that holds the parameters; "
+    "or list what each parameter multiplies, and last the constant term (write 0 if there is no constant)"
+)
 _ONE, _ZERO = Fraction(1), Fraction(0)
 
 
@@ -35,8 +41,8 @@ def read_parameters(node: Node, objectives: int, objective_place: Place) -> Para
     names = _names(fields, node, objectives if shorthand else None)
     wanted = len(names) + (not shorthand)
     if objectives != wanted:
-        detail = "one for each parameter" + ("" if shorthand else ", then the constant term (write 0 for none)")
-        raise objective_place.error(f"this list needs {wanted} entries, not {objectives}", f"list {detail}")
+        fix = "list one for each parameter" if shorthand else _EITHER_FORM
+        raise objective_place.error(f"this list needs {wanted} entries, not {objectives}", fix)
     p = len(names)
     rows: list[tuple[Row, Fraction]] = []
     if isinstance(node.content, str) or "weights" in fields:
@@ -52,6 +58,12 @@ def read_parameters(node: Node, objectives: int, objective_place: Place) -> Para
     if "constraints" in fields:
         rows += _constraints(fields["constraints"], names)
     return _checked(names, rows, node.place)
+
+
+def given_names(node: Node) -> tuple[str, ...]:
+    """The parameters' names, as far as they are known without the model."""
+    fields = {} if isinstance(node.content, str) else node.fields(_KEYS)
+    return () if is_multi_objective(node) and "names" not in fields else _names(fields, node, None)
 
 
 def implied_terms(node: Node) -> int:
@@ -103,7 +115,7 @@ def _names(fields: dict[str, Node], node: Node, count: int | None) -> tuple[str,
         return _default_names(count, node.place)
     if "Q" in fields and fields["Q"].items():
         return _default_names(len(fields["Q"].items()[0].items()), fields["Q"].place)
-    if "bounds" in fields and fields["bounds"].entries():
+    if "bounds" in fields and fields["bounds"].entries(_BOUNDS):
         check_count(len(fields["bounds"].entries()), fields["bounds"].place)
         return tuple(fields["bounds"].entries())
     raise node.error("the parameters are not listed", "add `names: [...]`, or give Q and d")
@@ -147,7 +159,7 @@ def _index(name: str, names: tuple[str, ...], node: Node) -> int:
 
 def _bounds(node: Node, names: tuple[str, ...]) -> list[tuple[Row, Fraction]]:
     rows = []
-    for name, interval in node.entries().items():
+    for name, interval in node.entries(_BOUNDS).items():
         index, (lower, upper) = _index(name, names, interval), interval.interval()
         if lower is not None and upper is not None and lower > upper:
             raise interval.error("the lower bound is above the upper, so the parameter set is empty", "swap them")
@@ -159,9 +171,11 @@ def _constraints(node: Node, names: tuple[str, ...]) -> list[tuple[Row, Fraction
     rows = []
     for item in node.entries().values() if isinstance(node.content, dict) else node.items():
         for constraint in parse_constraint(item.text(), item.place):
-            entries = {_index(name, names, item): entry for name, entry in constraint.terms.items()}
-            row = tuple(entries.get(at, _ZERO) for at in range(len(names)))
-            rows += _between(row, constraint.lower, constraint.upper)
+            row = [_ZERO] * len(names)
+            for term, entry in constraint.terms.items():
+                for name in listed(str(term), names):
+                    row[_index(name, names, item)] += entry
+            rows += _between(tuple(row), constraint.lower, constraint.upper)
         _check_row_count(len(rows), node.place)
     return rows
 

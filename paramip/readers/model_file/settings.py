@@ -12,7 +12,7 @@ from paramip.readers.syntax.document import Node, read_document
 
 
 def section_options(node: Node, folder: Path) -> Options:
-    entries = node.entries()
+    entries = node.entries("`solver: {solver: highs, eps: 0.05}`")
     preset = next((entries.pop(key) for key in list(entries) if key.lower() == "config"), None)
     options = Options().updated(_settings(entries, folder))
     return options if preset is None else options.updated(_preset(folder / preset.text()))

@@ -20,14 +20,9 @@ from paramip.base import limits
 from paramip.base.files import read_text, same_text, suffix
 from paramip.base.numerals import UNSIGNED, exact, infinity, plain_signs
 from paramip.errors import InputError, Place, quoted, suggestion
-from paramip.problem.options import NAMES as OPTION_NAMES
 
 _NULLS = ("", "~", "null", "Null", "NULL")
-_MAP_EXAMPLES = {
-    "model": "`model: {file: model.py}`",
-    "solver": "`solver: {solver: highs, eps: 0.05}`",
-    "parameters.bounds": "a range for each name, as in {fuel: [1, 3]}",
-}
+_ANY_MAP = "`key: value`, with a space after the colon"
 
 
 @dataclass(slots=True)
@@ -63,28 +58,34 @@ class Node:
             raise self.error(f"expected a list, found {self._kind()}", "write it as [first, second, ...]")
         return [self._child(item, f"{self.place.key}[{at}]") for at, item in enumerate(self.content)]
 
-    def entries(self) -> dict[str, Node]:
+    def entries(self, example: str = _ANY_MAP) -> dict[str, Node]:
         """A map whose keys are the user's own names."""
         if not isinstance(self.content, dict):
-            fix = _MAP_EXAMPLES.get(self.place.key.lower(), "`key: value`, with a space after the colon")
-            raise self.error(f"expected a map, found {self._kind()}", f"write {fix}")
+            raise self.error(f"expected a map, found {self._kind()}", f"write {example}")
         prefix = f"{self.place.key}." if self.place.key else ""
         return {key: self._child(item, prefix + key[:60]) for key, item in self.content.items()}
 
-    def fields(self, known: Collection[str], required: Collection[str] = ()) -> dict[str, Node]:
-        """A map whose keys are our keywords, in any letter case. Keys without a value are left out."""
+    def fields(
+        self,
+        known: Collection[str],
+        required: Collection[str] = (),
+        example: str = _ANY_MAP,
+        misplaced: Mapping[str, str] | None = None,
+    ) -> dict[str, Node]:
+        """A map whose keys are our keywords, in any letter case. Keys without a value are left out.
+
+        `misplaced` has the fix for each key that belongs elsewhere.
+        """
         spelling = {keyword.lower(): keyword for keyword in known}
         found: dict[str, Node] = {}
-        for key, node in self.entries().items():
+        for key, node in self.entries(example).items():
             keyword = spelling.get(key.lower().replace("-", "_"))
             if keyword is None and key.isdigit():
                 raise node.error("a decimal comma has split a number in two", "write 0.5 for 0,5")
             if keyword is None and key.endswith(")"):
                 raise node.error("round brackets do not make a list", "write [0, 4] for (0, 4)")
-            if keyword is None and "solver" in known and key in OPTION_NAMES:
-                raise node.error(f"unknown key {quoted(key)}", f"move it under `solver:`, as in solver: {{{key}: ...}}")
             if keyword is None:
-                raise node.error(f"unknown key {quoted(key)}", suggestion(key, known))
+                raise node.error(f"unknown key {quoted(key)}", (misplaced or {}).get(key) or suggestion(key, known))
             if keyword in found:
                 raise node.error(f"the key {quoted(keyword)} is repeated", "remove one of the two")
             found[keyword] = node
@@ -104,8 +105,8 @@ class Node:
             raise self.error(f"expected a number, found {self._kind()}", "write a number such as 2, 0.5 or 1/3")
         return exact(self.content, self.place)
 
-    def interval(self) -> tuple[Fraction | None, Fraction | None]:
-        """[lower, upper], with None for a side that is open."""
+    def interval(self, skipped: Collection[Node] = ()) -> tuple[Fraction | None, Fraction | None]:
+        """[lower, upper], with None for a side that is open or skipped."""
         sides = self.items()
         if len(sides) != 2:
             raise self.error(
@@ -114,7 +115,9 @@ class Node:
             )
         lower, upper = (
             None
-            if str(side.content).lower() in ("none", "null") or (infinity(str(side.content)) or 0) * sign > 0
+            if side in skipped
+            or str(side.content).lower() in ("none", "null")
+            or (infinity(str(side.content)) or 0) * sign > 0
             else side.number()
             for side, sign in zip(sides, (-1, 1))
         )

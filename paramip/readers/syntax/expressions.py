@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from paramip.base import limits
 from paramip.base.numerals import UNSIGNED, bounded, exact, plain_signs
@@ -13,15 +15,27 @@ from paramip.errors import InputError, Place, quoted
 
 _WORD = r"[^\W\d][\w\u0300-\u036f\u0900-\u0dff]*(?:\[[^\[\]]*\])?"  # \w leaves out combining marks
 NAME = re.compile(rf"{_WORD}(?:\.{_WORD})*")
+_SUM = re.compile(r"(?i:sum)\s*\(((?:[^()]|\([^()]*\))*+)\)")
 _TOKEN = re.compile(
-    rf"(?P<number>[0-9]+,[0-9]+|{UNSIGNED})|(?P<name>{NAME.pattern})|(?P<sign><=|>=|=<|=>|==|!=|\*\*|\S)"
+    rf"(?P<number>[0-9]+,[0-9]+|{UNSIGNED})|(?P<name>{_SUM.pattern}|{NAME.pattern})|(?P<sign><=|>=|=<|=>|==|!=|\*\*|\S)"
 )
 _RELATIONS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "==", "=": "=="}
 
 
+_BY_NUMBERS = "multiply and divide names by numbers only"
+
+
+class Product(NamedTuple):
+    parameter: str
+    name: str
+
+
+Term = str | Product
+
+
 @dataclass
 class Affine:
-    terms: dict[str, Fraction] = field(default_factory=dict)
+    terms: dict[Term, Fraction] = field(default_factory=dict)
     constant: Fraction = Fraction(0)
 
 
@@ -29,21 +43,28 @@ class Affine:
 class Range:
     """lower ≤ terms ≤ upper."""
 
-    terms: dict[str, Fraction]
+    terms: dict[Term, Fraction]
     lower: Fraction | None
     upper: Fraction | None
 
 
-def parse_expression(text: str, place: Place) -> Affine:
-    parser = _Parser(text, place)
+def summed(name: str) -> str | None:
+    """What stands inside a name of the form `sum(...)`."""
+    match = _SUM.fullmatch(name)
+    return match[1].strip() if match else None
+
+
+def parse_expression(text: str, place: Place, parameters: Collection[str] = (), fix: str = _BY_NUMBERS) -> Affine:
+    """One of the `parameters` may multiply any other name. `fix` is the advice for other products."""
+    parser = _Parser(text, place, parameters, fix)
     expression = parser.sum()
     parser.expect_end()
     return expression
 
 
-def parse_constraint(text: str, place: Place) -> list[Range]:
+def parse_constraint(text: str, place: Place, parameters: Collection[str] = ()) -> list[Range]:
     """`a <= b`, `a == b`, or a chain such as `1 <= a <= 8`."""
-    parser = _Parser(text, place)
+    parser = _Parser(text, place, parameters, _BY_NUMBERS)
     sides, relations = [parser.sum()], []
     while parser.token in _RELATIONS:
         relations.append(_RELATIONS[parser.take()])
@@ -70,7 +91,8 @@ def parse_constraint(text: str, place: Place) -> list[Range]:
 
 
 class _Parser:
-    def __init__(self, text: str, place: Place) -> None:
+    def __init__(self, text: str, place: Place, parameters: Collection[str], fix: str) -> None:
+        self._parameters, self._fix = parameters, fix
         self._text, self._place = plain_signs(text), place
         self._matches = _TOKEN.finditer(self._text)
         self._depth = 0
@@ -111,17 +133,33 @@ class _Parser:
         while self.token in ("*", "/"):
             divides = self.take() == "/"
             other = self._factor()
-            if other.terms and (divides or body.terms):
-                fix = "multiply and divide names by numbers only"
-                if self._place.key.startswith("objective"):
-                    fix += "; leave a parameter out, and list what it multiplies as its entry"
-                raise self._error("the expression is not linear", fix)
+            if other.terms and divides:
+                raise self._error("the expression is not linear", self._fix)
+            if other.terms and body.terms:
+                body = self._multiplied(body, other)
+                continue
             if other.terms:
                 body, other = other, body
             if divides and not other.constant:
                 raise self._error("division by zero", "use a non-zero divisor")
             scale = self.small(scale / other.constant if divides else scale * other.constant)
         return self._scaled(body, scale)
+
+    def _multiplied(self, one: Affine, other: Affine) -> Affine:
+        """The product of parameters with other names."""
+        if not all(term in self._parameters for term in one.terms):
+            one, other = other, one
+        are_names = all(isinstance(term, str) and term not in self._parameters for term in other.terms)
+        if not are_names or not all(term in self._parameters for term in one.terms):
+            raise self._error("the expression is not linear", self._fix)
+        terms: dict[Term, Fraction] = {
+            Product(str(parameter), str(name)): self.small(a * b)
+            for parameter, a in one.terms.items()
+            for name, b in other.terms.items()
+        }
+        if other.constant:
+            terms |= self._scaled(Affine(one.terms), other.constant).terms
+        return self.add(Affine(terms), self._scaled(other, one.constant) if one.constant else Affine(), negate=False)
 
     def _scaled(self, body: Affine, scale: Fraction) -> Affine:
         if scale == 1:

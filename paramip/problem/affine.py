@@ -1,0 +1,64 @@
+"""A model as affine functions of the parameters. Every way of finding a parameter ends here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from paramip.problem.linear_model import Floats, LinearModel, Matrix
+from paramip.problem.pyomo_model import PyomoModel
+
+
+class Shifts(NamedTuple):
+    """How the sides of a FeasibleSet move: at λ, its `row_upper` is greater by `row_upper.times(λ)`, and so on."""
+
+    row_lower: Matrix
+    row_upper: Matrix
+    lower: Matrix
+    upper: Matrix
+
+
+@dataclass(frozen=True)
+class AffineModel:
+    model: LinearModel | PyomoModel  # with the terms f_1 ... f_{p+1}, and its sides at λ = 0
+    shifts: Shifts | None = None  # None where no side moves
+    original: PyomoModel | None = None  # what a LinearModel was compiled from
+
+    def moved_by(self, parameter: int) -> list[str]:
+        """The constraints and bounds that depend on that parameter, in words."""
+        if self.shifts is None or not isinstance(self.model, LinearModel):
+            return []
+        rows, columns = (
+            sorted({int(at) for side in sides for at in side.row[side.column == parameter]})
+            for sides in (self.shifts[:2], self.shifts[2:])
+        )
+        return [
+            *(f"constraint {self.model.row_names[at]!r}" for at in rows),
+            *(f"a bound of {self.model.column_names[at]!r}" for at in columns),
+        ]
+
+    def is_zero(self, term: int) -> bool:
+        if isinstance(self.model, LinearModel):
+            return not (self.model.costs[term].any() or self.model.constants[term])
+        expression = self.model.objectives[term]
+        return isinstance(expression, int | float) and not expression
+
+
+def shifts_of(slopes: Iterable[Floats]) -> Shifts | None:
+    """From one dense array a side, in the order of `Shifts`, with a row for each parameter."""
+    sides = []
+    for dense in slopes:
+        parameter, at = dense.nonzero()
+        sides.append(Matrix((dense.shape[1], dense.shape[0]), at, parameter, dense[parameter, at]))
+    return Shifts(*sides) if any(len(side.value) for side in sides) else None
+
+
+def slopes_of(model: LinearModel, shifts: Shifts | None) -> list[Floats]:
+    """The reverse of `shifts_of`."""
+    slopes = [np.zeros((len(model.costs) - 1, len(getattr(model.feasible, side)))) for side in Shifts._fields]
+    for dense, side in zip(slopes, shifts or ()):
+        dense[side.column, side.row] = side.value
+    return slopes

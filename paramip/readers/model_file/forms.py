@@ -1,0 +1,110 @@
+"""From a model and the keys around it to a problem: in the short form, the long form, or with an oracle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING
+
+from paramip.errors import quoted
+from paramip.problem.function_model import FunctionModel
+from paramip.problem.options import NAMES, Options
+from paramip.problem.parametric import ParametricProblem
+from paramip.readers.model_file import parameter_set
+from paramip.readers.objectives import ModelSource, Objective, affine_model, agreed_sense, read_objectives, read_sense
+from paramip.readers.pricing.long_form import check_long_form
+from paramip.readers.pricing.outcome import problem_of, refuse_moving_sides, split_written
+from paramip.readers.pricing.request import Request, Split
+from paramip.readers.syntax.document import Node
+
+if TYPE_CHECKING:
+    from paramip.readers.python.builders import Builder
+
+KEYS = ("name", "sense", "parameters", "model", "oracle", "objective", "solver", "$schema")
+_MISPLACED = {name: f"move it under `solver:`, as in solver: {{{name}: ...}}" for name in NAMES}
+_MISPLACED |= {"params": "move it under `model:`", "bounds": "move it under `parameters:`"}
+
+
+def top_fields(root: Node, required: Collection[str] = ("parameters",)) -> dict[str, Node]:
+    return root.fields(KEYS, required, misplaced=_MISPLACED)
+
+
+def written_problem(root: Node, source: ModelSource) -> ParametricProblem:
+    """For an inline model or a matrix file."""
+    request = _request(root, None)
+    if request and (objective := request.objective(source)):
+        return problem_of(split_written(source, objective, request), request)
+    return _long_form(root, source, ())
+
+
+def built_problem(root: Node, builder: Builder, params: Node | None) -> ParametricProblem:
+    """For a model that Python code builds."""
+    from paramip.readers.pricing.finding import split_built  # importing Pyomo takes longer than most small solves
+
+    if request := _request(root, params):
+        source = split_built(builder, request)
+        if isinstance(source, Split):
+            return problem_of(source, request)
+    elif params is None:
+        builder.load()
+        source = builder.build({})
+    if params is not None:
+        raise params.error(
+            "`params` needs a single objective, and parameters that are not weights",
+            "name the one objective that holds the parameters in `objective`, or remove `params`",
+        )
+    return _long_form(root, source, builder.keywords())
+
+
+def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionModel]) -> ParametricProblem:
+    """`build` gets the number of objective terms."""
+    fields = top_fields(root, required=("parameters", "sense"))
+    sense = read_sense(fields["sense"])
+    if not (1 <= alpha.number() <= 1e100 if sense == "min" else 1e-100 <= alpha.number() <= 1):
+        raise alpha.error(
+            f"alpha {quoted(alpha.content)} does not fit `sense: {sense}`",
+            "use 1 or more when minimising, and a number above 0 and up to 1 when maximising",
+        )
+    if "objective" in fields and isinstance(fields["objective"].content, dict):
+        labels = list(fields["objective"].entries())
+    elif "objective" in fields:
+        labels = [str(entry.content) for entry in fields["objective"].items()]
+    else:
+        labels = [f"f{at + 1}" for at in range(parameter_set.implied_terms(fields["parameters"]))]
+    place = fields.get("objective", root).place
+    parameters = parameter_set.read_parameters(fields["parameters"], len(labels), place)
+    multi_objective = len(labels) == len(parameters.names)
+    model = build(len(labels))
+    return ParametricProblem(
+        "model", sense, parameters, (*labels, *["0"] * multi_objective), model, Options(), multi_objective
+    )
+
+
+def _request(root: Node, params: Node | None) -> Request | None:
+    """None where the keys alone show that this is not the short form."""
+    fields = top_fields(root)
+    entries = fields["objective"].content if "objective" in fields else None
+    if parameter_set.is_multi_objective(fields["parameters"]) or (
+        isinstance(entries, list | dict) and len(entries) != 1
+    ):
+        return None
+    terms = parameter_set.implied_terms(fields["parameters"])
+    return Request(parameter_set.read_parameters(fields["parameters"], terms, root.place), fields, params, root.place)
+
+
+def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> ParametricProblem:
+    fields = top_fields(root)
+    objectives = read_objectives(fields.get("objective"), source, root.place)
+    sense = agreed_sense(fields.get("sense"), objectives, root.place)
+    place = fields.get("objective", root).place
+    parameters = parameter_set.read_parameters(fields["parameters"], len(objectives), place)
+    multi_objective = len(objectives) == len(parameters.names)
+    written = [objective.label for objective in objectives]
+    if multi_objective:
+        objectives.append(Objective("0", [], 0.0, place))
+    affine = affine_model(source, objectives)
+    refuse_moving_sides(affine, parameters.names, fields["parameters"].place)
+    check_long_form(affine, parameters.names, written, keywords, fields["parameters"].place)
+    labels = tuple(objective.label for objective in objectives)
+    return ParametricProblem(
+        "model", sense, parameters, labels, affine.model, Options(), multi_objective, original=affine.original
+    )

@@ -1,0 +1,85 @@
+"""What a name stands for in a model, whatever its source: `cost`, `sum(gas)`, `sum(flow[gas,*])`, `sum(flow_gas_*)`."""
+
+from __future__ import annotations
+
+import fnmatch
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+from paramip.errors import Place, quoted, suggestion
+from paramip.problem.guarantee import Sense
+from paramip.readers.syntax.expressions import summed
+
+
+@dataclass(frozen=True)
+class Part:
+    """An objective, expression or variable of the model."""
+
+    name: str
+    handle: Any
+    sense: Sense | None = None
+    is_active: bool = True
+    is_data: bool = False  # a Param
+
+
+class Named(Protocol):
+    def declared(self) -> list[Part]:
+        """The model's own objectives, in order."""
+
+    def find(self, name: Any) -> list[Part] | None:
+        """What a name stands for; several parts if it is indexed."""
+
+    def names(self) -> Iterable[str]:
+        """Candidates for a misspelt name. All names, unless the source is Searchable."""
+
+
+@runtime_checkable
+class Searchable(Protocol):
+    def matching(self, pattern: str) -> list[Part]: ...
+
+
+def matcher(pattern: str) -> Callable[[str], bool]:
+    """Whether a name is the pattern or a member of it. Only * is special; quotes and blanks in an index are not."""
+    glob = _plain(pattern).replace("[", "[[]").replace("?", "[?]")
+    match = re.compile("|".join(fnmatch.translate(glob + index) for index in ("", "[[]*]", "(*)"))).match
+    return lambda name: match(_plain(name) if " " in name or "'" in name else name) is not None
+
+
+def matching(pattern: str, source: Named) -> list[Part]:
+    """The variables that match, or else the other things that do."""
+    if isinstance(source, Searchable):
+        return source.matching(pattern)
+    names, objectives = list(filter(matcher(pattern), source.names())), {part.name for part in source.declared()}
+    variables = [name for name in names if name not in objectives]
+    return [part for name in variables or names for part in source.find(name) or ()]
+
+
+def addends(name: str, source: Named, place: Place) -> list[Part]:
+    """The parts that a name in an expression adds up: one, or all those of a `sum(...)`."""
+    pattern = summed(name)
+    parts = source.find(name) if pattern is None else matching(pattern, source) or None
+    if parts is None and pattern is not None:
+        raise place.error(f"nothing in the model matches {quoted(pattern)}", suggestion(pattern, source.names()))
+    if parts is None and not matching(name, source):
+        raise place.error(
+            f"the model has no objective, expression or variable {quoted(name)}", suggestion(name, source.names())
+        )
+    if parts is None or (pattern is None and len(parts) != 1):
+        example = f", such as {parts[0].name}" if parts else ""
+        raise place.error(
+            f"{quoted(name)} is indexed, so it cannot stand in an expression",
+            f"write sum({name}), or name one member{example}",
+        )
+    return parts
+
+
+def listed(name: str, names: Iterable[str]) -> list[str]:
+    """Those of the names that a `sum(...)` adds up; any other name, and a sum of nothing, stands for itself."""
+    pattern = summed(name)
+    return [name] if pattern is None else list(filter(matcher(pattern), names)) or [name]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\s*([,\[\]])\s*", r"\1", name.replace("'", "").replace('"', ""))

@@ -1,0 +1,64 @@
+"""Which keyword arguments of a builder the formulas mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from paramip.errors import quoted, suggestion
+from paramip.readers.names import matcher
+from paramip.readers.pricing.formulas import Formula
+from paramip.readers.python.builders import NO_DEFAULT, Builder
+
+
+def keyword_of(formula: Formula) -> str:
+    """`prices` for the target `prices[gas]`."""
+    return re.split(r"\s*\[", formula.target, maxsplit=1)[0]
+
+
+def arguments_at(builder: Builder, formulas: Iterable[Formula], point: Sequence[float]) -> dict[str, Any]:
+    given, arguments = builder.keywords(), dict[str, Any]()
+    for formula in sorted(formulas, key=lambda formula: formula.target != keyword_of(formula)):
+        keyword = keyword_of(formula)
+        default = given.get(keyword, NO_DEFAULT)
+        if isinstance(default, Mapping) or formula.target != keyword:
+            arguments[keyword] = _with_members(default, arguments.get(keyword, default), formula, point)
+        else:
+            arguments[keyword] = _value(default, formula, point)
+    return arguments
+
+
+def _with_members(default: Any, current: Any, formula: Formula, point: Sequence[float]) -> Any:
+    keyword, matches = keyword_of(formula), matcher(formula.target)
+    if not hasattr(default, "keys"):
+        raise formula.place.error(
+            f"the argument {quoted(keyword)} is not a dict, so it has no member {quoted(formula.target)}",
+            "give it one under `args`, or as its default",
+        )
+    names = {
+        key: f"{keyword}[{','.join(map(str, key)) if isinstance(key, tuple) else key}]" for key, _ in default.items()
+    }
+    keys = [key for key, name in names.items() if matches(name)]
+    if not keys:
+        raise formula.place.error(f"there is no {quoted(formula.target)}", suggestion(formula.target, names.values()))
+    if formula.is_implied and len(keys) > 1:
+        raise formula.place.error(
+            f"the argument {quoted(keyword)} holds {len(keys):,} values",
+            f'say under `params` which one is meant, as in {{"{names[keys[0]]}": {formula.text}}}',
+        )
+    changed = dict(current) if isinstance(current, Mapping) else current.astype(float)
+    for key in keys:
+        changed[key] = _value(default[key], formula, point)
+    return changed
+
+
+def _value(given: Any, formula: Formula, point: Sequence[float]) -> Any:
+    if isinstance(given, list | tuple) and not formula.is_implied:
+        return [_value(item, formula, point) for item in given]
+    try:
+        return formula.value(given, point)
+    except TypeError:
+        raise formula.place.error(
+            f"the argument {quoted(formula.target)} has no number to be `given`", "give it one under `args`"
+        ) from None

@@ -1,0 +1,71 @@
+"""`model.params`: which of the model's numbers follow the parameters, and how."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from paramip.errors import Place, quoted, suggestion
+from paramip.readers.syntax.document import Node
+from paramip.readers.syntax.expressions import Product, parse_expression
+
+REST = -1  # stands for f_{p+1} where a parameter's position stands for its term
+_GIVEN = "given"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The value of `target`: over the parameters and REST, the sum of (plain + scaled · given) · λ."""
+
+    target: str
+    text: str
+    plain: dict[int, float]
+    scaled: dict[int, float]
+    place: Place
+    is_implied: bool = False  # by the parameter's name alone
+
+    @staticmethod
+    def implied(name: str, position: int, place: Place) -> Formula:
+        return Formula(name, name, {position: 1.0}, {}, place, is_implied=True)
+
+    @property
+    def parameters(self) -> set[int]:
+        return {*self.plain, *self.scaled} - {REST}
+
+    def terms(self, given: float) -> dict[int, float]:
+        return {at: self.plain.get(at, 0) + self.scaled.get(at, 0) * given for at in (*self.plain, *self.scaled)}
+
+    def value(self, given: Any, point: Sequence[float]) -> Any:
+        """`given` may be an array or a Series."""
+        weights = (*point, 1.0)
+        plain, scale = (sum(c * weights[at] for at, c in part.items()) for part in (self.plain, self.scaled))
+        return plain + scale * given if self.scaled else plain
+
+
+def read_formulas(node: Node | None, names: Sequence[str], place: Place) -> list[Formula]:
+    """Those that `params` lists, and then one for each parameter that it does not mention."""
+    entries = node.entries('`params: {"price[gas]": gas_price}`') if node else {}
+    formulas = [_formula(target.strip(), item, names) for target, item in entries.items()]
+    mentioned = {at for formula in formulas for at in formula.parameters}
+    return formulas + [Formula.implied(name, at, place) for at, name in enumerate(names) if at not in mentioned]
+
+
+def _formula(target: str, node: Node, names: Sequence[str]) -> Formula:
+    text = str(node.content) if isinstance(node.content, int | float) else node.text()
+    if text in names:
+        return Formula(target, text, {names.index(text): 1.0}, {}, node.place)
+    expression = parse_expression(text, node.place, names, "multiply a parameter by numbers and by `given` only")
+    plain, scaled = {REST: float(expression.constant)}, {}
+    for term, coefficient in expression.terms.items():
+        at, name = (names.index(term.parameter), term.name) if isinstance(term, Product) else (REST, term)
+        if name in names:
+            plain[names.index(name)] = float(coefficient)
+        elif name == _GIVEN:
+            scaled[at] = float(coefficient)
+        else:
+            raise node.error(f"unknown parameter {quoted(name)}", suggestion(name, [*names, _GIVEN]))
+    formula = Formula(target, text, plain, scaled, node.place)
+    if not formula.parameters:
+        raise node.error(f"{quoted(text)} names no parameter", f'write it as "{names[0]}" or "given * {names[0]}"')
+    return formula

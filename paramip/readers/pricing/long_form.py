@@ -1,0 +1,40 @@
+"""The long form takes its terms as they are written. This points out where that is unlikely to be meant."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from paramip.errors import Place, quoted
+from paramip.problem.affine import AffineModel
+from paramip.problem.pyomo_model import PyomoModel
+
+_SHORT_FORM = "to vary it, write `objective: {0}` alone, or no `objective`: paramip then finds it in the model"
+
+
+def check_long_form(
+    affine: AffineModel, names: Sequence[str], labels: Sequence[str], keywords: Collection[str], place: Place
+) -> None:
+    """`keywords` are those of the builder. A multi-objective problem has as many labels as names."""
+    pyomo = affine.original or affine.model
+    is_priced = len(labels) > len(names)
+    short_form = _SHORT_FORM.format(labels[-1] if is_priced and labels[-1].isidentifier() else "NAME")
+    for at, name in enumerate(names):
+        params = pyomo.params_named(name) if isinstance(pyomo, PyomoModel) else []
+        namesakes = [f"the model's Param {quoted(param)}" for param in params]
+        namesakes += [f"the builder's argument {quoted(name)}"] if name in keywords else []
+        is_idle = is_priced and affine.is_zero(at)
+        if params and is_idle:  # the result would be that of one value, under the name of all
+            raise place.error(
+                f"the parameter {quoted(name)} multiplies 0, and {namesakes[0]} would keep its one value", short_form
+            )
+        if namesakes:
+            place.warn(
+                f"{namesakes[0]} keeps its one value: it is not the parameter of that name, "
+                "so a price that is inside a term already is counted twice",
+                f"{short_form}; otherwise rename the parameter",
+            )
+        elif is_idle:
+            place.warn(
+                f"the parameter {quoted(name)} multiplies 0, so it has no effect",
+                f"remove it; or, if it is a number in the model: {short_form}",
+            )

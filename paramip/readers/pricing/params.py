@@ -1,0 +1,157 @@
+"""Which Params of a Pyomo model the formulas mean."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from pyomo.core import Param
+from pyomo.core.base.component_namer import index_repr
+
+from paramip.errors import quoted
+from paramip.readers.names import matcher
+from paramip.readers.pricing.formulas import Formula
+from paramip.readers.pricing.symbols import Definition, NotAffine, Symbols, Terms
+from paramip.readers.pricing.watching import Key, definition_of, key_of
+
+_FINISHED = (
+    "declare it with mutable=True, or let paramip do the building: Problem.from_builder(function, ...) or a model file"
+)
+
+
+class Binding(NamedTuple):
+    formula: Formula
+    members: list[Any]
+
+    def describe(self) -> str:
+        if len(self.members) == 1:
+            return f"the Param {self.members[0].name}"
+        return f"the {len(self.members):,} members of the Param {self.formula.target}"
+
+
+def local_names(formulas: Iterable[Formula]) -> Callable[[str], bool]:
+    """Whether a Param that is being declared may be meant. Its block may have no name yet."""
+    tests = [matcher(_local_name(formula.target)) for formula in formulas]
+    return lambda name: any(test(name) for test in tests)
+
+
+def params_of(model: Any) -> list[Any]:
+    return list(model.component_objects(Param, active=True))
+
+
+def bind(model: Any, formulas: Sequence[Formula]) -> list[Binding]:
+    """For each formula whose target is among the Params."""
+    params = params_of(model)
+    return [Binding(formula, members) for formula in formulas if (members := _members(params, formula))]
+
+
+def symbols_for(model: Any, bindings: Sequence[Binding], names: Sequence[str], was_watched: bool) -> Symbols:
+    bound: dict[int, Terms] = {}
+    for formula, member in _narrowest_last(bindings):
+        terms = formula.terms(_given(member, formula) if formula.scaled else 0)
+        # A factor of exactly 1 leaves a named Expression as it is, which then names the term.
+        bound[id(member)] = {at: 1 if c == 1 else c for at, c in terms.items() if c or at >= 0}
+    if was_watched:
+        return Symbols(names, bound, definition_of)
+    definitions = _recovered_definitions(model, bindings, bound, names)
+    return Symbols(names, bound, lambda param: definitions.get(id(param)))
+
+
+def readings(bindings: Sequence[Binding], point: Sequence[float]) -> dict[Key, float]:
+    """The values of the bound Params at λ."""
+    return {key_of(member): formula.value(member._value, point) for formula, member in _narrowest_last(bindings)}
+
+
+def _narrowest_last(bindings: Sequence[Binding]) -> list[tuple[Formula, Any]]:
+    """So that `price[gas]` overrides `price`, and what `params` says overrides a mere name."""
+    ordered = sorted(bindings, key=lambda binding: (not binding.formula.is_implied, -len(binding.members)))
+    return [(formula, member) for formula, members in ordered for member in members]
+
+
+def _local_name(target: str) -> str:
+    return re.sub(r"\[[^\[\]]*\]", "", target).rpartition(".")[2]
+
+
+def _members(params: list[Any], formula: Formula) -> list[Any]:
+    is_candidate, matches = matcher(_local_name(formula.target)), matcher(formula.target)
+    candidates = [param for param in params if is_candidate(param.local_name)]
+    for attribute in ("name", "local_name"):
+        found = [(param, at) for param in candidates for at in _indices(param, getattr(param, attribute), matches)]
+        if found:
+            break
+    for param in (param for param, _ in found if not param.mutable):
+        raise formula.place.error(
+            f"the Param {quoted(param.name)} is not mutable, so the finished model holds only its value", _FINISHED
+        )
+    members = list({id(param[at]): param[at] for param, at in found}.values())
+    if formula.is_implied and len({repr(member._value).removesuffix(".0") for member in members}) > 1:
+        name = formula.target
+        raise formula.place.error(
+            f"{quoted(name)} is {len(members):,} Params with different values, such as {quoted(members[0].name)}",
+            f'say under `params` which one is meant, as in {{"{members[0].name}": {name}}}, '
+            f'or scale them all: {{{name}: "given * {name}"}}',
+        )
+    return members
+
+
+def _indices(param: Any, name: str, matches: Callable[[str], bool]) -> list[Any]:
+    if not param.is_indexed():
+        return [None] if matches(name) else []
+    # A Param over an infinite set makes its members as they are used.
+    indices = list(param.keys()) or (list(param.index_set()) if param.index_set().isfinite() else [])
+    return indices if matches(name) else [at for at in indices if matches(name + index_repr(at))]
+
+
+def _given(member: Any, formula: Formula) -> float:
+    try:
+        given = float(member.value)
+    except (TypeError, ValueError):
+        given = math.nan
+    if not math.isfinite(given):
+        raise formula.place.error(f"the Param {quoted(member.name)} has no finite value to be `given`", "give it one")
+    return given
+
+
+def _recovered_definitions(
+    model: Any, bindings: Sequence[Binding], bound: dict[int, Terms], names: Sequence[str]
+) -> dict[int, Definition]:
+    """In a finished model, the rules of Params still say which of them were computed from the bound ones."""
+    definitions: dict[int, Definition] = {}
+    symbols = Symbols(names, bound, lambda param: definitions.get(id(param)))
+    followed = {member.parent_component().local_name for binding in bindings for member in binding.members}
+    for param in params_of(model) if bindings else ():
+        for index, expression in _rule_values(param, followed):
+            try:
+                if not symbols.split(expression):
+                    continue
+            except NotAffine:
+                pass  # refused where the Param is used
+            if not param.mutable:
+                raise bindings[0].formula.place.error(
+                    f"the Param {quoted(param.name)} was computed from a parameter, and holds only the result",
+                    _FINISHED,
+                )
+            definitions[id(param[index])] = (expression, param[index]._value)
+            followed.add(param.local_name)
+    return definitions
+
+
+def _rule_values(param: Any, followed: set[str]) -> Iterable[tuple[Any, Any]]:
+    """Rules that mention none of the followed Params are not run again, since they may read files or draw numbers."""
+    for rule in filter(None, (param._rule, param._default if hasattr(param._default, "constant") else None)):
+        function = getattr(rule, "_fcn", None)
+        if function is not None and followed.isdisjoint(_words(getattr(function, "__code__", None))):
+            continue
+        for index in list(rule.indices() if rule.contains_indices() else param.sparse_keys()):
+            expression = rule(param.parent_block(), index)
+            if hasattr(expression, "is_expression_type"):
+                yield index, expression
+        return
+
+
+def _words(code: Any) -> set[str]:
+    if not hasattr(code, "co_names"):
+        return set()
+    return {*code.co_names, *code.co_freevars}.union(*map(_words, code.co_consts))

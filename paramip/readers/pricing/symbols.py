@@ -1,0 +1,144 @@
+"""Splits a Pyomo expression by the parameters in it. This is algebra, so it is exact."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyomo.common.numeric_types import native_types
+from pyomo.core import value
+from pyomo.core.base.param import ParamData
+from pyomo.core.expr import numeric_expr as nodes
+
+from paramip.errors import quoted
+from paramip.readers.pricing.formulas import REST
+
+Terms = dict[int, Any]  # what each parameter multiplies, and under REST what none does
+Definition = tuple[Any, Any]  # the expression that a Param was computed from, and the value that this gave
+
+
+class NotAffine(Exception):
+    """Says what the parameters do, in words that can be followed by `in ...`."""
+
+
+class Symbols:
+    def __init__(
+        self, names: Sequence[str], bound: dict[int, Terms], definition: Callable[[Any], Definition | None]
+    ) -> None:
+        """`bound` has the terms of Params, by their id."""
+        self.names, self._definition = names, definition
+        self._known: dict[int, Terms | None] = dict(bound)
+
+    def split(self, node: Any) -> Terms | None:
+        """None for an expression without parameters."""
+        kind = node.__class__
+        if kind in native_types:
+            return None
+        rule = _RULES.get(kind)
+        if rule is None:
+            rule = _RULES[kind] = _rule_for(node)
+        return rule(self, node)
+
+    def product_error(self, one: Terms, other: Terms) -> NotAffine:
+        first, second = self.name_in(one), self.name_in(other)
+        return NotAffine(f"{first} multiplies {'itself' if first == second else second}")
+
+    def name_in(self, terms: Terms) -> str:
+        return f"the parameter {quoted(self.names[max(terms)])}"
+
+    def _leaf(self, _: Any) -> None:
+        return None
+
+    def _param(self, param: Any) -> Terms | None:
+        if id(param) not in self._known:
+            self._known[id(param)] = None
+            self._known[id(param)] = self._derived(param)
+        return self._known[id(param)]
+
+    def _derived(self, param: Any) -> Terms | None:
+        definition = self._definition(param)
+        if definition is None:  # set_value() keeps an expression as it is
+            return self.split(param._value) if hasattr(param._value, "is_expression_type") else None
+        expression, stored = definition
+        terms = self.split(expression)
+        if terms and not math.isclose(value(expression), stored, rel_tol=1e-12):
+            raise NotAffine(
+                f"{self.name_in(terms)} reaches the Param {quoted(param.name)}, "
+                "which was computed from values that changed afterwards,"
+            )
+        return terms
+
+    def _named(self, expression: Any) -> Terms | None:
+        if id(expression) not in self._known:
+            self._known[id(expression)] = self.split(expression.expr)
+        return self._known[id(expression)]
+
+    def _sum(self, node: Any) -> Terms | None:
+        arguments = node.args
+        parts = list(map(self.split, arguments))
+        if not any(parts):
+            return None
+        addends: dict[int, list[Any]] = {REST: [a for a, part in zip(arguments, parts) if part is None]}
+        for part in filter(None, parts):
+            for at, term in part.items():
+                addends.setdefault(at, []).append(term)
+        return {at: total(terms) for at, terms in addends.items() if terms}
+
+    def _product(self, node: Any) -> Terms | None:
+        left, right = node.args
+        one, other = self.split(left), self.split(right)
+        if one and other:
+            raise self.product_error(one, other)
+        if one:
+            return {at: term * right for at, term in one.items()}
+        return other and {at: left * term for at, term in other.items()}
+
+    def _division(self, node: Any) -> Terms | None:
+        above, below = node.args
+        if terms := self.split(below):
+            raise NotAffine(f"{self.name_in(terms)} is a divisor")
+        terms = self.split(above)
+        return terms and {at: term / below for at, term in terms.items()}
+
+    def _negation(self, node: Any) -> Terms | None:
+        terms = self.split(node.args[0])
+        return terms and {at: -term for at, term in terms.items()}
+
+    def _choice(self, node: Any) -> Terms | None:
+        condition, *branches = node.args
+        if self.split(condition) or not (condition.__class__ in native_types or condition.is_fixed()):
+            return self._function(node)
+        chosen = branches[0 if value(condition) else 1]
+        return self.split(chosen)
+
+    def _function(self, node: Any) -> Terms | None:
+        for terms in filter(None, map(self.split, node.args)):
+            raise NotAffine(f"{self.name_in(terms)} enters non-linearly, through {node.getname()}(),")
+        return None
+
+
+def total(terms: list[Any]) -> Any:
+    terms = [term for term in terms if term.__class__ not in native_types or term]
+    return nodes.SumExpression(terms) if len(terms) > 1 else terms[0] if terms else 0
+
+
+_Rule = Callable[[Symbols, Any], Terms | None]
+_RULES: dict[type, _Rule] = {}
+_OPERATORS: list[tuple[type, _Rule]] = [
+    (nodes.SumExpression, Symbols._sum),
+    (nodes.ProductExpression, Symbols._product),
+    (nodes.DivisionExpression, Symbols._division),
+    (nodes.NegationExpression, Symbols._negation),
+    (nodes.Expr_ifExpression, Symbols._choice),
+]
+
+
+def _rule_for(node: Any) -> _Rule:
+    if isinstance(node, ParamData):
+        return Symbols._param
+    if not hasattr(node, "is_expression_type") or not node.is_expression_type():
+        return Symbols._leaf
+    if node.is_named_expression_type():
+        return Symbols._named
+    return next((rule for kind, rule in _OPERATORS if isinstance(node, kind)), Symbols._function)

@@ -1,0 +1,52 @@
+"""An AbstractModel and its data file."""
+
+from __future__ import annotations
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pyomo.core import Set
+from pyomo.core.base.block import BlockData
+from pyomo.dataportal import DataPortal
+
+from paramip.base import limits
+from paramip.base.files import read_text
+from paramip.errors import Place, quoted, suggestion
+from paramip.readers.python.user_module import user_errors
+
+
+def is_abstract(model: Any) -> bool:
+    return isinstance(model, BlockData) and not model.parent_component().is_constructed()
+
+
+def instance(abstract: Any, data: str | None, place: Place) -> Any:
+    hint, portal = "" if data else "an AbstractModel usually needs `data: FILE.dat`", None
+    if data:
+        fix = "correct the file; in a .dat file, each statement ends with ;"
+        with _plain_copy(data) as plain, user_errors(place, f"reading {Path(data).name}", fix):
+            portal = DataPortal(filename=plain, model=abstract)
+    with user_errors(place, "building the AbstractModel", hint):
+        model = abstract.create_instance(portal)
+    given = portal.data() if portal is not None and None in portal.namespaces() else ()
+    for name in (name for name in given if model.component(name) is None):
+        place.warn(f"the model has no {quoted(name)}, so its data is not used", suggestion(name, model.component_map()))
+    if not data and (empty := [s.name for s in model.component_data_objects(Set) if s.isfinite() and not len(s)]):
+        place.warn(f"the set {quoted(empty[0])} is empty, and so is all that it indexes", hint)
+    return model
+
+
+@contextlib.contextmanager
+def _plain_copy(data: str) -> Iterator[str]:
+    """Pyomo's readers know no byte-order mark, UTF-16 or code page."""
+    ending = Path(data).suffix.lower()
+    if ending not in (".dat", ".json", ".yaml", ".yml"):
+        yield data
+        return
+    text = read_text(Path(data), limits.DATA_FILE_BYTES)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, Path(data).stem + ending)
+        copy.write_text(text, "utf-8")
+        yield str(copy)

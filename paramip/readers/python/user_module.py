@@ -1,0 +1,95 @@
+"""Running the user's Python file, and calling its functions."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import io
+import sys
+import types
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from paramip.base import limits
+from paramip.base.files import read_text
+from paramip.base.user_code import describe_exception
+from paramip.errors import Place, quoted, suggestion
+from paramip.readers.syntax.document import Node
+
+
+class UserModule:
+    """The file as a module, run in `folder`. Nothing of it stays behind to be mistaken for another model's."""
+
+    def __init__(self, path: Path, folder: Path, place: Place) -> None:
+        self._path, self._folder = path.resolve(), folder.resolve()
+        module = types.ModuleType(f"_paramip_user_{self._path.stem}")
+        module.__file__ = str(self._path)
+        self.names, self._modules = vars(module), {module.__name__: module}
+        source = _source(self._path)
+        with self.entered(), user_errors(place, f"running {self._path.name}"):
+            exec(compile(source, str(self._path), "exec", dont_inherit=True), self.names)
+
+    @contextlib.contextmanager
+    def entered(self) -> Iterator[None]:
+        """The surroundings in which the file's code runs, with the modules that it has imported from its folder."""
+        search_path, known, arguments, bytecode = sys.path[:], set(sys.modules), sys.argv, sys.dont_write_bytecode
+        sys.path.insert(0, str(self._path.parent))
+        sys.modules.update({name: module for name, module in self._modules.items() if name not in known})
+        # Cached bytecode is keyed by size and second, so it can miss a quick edit of one digit.
+        sys.argv, sys.dont_write_bytecode = [str(self._path)], True
+        try:
+            with contextlib.chdir(self._folder):
+                yield
+        finally:
+            sys.path[:], sys.argv, sys.dont_write_bytecode = search_path, arguments, bytecode
+            new = set(sys.modules) - known
+            local = {name for name in new if _lies_in(sys.modules[name], name, self._path.parent)} | set(self._modules)
+            for name in new:
+                if name in local or name.partition(".")[0] in local:
+                    self._modules[name] = sys.modules.pop(name)
+
+    def named(self, node: Node, fallback: Place | None = None) -> str:
+        if node.text() not in self.names:
+            place = node.place if node.place.file or fallback is None else fallback
+            public = [name for name in self.names if not name.startswith("_")]
+            raise place.error(f"the Python file defines no {quoted(node.text())}", suggestion(node.text(), public))
+        return node.text()
+
+
+def given_arguments(node: Node | None) -> dict[str, Any]:
+    return {key: item.python() for key, item in node.entries().items()} if node else {}
+
+
+def call(function: Any, name: str, arguments: Mapping[str, Any], place: Place, arguments_place: Place) -> Any:
+    try:
+        inspect.signature(function).bind(**arguments)
+    except TypeError as error:
+        fix = "give its keyword arguments under `args:`"
+        raise arguments_place.error(f"cannot call {name}(): {error}", fix) from None
+    except ValueError:
+        pass  # it has no signature to check
+    with user_errors(place, f"{name}()"):
+        return function(**arguments)
+
+
+@contextlib.contextmanager
+def user_errors(place: Place, doing: str, fix: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        raise place.error(f"{doing} raised {describe_exception(error)}", fix or "correct your code or data") from error
+
+
+def _source(path: Path) -> str | bytes:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        if b"coding" in b"".join(io.BytesIO(file.read(400)).readlines()[:2]) and path.stat().st_size < 2**24:
+            return path.read_bytes()  # it may declare its own encoding
+    return read_text(path, limits.MODEL_FILE_BYTES)
+
+
+def _lies_in(module: Any, name: str, folder: Path) -> bool:
+    spec = getattr(module, "__dict__", {}).get("__spec__")
+    if "." in name or spec is None:
+        return False
+    return any(Path(location).parent == folder for location in spec.submodule_search_locations or [spec.origin or ""])

@@ -1,0 +1,171 @@
+"""Builders that return the models of other libraries, against those libraries' own solves."""
+
+import random
+import subprocess
+import sys
+
+import pytest
+
+import paramip
+from tests.readers.pricing.support import assert_agrees, optimum
+from tests.support import write
+
+BOUNDS = {"gas": (0, 80), "carbon": (0, 200)}
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+
+
+def pulp_model(gas=30, carbon=50):
+    pulp = pytest.importorskip("pulp")
+    problem = pulp.LpProblem("plant", pulp.LpMaximize)
+    burn, wind = pulp.LpVariable("burn", 0, 90), pulp.LpVariable("wind", 0, 7, "Integer")
+    problem += 9000 - (gas + 0.4 * carbon) * burn - 700 * wind + gas * pulp.LpVariable("resold", -3, 2)
+    problem += burn + 13 * wind >= 100, "demand"
+    return problem
+
+
+def pulp_optimum(**prices):
+    import pulp
+
+    problem = pulp_model(**prices)
+    problem.solve(pulp.HiGHS(msg=False, gapRel=0))
+    return problem.objective.value()
+
+
+def gurobi_model(gas=30, carbon=50):
+    gp = pytest.importorskip("gurobipy")
+    try:
+        model = gp.Model(env=gp.Env(params={"OutputFlag": 0}))
+    except gp.GurobiError as error:
+        pytest.skip(str(error))
+    burn, wind = model.addVar(lb=20, ub=90, vtype="S", name="burn"), model.addVars(2, ub=5, vtype="I", name="wind")
+    model.addConstr(burn + 13 * wind.sum() == [100, 120])
+    model.setObjective((gas + 0.4 * carbon) * burn + 700 * wind[0] + 900 * wind[1] + carbon)
+    return model
+
+
+def gurobi_optimum(**prices):
+    model = gurobi_model(**prices)
+    model.optimize()
+    return model.ObjVal
+
+
+def highs_model(gas=30, carbon=50):
+    import highspy
+
+    model = highspy.Highs()
+    model.silent()
+    burn, wind = model.addVariable(0, 90, name="burn"), model.addIntegral(0, 7, name="wind")
+    model.addConstr(burn + 13 * wind >= 100)
+    model.setObjective(5 - (gas + 0.4 * carbon) * burn - 700 * wind, highspy.ObjSense.kMaximize)
+    return model
+
+
+def highs_optimum(**prices):
+    model = highs_model(**prices)
+    model.run()
+    return model.getObjectiveValue()
+
+
+def written_model(gas=30, carbon=50):
+    highs_model(gas, carbon).writeModel("plant.mps")
+    return "plant.mps"
+
+
+def linopy_model(gas=30, carbon=50):
+    linopy, pd = pytest.importorskip("linopy"), pytest.importorskip("pandas")
+    model, hours = linopy.Model(), pd.Index([7, 8, 9], name="hour")
+    burn = model.add_variables(0, 90, coords=[hours], name="burn", mask=pd.Series([True, False, True], hours))
+    wind = model.add_variables(0, 9, name="wind", integer=True)
+    model.add_constraints(burn.to_linexpr().fillna(0) + 13 * wind >= pd.Series([100, 20, 60], hours), name="demand")
+    model.add_objective((gas + 0.4 * carbon) * burn.sum() + 1500 * wind)
+    return model
+
+
+def linopy_optimum(**prices):
+    model = linopy_model(**prices)
+    model.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=0)
+    return model.objective.value
+
+
+def network(gas, carbon):
+    n = pytest.importorskip("pypsa").Network()
+    n.set_snapshots(range(3))
+    n.add("Bus", "town")
+    n.add("Load", "demand", bus="town", p_set=[100, 20, 60])
+    n.add("Generator", "gas", bus="town", p_nom=100, marginal_cost=gas + 0.4 * carbon)
+    wind = {"p_nom": 10, "p_nom_extendable": True, "p_max_pu": [0.5, 0.9, 0.2]}
+    n.add("Generator", "wind", bus="town", capital_cost=40 + 0.1 * carbon, **wind)
+    return n
+
+
+def pypsa_model(gas=30, carbon=50):
+    return network(gas, carbon).optimize.create_model()
+
+
+def pypsa_optimum(**prices):
+    n = network(**prices)
+    n.optimize(output_flag=False)
+    return n.objective
+
+
+def oemof_model(gas=30, carbon=50):
+    solph, pd = pytest.importorskip("oemof.solph"), pytest.importorskip("pandas")
+    system = solph.EnergySystem(timeindex=pd.date_range("2030", periods=4, freq="h"), infer_last_interval=False)
+    bus = solph.Bus(label="power")
+    flows = {
+        "gas": solph.Flow(variable_costs=gas + 0.4 * carbon),
+        "wind": solph.Flow(maximum=[0.5, 0.9, 0.2], nominal_capacity=solph.Investment(ep_costs=40)),
+        "sun": solph.Flow(maximum=[0.1, 0.2, 0.9], nominal_capacity=solph.Investment(ep_costs=45)),
+    }
+    system.add(bus, *(solph.components.Source(label=label, outputs={bus: flow}) for label, flow in flows.items()))
+    system.add(solph.components.Sink(label="town", inputs={bus: solph.Flow(fix=[100, 20, 60], nominal_capacity=1)}))
+    return solph.Model(system)
+
+
+@pytest.mark.parametrize(
+    ("build", "direct", "variable"),
+    [
+        (pulp_model, pulp_optimum, "burn"),
+        (gurobi_model, gurobi_optimum, "wind[1]"),
+        (highs_model, highs_optimum, "burn"),
+        (written_model, highs_optimum, "burn"),
+        (linopy_model, linopy_optimum, "burn[9]"),
+        pytest.param(pypsa_model, pypsa_optimum, "Generator-p[0,gas]", marks=pytest.mark.slow),
+        (oemof_model, lambda **prices: optimum(oemof_model(**prices)), "flow[gas,power,0]"),
+    ],
+    ids=["PuLP", "gurobipy", "highspy", "file", "linopy", "PyPSA", "oemof"],
+)
+def test_library(build, direct, variable):
+    build()  # skips if the library is absent
+    result = assert_agrees(paramip.Problem.from_builder(build, bounds=BOUNDS), direct, BOUNDS, random.Random(1))
+    assert any(variable in solution.x for solution in result.solutions)
+
+
+def test_what_is_not_linear_is_refused():
+    def with_a_maximum(gas, carbon):
+        model = gurobi_model(gas, carbon)
+        model.addGenConstrMax(model.addVar(), [model.addVar()], 3)
+        return model
+
+    def quadratic(gas, carbon):
+        model = linopy_model(gas, carbon)
+        model.add_objective(model.variables["wind"] ** 2, overwrite=True)
+        return model
+
+    gurobi_model(), linopy_model()
+    for build, expected in ((with_a_maximum, "general constraints"), (quadratic, "quadratic terms")):
+        with pytest.raises(paramip.InputError, match=expected):
+            paramip.Problem.from_builder(build, bounds=BOUNDS)
+
+
+def test_no_library_is_imported_unasked():
+    code = """
+    import sys, paramip, highspy
+    def build(price):
+        model = highspy.Highs()
+        model.addVariable(0, 1, price)
+        return model
+    paramip.Problem.from_builder(build, bounds={"price": (-1, 1)})
+    assert not {"pulp", "linopy", "gurobipy", "pypsa", "xarray", "oemof"} & set(sys.modules)
+    """
+    subprocess.run([sys.executable, write("use.py", code)], check=True)
