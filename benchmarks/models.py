@@ -24,10 +24,8 @@ def facility_location(folder: Path, depots: int, customers: int) -> Path:
     arguments = {"depots": depots, "customers": customers}
     return _write(
         folder / f"depots-{depots}x{customers}.json",
-        sense="min",
-        parameters={"names": ["fuel", "carbon"], "bounds": {"fuel": [1, 3], "carbon": [0, 250]}},
+        parameters={"bounds": {"fuel": [1, 3], "carbon": [0, 250]}},
         model={"file": str(INSTANCES / "facility-location/facility_location.py"), "args": arguments},
-        objective=["litres", "co2", "rent"],
     )
 
 

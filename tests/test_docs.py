@@ -4,6 +4,7 @@ A block with title="NAME" is saved as that file, another `python` block is run, 
 must print what follows it. Timings and counts of calls may differ, and so may the last digits of a long number.
 """
 
+import importlib.util
 import os
 import re
 import shutil
@@ -40,6 +41,9 @@ def console(command):
 def test_examples(page):
     if "| jq" in page.read_text("utf-8") and not shutil.which("jq"):
         pytest.skip("jq is not installed")
+    for library in re.findall(r"^(?:import|from) (pulp|pypsa|oemof)\b", page.read_text("utf-8"), re.MULTILINE):
+        if not importlib.util.find_spec(library):
+            pytest.skip(f"{library} is not installed")
     shutil.copytree(INSTANCES, "instances")
     for language, name, body in BLOCK.findall(page.read_text("utf-8")):
         if name:

@@ -122,6 +122,12 @@ def oemof_model(gas=30, carbon=50):
     return solph.Model(system)
 
 
+def oemof_optimum(**prices):
+    model = oemof_model(**prices)
+    del model.dual, model.rc  # they are None, which Pyomo's interface to HiGHS does not expect
+    return optimum(model)
+
+
 @pytest.mark.parametrize(
     ("build", "direct", "variable"),
     [
@@ -131,7 +137,7 @@ def oemof_model(gas=30, carbon=50):
         (written_model, highs_optimum, "burn"),
         (linopy_model, linopy_optimum, "burn[9]"),
         pytest.param(pypsa_model, pypsa_optimum, "Generator-p[0,gas]", marks=pytest.mark.slow),
-        (oemof_model, lambda **prices: optimum(oemof_model(**prices)), "flow[gas,power,0]"),
+        (oemof_model, oemof_optimum, "flow[gas,power,0]"),
     ],
     ids=["PuLP", "gurobipy", "highspy", "file", "linopy", "PyPSA", "oemof"],
 )

@@ -40,19 +40,17 @@ def built_problem(root: Node, builder: Builder, params: Node | None) -> Parametr
     """For a model that Python code builds."""
     from paramip.readers.pricing.finding import split_built  # importing Pyomo takes longer than most small solves
 
-    if request := _request(root, params):
-        source = split_built(builder, request)
-        if isinstance(source, Split):
-            return problem_of(source, request)
-    elif params is None:
-        builder.load()
-        source = builder.build({})
+    request = _request(root, params)
+    source = split_built(builder, request) if request else None
+    if isinstance(source, Split):
+        assert request is not None
+        return problem_of(source, request)
     if params is not None:
         raise params.error(
             "`params` needs a single objective, and parameters that are not weights",
             "name the one objective that holds the parameters in `objective`, or remove `params`",
         )
-    return _long_form(root, source, builder.keywords())
+    return _long_form(root, source or builder.as_given(), builder.keywords())
 
 
 def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionModel]) -> ParametricProblem:

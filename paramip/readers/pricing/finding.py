@@ -47,7 +47,7 @@ class _Finder:
             return self._long_form_despite(failure)
         objective = self._request.objective(source)
         if objective is None:
-            return self._plain_build() if self._watch.made_mutable or self._passed else source
+            return self._builder.as_given() if self._watch.made_mutable or self._passed else source
         self._bindings = self._bind(source)
         self._read = self._read_formulas()
         bound = [binding.formula for binding in self._bindings]
@@ -81,15 +81,11 @@ class _Finder:
             ]
             return self._builder.build(arguments_at(self._builder, self._passed, self._points.centre))
 
-    def _plain_build(self) -> ModelSource:
-        self._builder.load()
-        return self._builder.build({})
-
     def _long_form_despite(self, failure: InputError) -> ModelSource:
         if not (self._watch.made_mutable or self._passed):
             raise failure
         try:
-            source = self._plain_build()
+            source = self._builder.as_given()
         except InputError:
             raise failure from None
         if self._request.objective(source) is None:
@@ -122,7 +118,7 @@ class _Finder:
         if not isinstance(source, PyomoSource):
             return affine_model(source, written)
         bindings = self._bind(source) if rebuilt else self._bindings
-        was_watched = not isinstance(self._builder, Finished)
+        was_watched = bool(self._watch.named) or not bindings
         return split_pyomo(source, written, params.symbols_for(source.model, bindings, self._names, was_watched))
 
     def _rebuilt(self, point: Sequence[float], first: Objective) -> tuple[ModelSource, Objective]:

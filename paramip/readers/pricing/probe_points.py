@@ -35,7 +35,7 @@ class ProbePoints:
         width = self._widths[axis] or abs(self._centre[axis]) or Fraction(1)
         moves = [sign * _round(width / 2**halvings, width / 1000) for halvings in range(1, 6) for sign in (1, -1)]
         points = [[x + move * (at == axis) for at, x in enumerate(self._centre)] for move in moves]
-        return tuple(map(float, next(filter(self._contains, points), points[4])))
+        return tuple(float(x) for x in next((point for point in points if self._contains(point)), points[0]))
 
     def tests(self) -> list[Point]:
         """The lowest corner, the highest, and an irregular point near one at which the parameters disagree."""
@@ -49,7 +49,7 @@ class ProbePoints:
 
     def _extreme(self, direction: Sequence[Fraction | int], reach: int) -> Row:
         box = [
-            (*(sign * (at == axis) for at in range(self._p)), reach * self._size)
+            [Fraction(sign * (at == axis)) for at in range(self._p)] + [reach * self._size]
             for axis in range(self._p)
             for sign in (-1, 1)
         ]

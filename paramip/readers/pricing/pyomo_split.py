@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.common.numeric_types import native_types
 
 from paramip.errors import InputError, quoted
 from paramip.problem.affine import AffineModel
@@ -22,7 +24,8 @@ from paramip.readers.python.pyomo_source import PyomoSource
 
 def split_pyomo(source: PyomoSource, written: Sequence[Objective], symbols: Symbols) -> AffineModel:
     """`written` has the p + 1 terms as the text of `objective` gives them; usually all is in the last."""
-    return _Splitter(source, symbols).split(written)
+    with PauseGC():
+        return _Splitter(source, symbols).split(written)
 
 
 class _Splitter(PyomoCompiler):
@@ -44,6 +47,12 @@ class _Splitter(PyomoCompiler):
             return AffineModel(model, self._sides.shifts(model), original)
         self._refuse_moving_sides(model.beyond_highs, list(model.variables.values()))
         return AffineModel(model)
+
+    def _members(self, kind: Any) -> Iterable[tuple[str, Any]]:
+        members = super()._members(kind)
+        # oemof fills its ordered sets from Python's sets, so the fingerprint would change from run to run.
+        is_shuffled = any(base.__module__.startswith("oemof.") for base in type(self._model).__mro__)
+        return sorted(members, key=lambda member: member[0]) if is_shuffled else members
 
     def _add_row(self, row: Any, name: str) -> None:
         expression = row.expr
@@ -71,6 +80,8 @@ class _Splitter(PyomoCompiler):
 
     def _bounds(self, variable: Any, name: str) -> tuple[float | None, float | None]:
         limits = variable._lb, variable._ub  # `lower` and `upper` would wrap them in max() and min()
+        if limits[0].__class__ in native_types and limits[1].__class__ in native_types:
+            return variable.bounds
         if not (self._terms(limits[0], "a bound of", name) or self._terms(limits[1], "a bound of", name)):
             return variable.bounds
         column, bounds = len(self._variables), list(variable.domain.bounds())

@@ -16,6 +16,7 @@ from paramip.readers.pricing.formulas import REST
 
 Terms = dict[int, Any]  # what each parameter multiplies, and under REST what none does
 Definition = tuple[Any, Any]  # the expression that a Param was computed from, and the value that this gave
+_Monomial = nodes.MonomialTermExpression
 
 
 class NotAffine(Exception):
@@ -27,7 +28,7 @@ class Symbols:
         self, names: Sequence[str], bound: dict[int, Terms], definition: Callable[[Any], Definition | None]
     ) -> None:
         """`bound` has the terms of Params, by their id."""
-        self.names, self._definition = names, definition
+        self.names, self._bound, self._definition = names, bound, definition
         self._known: dict[int, Terms | None] = dict(bound)
 
     def split(self, node: Any) -> Terms | None:
@@ -85,6 +86,50 @@ class Symbols:
                 addends.setdefault(at, []).append(term)
         return {at: total(terms) for at, terms in addends.items() if terms}
 
+    def _linear(self, node: Any) -> Terms | None:
+        """As `_sum`, but quick: these hold nearly all terms of a large model, each a coefficient times a variable."""
+        plain: list[Any] = []
+        addends = {REST: plain}
+        for term in node.args:
+            if term.__class__ is not _Monomial:
+                if term.__class__ not in native_types and not term.is_variable_type() and (terms := self.split(term)):
+                    for at, constant in terms.items():
+                        addends.setdefault(at, []).append(constant)
+                    continue
+            elif term.args[0].__class__ not in native_types:
+                coefficient, variable = term.args
+                shares: Terms = {}
+                if not self._add_up(coefficient, 1, shares):
+                    shares = self.split(coefficient) or {REST: coefficient}
+                for at, share in shares.items():
+                    if at not in addends:
+                        addends[at] = []
+                    if share.__class__ not in native_types or share:
+                        addends[at].append(_Monomial((share, variable)))
+                continue
+            plain.append(term)
+        return {at: nodes.LinearExpression(terms) for at, terms in addends.items()} if len(addends) > 1 else None
+
+    def _add_up(self, node: Any, factor: float, shares: Terms) -> bool:
+        """Adds factor · node to `shares`, and says whether it is made of parameters, numbers, + and * alone."""
+        kind = node.__class__
+        if kind is nodes.NPV_SumExpression:
+            for term in node.args:
+                if term.__class__ in native_types:
+                    shares[REST] = shares.get(REST, 0) + factor * term
+                elif not self._add_up(term, factor, shares):
+                    return False
+            return True
+        if kind is nodes.NPV_ProductExpression:
+            left, right = node.args
+            if left.__class__ in native_types:
+                return self._add_up(right, factor * left, shares)
+            return right.__class__ in native_types and self._add_up(left, factor * right, shares)
+        terms = self._bound.get(id(node))
+        for at, share in terms.items() if terms else ():
+            shares[at] = shares.get(at, 0) + factor * share
+        return terms is not None
+
     def _product(self, node: Any) -> Terms | None:
         left, right = node.args
         one, other = self.split(left), self.split(right)
@@ -126,6 +171,7 @@ def total(terms: list[Any]) -> Any:
 _Rule = Callable[[Symbols, Any], Terms | None]
 _RULES: dict[type, _Rule] = {}
 _OPERATORS: list[tuple[type, _Rule]] = [
+    (nodes.LinearExpression, Symbols._linear),
     (nodes.SumExpression, Symbols._sum),
     (nodes.ProductExpression, Symbols._product),
     (nodes.DivisionExpression, Symbols._division),

@@ -51,7 +51,7 @@ class Watch:
     def __init__(self, is_named: Callable[[str], bool], readings: dict[Key, float] | None = None) -> None:
         """`readings` are the values that the user's code is to get when it asks for those of Params."""
         self._is_named, self._readings = is_named, readings or {}
-        self._named: set[str] = set()
+        self.named: set[str] = set()
         self._is_paused = False
         self._read_after_solving: dict[Key, Any] = {}
         self.read: dict[Key, Any] = {}  # the Params whose values may have been copied into the model
@@ -80,7 +80,7 @@ class Watch:
 
     def _construct(self, construct: Any, param: Any, *arguments: Any, **keywords: Any) -> Any:
         if not param._constructed and self._is_named(param.local_name):
-            self._named.add(param.local_name)
+            self.named.add(param.local_name)
             self._make_mutable(param)
         return construct(param, *arguments, **keywords)
 
@@ -122,10 +122,10 @@ class Watch:
 
     def _is_watched(self, param: Any) -> bool:
         component = param.parent_component()
-        return component is not None and (component.local_name in self._named or is_derived(component))
+        return component is not None and (component.local_name in self.named or is_derived(component))
 
     def _evaluate(self, evaluate: Any, param: Any, *arguments: Any, **keywords: Any) -> Any:
-        if self._is_paused or not self._is_watched(param):
+        if not self.named or self._is_paused or not self._is_watched(param):
             return evaluate(param, *arguments, **keywords)
         key = key_of(param)
         if key not in self.read and key not in self._read_after_solving:

@@ -34,6 +34,11 @@ class Builder:
             model = instance(model, None, self.place)
         return source_of(model, f"{self.name}()", self.place, self.place)
 
+    def as_given(self) -> ModelSource:
+        """The model as the user's code builds it when left alone."""
+        self.load()
+        return self.build({})
+
     def keywords(self) -> dict[str, Any]:
         """The function's keyword arguments, with the values that they have unless a parameter takes their place."""
         named = (p for p in self._signature() if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD))

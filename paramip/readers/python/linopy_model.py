@@ -52,9 +52,19 @@ def read_linopy(model: Any, place: Place) -> MatrixSource:
 
 def _names(container: Any, wanted: Any) -> list[str]:
     names: dict[int, str] = {}
+    known: list[tuple[Any, list[str]]] = []
+
+    def texts(axis: Any) -> list[str]:
+        """Most axes are the same hours again, and writing out a timestamp is slow."""
+        for other, written in known:
+            if axis.dtype == other.dtype and axis.equals(other):
+                return written
+        known.append((axis, [_text(entry) for entry in axis]))
+        return known[-1][1]
+
     for name, item in container.items():
         labels = item.labels
-        axes = [[_text(entry) for entry in labels.get_index(dimension)] for dimension in labels.dims]
+        axes = [texts(labels.get_index(dimension)) for dimension in labels.dims]
         members = (f"{name}[{','.join(index)}]" for index in product(*axes)) if axes else [name]
         names.update(zip(labels.values.ravel().tolist(), members))
     return [names[label] for label in wanted.tolist()]

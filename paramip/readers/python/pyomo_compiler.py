@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyomo.core as pyo
@@ -34,6 +35,7 @@ _TRANSFORMATIONS = {
     "ContinuousSet": "dae.finite_difference",
     "DerivativeVar": "dae.finite_difference",
 }
+_PLAIN = {int, str}  # equal indices of these types are written alike, unlike 1 and 1.0
 SAME_ORDER = pyo.SortComponents.ORDERED_INDICES  # a Python set as an index has another order in each process
 
 
@@ -54,10 +56,10 @@ class PyomoCompiler:
 
     def _compile(self, objectives: list[Objective]) -> tuple[LinearModel | PyomoModel, PyomoModel | None]:
         self._refuse_unknown_components()
-        for name, variable in named_members(self._model, pyo.Var):
+        for name, variable in self._members(pyo.Var):
             self._column(variable, name)
         expressions = tuple(expression_of(objective) for objective in objectives)
-        rows = list(named_members(self._model, pyo.Constraint))
+        rows = list(self._members(pyo.Constraint))
         sos = list(self._model.component_data_objects(pyo.SOSConstraint, active=True))
         try:
             forms = [
@@ -76,6 +78,9 @@ class PyomoCompiler:
             for variable in identify_variables(expression):
                 self._column(variable)
         return PyomoModel(self._model, self._variables, expressions, obstacle, nonlinear), None
+
+    def _members(self, kind: Any) -> Iterable[tuple[str, Any]]:
+        return named_members(self._model, kind)
 
     def _refuse_unknown_components(self) -> None:
         for suffix in self._model.component_objects(pyo.Suffix, active=True):
@@ -121,7 +126,9 @@ class PyomoCompiler:
             raise self._unusable(kind, name, error) from None
         if not repn.is_linear():
             raise _Nonlinear(f"{kind} {quoted(name)} has a nonlinear term")
-        return LinearForm(dict(zip(map(self._column, repn.linear_vars), coefficients)), constant)
+        known = self._columns
+        columns = [known[id(v)] if id(v) in known else self._column(v) for v in repn.linear_vars]
+        return LinearForm(dict(zip(columns, coefficients)), constant)
 
     def _bounds(self, variable: Any, name: str) -> tuple[float | None, float | None]:
         return variable.bounds
@@ -133,6 +140,8 @@ class PyomoCompiler:
         name = name or variable.name
         if name in self._variables:
             raise self._place.error(f"two variables are called {quoted(name)}", "use variables of this model only")
+        lower: float | None
+        upper: float | None
         try:
             if variable.fixed:
                 lower = upper = float(pyo.value(variable))
@@ -162,7 +171,11 @@ class PyomoCompiler:
 def named_members(model: Any, kind: Any) -> Iterator[tuple[str, Any]]:
     """The active members with their names, which Pyomo would work out from the root for each one."""
     component, prefix = None, ""
-    indices: dict[int, tuple[Any, str]] = {}  # by id, as 1 and 1.0 are equal but not written alike
+
+    @functools.cache
+    def text(entry: int | str) -> str:
+        return index_repr(entry)[1:-1]
+
     for member in model.component_data_objects(kind, active=True, sort=SAME_ORDER):
         if member.parent_component() is not component:
             component = member.parent_component()
@@ -171,9 +184,11 @@ def named_members(model: Any, kind: Any) -> Iterator[tuple[str, Any]]:
             yield prefix, member
             continue
         index = member.index()
-        if id(index) not in indices:
-            indices[id(index)] = index, index_repr(index)
-        yield prefix + indices[id(index)][1], member
+        entries = index if index.__class__ is tuple and len(index) > 1 else (index,)
+        if _PLAIN.issuperset(map(type, entries)):
+            yield f"{prefix}[{','.join(map(text, entries))}]", member
+        else:
+            yield prefix + index_repr(index), member
 
 
 def expression_of(objective: Objective) -> Any:

@@ -66,7 +66,7 @@ class PythonFile(Builder):
         """Made anew for each build, since the function may change them."""
         given = given_arguments(self._fields.get("args"))
         if self.name == "pyomo_create_model" and not given:  # the `pyomo` command passes these two
-            return {key: None for key in ("options", "model_options") if key in super().keywords()}
+            return dict.fromkeys(super().keywords().keys() & {"options", "model_options"})
         return given
 
 
