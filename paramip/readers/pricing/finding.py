@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from paramip.base.numerals import assignment
 from paramip.errors import InputError, Place, quoted
@@ -34,11 +35,14 @@ class _Finder:
     def __init__(self, builder: Builder, request: Request) -> None:
         self._builder, self._request, self._names = builder, request, request.names
         self._formulas = read_formulas(request.params, request.names, request.parameters_place)
-        self._points = ProbePoints(request.parameters)
         self._watch = Watch(params.local_names(self._formulas))
         self._passed: list[Formula] = []  # as arguments
         self._bindings: list[params.Binding] = []
         self._read: list[Formula] = []  # of Params whose values the user's code asked for
+
+    @cached_property
+    def _points(self) -> ProbePoints:
+        return ProbePoints(self._request.parameters)
 
     def find(self) -> Split | ModelSource:
         try:
@@ -79,7 +83,8 @@ class _Finder:
                 if formula.target in given
                 and (given[formula.target] is NO_DEFAULT or (formula.is_implied and _is_scalar(given[formula.target])))
             ]
-            return self._builder.build(arguments_at(self._builder, self._passed, self._points.centre))
+            centre = self._points.centre if self._passed else ()
+            return self._builder.build(arguments_at(self._builder, self._passed, centre))
 
     def _long_form_despite(self, failure: InputError) -> ModelSource:
         if not (self._watch.made_mutable or self._passed):

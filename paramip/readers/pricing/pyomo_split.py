@@ -24,8 +24,13 @@ from paramip.readers.python.pyomo_source import PyomoSource
 
 def split_pyomo(source: PyomoSource, written: Sequence[Objective], symbols: Symbols) -> AffineModel:
     """`written` has the p + 1 terms as the text of `objective` gives them; usually all is in the last."""
-    with PauseGC():
-        return _Splitter(source, symbols).split(written)
+    try:
+        with PauseGC():
+            return _Splitter(source, symbols).split(written)
+    except RecursionError:
+        raise source.place.error(
+            "an expression is nested hundreds of levels deep", "write it as one sum, or give each step a variable"
+        ) from None
 
 
 class _Splitter(PyomoCompiler):

@@ -10,6 +10,7 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import value
 from pyomo.core.base.param import ParamData
 from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.numvalue import is_potentially_variable
 
 from paramip.errors import quoted
 from paramip.readers.pricing.formulas import REST
@@ -165,12 +166,15 @@ class Symbols:
 
 def total(terms: list[Any]) -> Any:
     terms = [term for term in terms if term.__class__ not in native_types or term]
-    return nodes.SumExpression(terms) if len(terms) > 1 else terms[0] if terms else 0
+    if len(terms) > 1 and any(map(is_potentially_variable, terms)):
+        return nodes.SumExpression(terms)
+    return terms[0] if len(terms) == 1 else sum(terms)
 
 
 _Rule = Callable[[Symbols, Any], Terms | None]
 _RULES: dict[type, _Rule] = {}
 _OPERATORS: list[tuple[type, _Rule]] = [
+    (nodes.NPV_SumExpression, Symbols._sum),  # Pyomo makes it a kind of LinearExpression
     (nodes.LinearExpression, Symbols._linear),
     (nodes.SumExpression, Symbols._sum),
     (nodes.ProductExpression, Symbols._product),

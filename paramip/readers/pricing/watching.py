@@ -7,7 +7,6 @@ either, so a few of its methods are wrapped for the length of the build.
 from __future__ import annotations
 
 import contextlib
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -16,19 +15,24 @@ from pyomo.common.errors import PyomoException
 from pyomo.common.numeric_types import native_types
 from pyomo.core import Param, value
 from pyomo.core.base.block import BlockData
-from pyomo.core.base.param import ParamData
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.expression import NamedExpressionData
+from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import identify_mutable_parameters, relational_expr
 from pyomo.core.expr.numeric_expr import NumericValue
 
 from paramip.readers.pricing.symbols import Definition
+from paramip.readers.pricing.wrapping import calling_module, is_solving, wrapped
 
 Key = tuple[str, Any]  # a Param's local name and a member's index, which stay the same from build to build
 
 _DEFINITIONS = "_paramip_definitions"  # kept on the Param, so that a clone has them too
-_SOLVING = (
-    *("pyomo.opt.", "pyomo.solvers.", "pyomo.repn.plugins."),
-    *("pyomo.contrib.appsi.", "pyomo.contrib.solver."),
-)
+_CHANGES = [
+    (BlockData, "add_component"),
+    *((owner, "set_value") for owner in (ConstraintData, NamedExpressionData, ParamData)),
+    *((VarData, name) for name in ("fix", "setlb", "setub", "_process_bound")),
+]
 _ONE_AT_A_TIME = threading.RLock()
 
 
@@ -56,7 +60,8 @@ class Watch:
         self._read_after_solving: dict[Key, Any] = {}
         self.read: dict[Key, Any] = {}  # the Params whose values may have been copied into the model
         self.made_mutable: list[str] = []
-        self.has_solved = False
+        self._has_solved = False
+        self._wrappers = contextlib.ExitStack()
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
@@ -64,8 +69,8 @@ class Watch:
             (Param, "construct", self._construct),
             (Param, "_setitem_when_not_present", self._assign),
             (Param, "_setitem_impl", self._reassign),
+            (Param, "_validate_value", self._validate),
             (ParamData, "__call__", self._evaluate),
-            (BlockData, "add_component", self._add_component),
         ]
         # Code written for an immutable Param treats it as the number that it is.
         conversions: dict[str, Any] = {"__float__": float, "__int__": int, "__bool__": bool, "__round__": round}
@@ -73,9 +78,9 @@ class Watch:
         wrappers.append((NumericValue, "__format__", self._as_number(format)))
         for kind in (relational_expr.RelationalExpression, *relational_expr.RelationalExpression.__subclasses__()):
             wrappers += [(kind, "__bool__", self._as_number(bool))] if "__bool__" in vars(kind) else []
-        with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
+        with _ONE_AT_A_TIME, self._wrappers:
             for owner, name, wrapper in wrappers:
-                stack.enter_context(_wrapped(owner, name, wrapper))
+                self._wrappers.enter_context(wrapped(owner, name, wrapper))
             yield
 
     def _construct(self, construct: Any, param: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -97,14 +102,22 @@ class Watch:
     def _define(self, param: Any, index: Any, expression: Any) -> Any:
         if param._constructed and not param.mutable:
             return expression
-        self._is_paused = True
-        try:
-            number = value(expression)
-        finally:
-            self._is_paused = False
+        number = self._unseen_value(expression)
         self._make_mutable(param)
         vars(param).setdefault(_DEFINITIONS, {})[index] = (expression, number)
         return number
+
+    def _validate(self, validate: Any, param: Any, index: Any, given: Any, *more: Any, **keywords: Any) -> Any:
+        if given.__class__ not in native_types and self._follows(given):
+            given = self._unseen_value(given)
+        return validate(param, index, given, *more, **keywords)
+
+    def _unseen_value(self, expression: Any) -> Any:
+        self._is_paused = True
+        try:
+            return value(expression)
+        finally:
+            self._is_paused = False
 
     def _make_mutable(self, param: Any) -> None:
         if param.mutable:
@@ -129,21 +142,39 @@ class Watch:
             return evaluate(param, *arguments, **keywords)
         key = key_of(param)
         if key not in self.read and key not in self._read_after_solving:
-            if _is_solving():
-                self.has_solved = True
+            if is_solving():
+                self._note_solve()
             else:
-                (self._read_after_solving if self.has_solved else self.read)[key] = param
+                (self._read_after_solving if self._has_solved else self.read)[key] = param
         if key in self._readings:
             return self._readings[key]
         if self._readings and (definition := definition_of(param)):
             return value(definition[0])
         return evaluate(param, *arguments, **keywords)
 
-    def _add_component(self, add: Any, *arguments: Any, **keywords: Any) -> Any:
-        added = add(*arguments, **keywords)
-        if self._read_after_solving and not _is_solving():  # so it was not just for a report
+    def _note_solve(self) -> None:
+        if not self._has_solved:
+            self._has_solved = True
+            for owner, name in _CHANGES:
+                self._wrappers.enter_context(wrapped(owner, name, self._change))
+            # The script's report, which may go to a file, is to hold the numbers that it would without paramip.
+            self._wrappers.enter_context(wrapped(IndexedParam, "__getitem__", self._reported_member))
+            self._wrappers.enter_context(wrapped(ScalarParam, "is_constant", self._is_reported))
+
+    def _reported_member(self, get: Any, param: Any, index: Any) -> Any:
+        member = get(param, index)
+        is_number = param.local_name in self.made_mutable and not calling_module().startswith("pyomo.")
+        return member() if is_number and isinstance(member, ParamData) else member
+
+    def _is_reported(self, is_constant: Any, param: Any) -> bool:
+        is_arithmetic = calling_module() == NumericValue.__module__
+        return is_constant(param) or (is_arithmetic and param.local_name in self.made_mutable and not is_solving())
+
+    def _change(self, change: Any, *arguments: Any, **keywords: Any) -> Any:
+        outcome = change(*arguments, **keywords)
+        if self._read_after_solving and not is_solving():  # so it was not just for a report
             self.read |= self._read_after_solving
-        return added
+        return outcome
 
     def _as_number(self, convert: Callable[..., Any]) -> Callable[..., Any]:
         def wrapper(method: Any, expression: Any, *arguments: Any) -> Any:
@@ -157,20 +188,3 @@ class Watch:
             return convert(value(expression), *arguments)
 
         return wrapper
-
-
-def _is_solving() -> bool:
-    frame: Any = sys._getframe()
-    while frame and not frame.f_globals.get("__name__", "").startswith(_SOLVING):
-        frame = frame.f_back
-    return frame is not None
-
-
-@contextlib.contextmanager
-def _wrapped(owner: type, name: str, wrapper: Callable[..., Any]) -> Iterator[None]:
-    is_own, method = name in vars(owner), getattr(owner, name, None)
-    setattr(owner, name, lambda *arguments, **keywords: wrapper(method, *arguments, **keywords))
-    try:
-        yield
-    finally:
-        setattr(owner, name, method) if is_own else delattr(owner, name)

@@ -215,3 +215,35 @@ def test_abstract_model_with_data():
 def test_probing_a_flat_or_unbounded_set(parameters):
     problem = paramip.Problem.from_builder(lambda a, b: knapsack(2, lambda _: (a, b)), parameters=parameters)
     assert paramip.solve(problem, jobs=1).best_at([1, 3]).value == pytest.approx(direct(2)(1, 3))
+
+
+def random_expression(draw, m, depth, prices, variables):
+    """Linear in the Params and in the variables; the two flags say which of them it may hold."""
+    if not depth:
+        leaves = [draw.randint(-3, 3), m.other, *[m.a, m.b, m.twice] * prices, *list(m.x.values()) * variables]
+        return draw.choice(leaves)
+    one, other = (random_expression(draw, m, depth - 1, prices, variables) for _ in range(2))
+    left = draw.random() < 0.5, draw.random() < 0.5
+    factors = [
+        random_expression(draw, m, depth - 1, prices and left[0] == side, variables and left[1] == side)
+        for side in (True, False)
+    ]
+    return draw.choice([one + other, one - other, -one, one / m.other, sum([one, other, 2]), factors[0] * factors[1]])
+
+
+def test_random_expressions_keep_their_value():
+    draw = random.Random(1)
+    for _ in range(150):
+        m = pyo.ConcreteModel()
+        m.a, m.b, m.other = (pyo.Param(initialize=number, mutable=True) for number in (1, 2, 4))
+        m.x = pyo.Var(range(3), bounds=(0, 1))
+        m.twice = pyo.Param(mutable=True)
+        m.twice = 2 * m.a
+        m.x[2].fix(0.5)
+        sure = 0.01 * (m.a + m.b) * m.x[0]
+        m.cost = pyo.Objective(expr=random_expression(draw, m, 3, True, True) + sure)
+        linear = paramip.Problem.from_pyomo(m, bounds=BOUNDS)._problem.model
+        a, b, m.x[0].value, m.x[1].value = (draw.random() for _ in range(4))
+        m.a, m.b = a, b
+        f = linear.costs @ [x.value for x in m.x.values()] + linear.constants
+        assert f @ [a, b, 1] == pytest.approx(pyo.value(pyo.value(m.cost)), abs=1e-9)

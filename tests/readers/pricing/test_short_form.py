@@ -1,5 +1,8 @@
 """What the short form says, and what it refuses."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -35,6 +38,7 @@ def test_bounds_and_a_file_are_enough(run, solved):
         (script(cost("0")), "objective: {total: cost + price*sum(gas)}"),
         (script(PRICE, "m.q = pyo.Param(mutable=True); m.q = 2 * m.price", cost("m.q / 2")), ""),
         (script(PRICE, "m.gas.value = pyo.value(m.price)", cost("m.price")), ""),
+        (script(PRICE, "m.q = pyo.Param([1], default=lambda m, _: +m.price, within=pyo.Reals)", cost("m.q[1]")), ""),
         (script(PRICE, "assert m.price > 0 and m.price", cost("m.price")), ""),
         (builder("price=30", "m.price = pyo.Param(initialize=price)", cost("m.price")), ""),
     ],
@@ -42,6 +46,14 @@ def test_bounds_and_a_file_are_enough(run, solved):
 def test_models_as_people_write_them(code, rest, solved, run):
     assert images(solved(plant_file(code, rest=rest))) == SWITCH_AT_50
     run("verify", "m.yaml", "out.json")
+
+
+def test_a_report_after_the_solve_holds_numbers(solved):
+    each = "m.each = pyo.Param([1], initialize=lambda m, _: 2 * m.price)"
+    report = "import json; json.dump([m.price * m.gas(), m.each[1], m.each.extract_values()[1]], open('r.json', 'w'))"
+    code = script(PRICE, each, cost("m.each[1] / 2"), "pyo.SolverFactory('highs').solve(m)", report)
+    assert images(solved(plant_file(code))) == SWITCH_AT_50
+    assert json.loads(Path("r.json").read_text()) == [3000, 60, 60]
 
 
 def test_script_that_ends_by_solving_itself_runs_once():
@@ -89,6 +101,11 @@ def test_script_that_ends_by_solving_itself_runs_once():
         (script(PRICE, cost("m.price + pyo.value(m.price)")), None, ["Param 'price' is copied", "cost of 'gas'"]),
         (script(PRICE, cost("m.price + math.sqrt(m.price)")), None, ["Param 'price' is copied"]),
         (script(PRICE, cost("m.price if m.price < 60 else 60")), None, ["Param 'price' is copied"]),
+        (
+            script(PRICE, cost("m.price"), "pyo.SolverFactory('highs').solve(m)", "m.gas.setub(m.price())"),
+            None,
+            ["Param 'price' is copied", "bound of 'gas'"],
+        ),
         (script(PRICE, cost("m.price"), "m.wind.fix(m.price)"), None, ["Param 'price' is copied"]),
         (script(PRICE, "m.q = pyo.Param(initialize=2 * m.price)", cost("m.price + m.q()")), None, ["is copied"]),
         (script(PRICE, cost("m.price"), "range(m.price + 0)"), None, ["TypeError", "pyo.value(...)"]),
