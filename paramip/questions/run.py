@@ -143,6 +143,7 @@ class Run:
         return {
             "name": problem.name,
             "multi_objective": problem.multi_objective,
+            **problem.details,
             **({"stopped_by": stopped_by} if stopped_by else {}),
             **self._state.details,
             "fingerprint": self._fingerprint,
