@@ -12,7 +12,7 @@ from paramip.problem.linear_model import FeasibleSet, Floats, Indices
 
 class HighsDiver:
     def __init__(self, simplex: Simplex, feasible: FeasibleSet, costs: Floats, basis: Basis | None) -> None:
-        self._simplex, self._size = simplex, feasible.size
+        self._simplex, self._size = simplex, (sum(feasible.matrix.shape), feasible.size)
         highs_api.load(self._simplex.highs, feasible, costs, integer=False)
         self._simplex.start_from(basis)
 
@@ -20,7 +20,7 @@ class HighsDiver:
         highs = self._simplex.highs
         highs_api.check(highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper), "moving bounds")
         try:
-            status = self._simplex.run(DUAL, self._size)
+            status = self._simplex.run(DUAL, *self._size)
         except SolverError:  # nothing rests on a dive
             return None
         return highs_api.solution(highs) if status == highs_api.Status.kOptimal else None

@@ -85,26 +85,27 @@ class Relaxation:
         return twin
 
     def _run(self, basis: Basis | None, step: float) -> Any:
-        simplex, methods, size = self._simplex, self.methods, self._size_by_column * len(self._active)
+        simplex, methods, columns = self._simplex, self.methods, len(self._active)
+        lines, size = self._feasible.matrix.shape[0] + columns, self._size_by_column * columns
         if basis is None:
-            return self._first_run(size) if self._is_cold else simplex.run(self._warm_method, size)
+            return self._first_run(lines, size) if self._is_cold else simplex.run(self._warm_method, lines, size)
         simplex.fill_work = methods.fill_work
         for method, budget in methods.attempts(step) if self._levers.method_choice else [(self._warm_method, math.inf)]:
             simplex.start_from(None if method == COLD else basis)
             before = self._meter.work
-            status = simplex.run(method, size, budget)
+            status = simplex.run(method, lines, size, budget)
             methods.record(method, step, self._meter.work - before, status is not None)
             if status is not None:
                 break
         return status
 
-    def _first_run(self, size: float) -> Any:
+    def _first_run(self, lines: int, size: float) -> Any:
         simplex, before = self._simplex, self._meter.work
         simplex.start_from(None)
-        status = simplex.run(COLD, size)
+        status = simplex.run(COLD, lines, size)
         if status == Status.kOptimal and self._meter.work - before >= HEAVY_LP:
             simplex.measure_fill()
-            premium = simplex.iteration_work(PRIMAL, size) / simplex.iteration_work(DUAL, size)
+            premium = simplex.iteration_work(PRIMAL, lines) / simplex.iteration_work(DUAL, lines)
             self.methods.begin(self._meter.work - before, simplex.fill_work, premium)
         return status
 

@@ -20,10 +20,11 @@ _SETTINGS = {
     DUAL: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1},
     COLD: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1},
 }
-# Microseconds, fitted to LPs with 1e3 to 3e5 rows, columns and entries: a fixed part, and one for each of those.
-_RUN = (50, 1 / 20)
-_ITERATION = {PRIMAL: (4, 1 / 500), DUAL: (8, 1 / 6000), COLD: (8, 1 / 6000)}
+# The work in microseconds, fitted to LPs with 1e3 to 3e5 entries. Each pair is a fixed part and a rate.
+_RUN = {PRIMAL: (50, 1 / 20), DUAL: (50, 1 / 20), COLD: (50, 1)}  # for each row, column and entry
+_ITERATION = {PRIMAL: (4, 1 / 200), DUAL: (8, 1 / 3000), COLD: (8, 1 / 3000)}  # for each row and column
 _FILL = 3.5  # and an iteration takes this much more for the root of the entries in a row of the basis's inverse
+_SPARSE = 4  # entries for each row and column, beyond which that part grows with their root too
 _SAMPLES = 8  # of those rows
 _STATUSES = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
 
@@ -79,20 +80,21 @@ class Simplex:
         for sample in range(_SAMPLES if rows else 0):
             status, row = self.highs.getBasisInverseRow((2 * sample + 1) * rows // (2 * _SAMPLES))
             entries.append(0 if highs_api.is_error(status) else np.count_nonzero(row))
-        self.fill_work = _FILL * math.sqrt(sum(entries) / _SAMPLES)
+        density = max(1, self.highs.getNumNz() / (rows + self.highs.getNumCol()) / _SPARSE)
+        self.fill_work = _FILL * math.sqrt(density * sum(entries) / _SAMPLES)
         self._meter.work += self.fill_work * highs_api.info(self.highs, "simplex_iteration_count")
 
-    def iteration_work(self, method: str, size: float) -> float:
-        return _ITERATION[method][0] + _ITERATION[method][1] * size + self.fill_work
+    def iteration_work(self, method: str, lines: int) -> float:
+        return _ITERATION[method][0] + _ITERATION[method][1] * lines + self.fill_work
 
-    def run(self, method: str, size: float, budget: float = math.inf) -> Any:
-        """The model status, or None if the budget of work ran out. `size` counts rows, columns and entries."""
+    def run(self, method: str, lines: int, size: float, budget: float = math.inf) -> Any:
+        """The model status, or None if the budget of work ran out. `lines` counts rows and columns, `size` entries too."""
         highs, meter, tally = self.highs, self._meter, self._tally
         if method != self._method:
             highs_api.set_options(highs, {**_SETTINGS[method], **self._options})
             self._method = method
-        tally.base = meter.work + _RUN[0] + _RUN[1] * size
-        tally.rate = self.iteration_work(method, size)
+        tally.base = meter.work + _RUN[method][0] + _RUN[method][1] * size
+        tally.rate = self.iteration_work(method, lines)
         tally.limit = tally.base + budget
         status = highs_api.run(highs)
         meter.work = max(meter.work, tally.base + tally.rate * highs_api.info(highs, "simplex_iteration_count"))
