@@ -27,7 +27,22 @@ INPUT_ENDINGS = (".yaml", ".yml", ".py", ".dat", ".lp", ".mps", ".mop", ".vlp")
 def read_text(path: Path, limit: int) -> str:
     """The file's text with \\n line ends, whatever its encoding, and unpacked if gzipped."""
     place = Place(str(path))
-    text = _decode(_read_bytes(path, limit, place), place).lstrip("\ufeff").removesuffix("\x1a")
+    return _text(_read_bytes(path, limit, place), place)
+
+
+def read_utf8(path: Path, limit: int) -> bytes:
+    """`read_text` as UTF-8, without the copies that a large ASCII file does not need."""
+    place = Place(str(path))
+    data = _read_bytes(path, limit, place)
+    if not data.isascii() or b"\0" in data:
+        return _text(data, place).encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")
+
+
+def _text(data: bytes, place: Place) -> str:
+    text = _decode(data, place).lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -53,12 +68,13 @@ def _read_bytes(path: Path, limit: int, place: Place) -> bytes:
     too_large = f"past the limit of {limit // 2**20} MiB for this kind of file"
     try:
         with path.open("rb") as file:
-            if os.fstat(file.fileno()).st_size > limit:
+            stored = os.fstat(file.fileno()).st_size
+            if stored > limit:
                 raise place.error(f"the file is {too_large}", "make it smaller, or build the model in Python")
             packed = file.peek(2)[:2] == b"\x1f\x8b"
             stream = gzip.GzipFile(fileobj=file) if packed else file
             chunks, size = [], 0
-            while chunk := stream.read(2**22):
+            while chunk := stream.read(max(stored, 2**22)):  # a plain file in one piece, which is not copied
                 chunks.append(chunk)
                 size += len(chunk)
                 if size > limit:

@@ -21,6 +21,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _DECIMAL = re.compile(rf"[+-]?{UNSIGNED}")
+_ZEROS = frozenset(("0", "-0", "0.0", "0.000000000000e+00"))  # as the common writers spell it
 _INFINITY = re.compile(r"[+-]?\.?inf(?:inity)?", re.IGNORECASE)
 
 
@@ -78,7 +79,7 @@ def quick_real(text: str, place: Place, line: int) -> float:
         number = float(text)
     except ValueError:
         return real(text, place.at(line))
-    if (1e-300 < abs(number) < 1e300 and "_" not in text) or text == "0":
+    if (1e-300 < abs(number) < 1e300 and "_" not in text) or text in _ZEROS:
         return number
     return real(text, place.at(line))
 

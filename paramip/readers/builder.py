@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from paramip.errors import Place, quoted
-from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Matrix
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, LinearModel, Mask, Matrix
 
 # HiGHS drops matrix entries up to the first, rejects them from the second, and takes the third for infinity.
 _SMALL, _LARGE, _INFINITE = 1e-9, 1e15, 1e20
@@ -26,16 +28,17 @@ class ModelBuilder:
     def __init__(self, place: Place) -> None:
         self.place = place
         self.columns: dict[str, int] = {}
-        self.lower: list[float] = []
-        self.upper: list[float] = []
+        self.lower = array("d")  # arrays, as they take a quarter of a list's memory and pass to NumPy at once
+        self.upper = array("d")
         self.integer: list[bool] = []
         self.row_names: list[str] = []
-        self.row_lower: list[float] = []
-        self.row_upper: list[float] = []
+        self.row_lower = array("d")
+        self.row_upper = array("d")
         # Line numbers, 0 where there is none, for the messages.
-        self.column_lines: list[int] = []
-        self.row_lines: list[int] = []
+        self.column_lines = array("i")
+        self.row_lines = array("i")
         self.entries: list[float] = []  # row, column, value and line of each, flat because tuples cost memory
+        self._bulk: list[array[Any]] = [array(kind) for kind in "iidi"]  # the same, from `add_entries`
 
     def add_column(self, name: str, lower: float, upper: float, integer: bool = False, line: int = 0) -> int:
         self.columns[name] = len(self.lower)
@@ -54,6 +57,27 @@ class ModelBuilder:
         for column, value in terms.items():
             self.entries += (row, column, value, line)
         return row
+
+    def describe_columns(self, integer: Mask, lines: Indices) -> None:
+        """For names that the caller has just put in `columns`. They run from 0 to infinity."""
+        _extend(self.lower, np.zeros(len(lines)))
+        _extend(self.upper, np.full(len(lines), math.inf))
+        _extend(self.column_lines, lines)
+        self.integer += integer.tolist()
+
+    def set_columns(self, lower: Floats, upper: Floats, integer: Mask, lines: Indices) -> None:
+        np.asarray(self.lower)[:], np.asarray(self.upper)[:], np.asarray(self.column_lines)[:] = lower, upper, lines
+        self.integer = integer.tolist()
+
+    def add_rows(self, names: list[str], lower: Floats, upper: Floats, lines: Indices) -> None:
+        self.row_names += names
+        _extend(self.row_lower, lower)
+        _extend(self.row_upper, upper)
+        _extend(self.row_lines, lines)
+
+    def add_entries(self, rows: Indices, columns: Indices, values: Floats, lines: Indices) -> None:
+        for known, added in zip(self._bulk, (rows, columns, values, lines)):
+            _extend(known, added)
 
     def make_semi_continuous(self, name: str, place: Place) -> None:
         """Let the variable be 0 or within its bounds, through a binary `<name>.on`."""
@@ -81,7 +105,8 @@ class ModelBuilder:
         row_lower, row_upper = self._sides(row_lower * scale, row_upper * scale, self.row_names, self.row_lines)
         costs = np.zeros((len(objectives), len(names)))
         for row, (label, form, place) in zip(costs, objectives):
-            row[list(form.coefficients)] = list(form.coefficients.values())
+            terms = form.coefficients
+            row[np.fromiter(terms, np.intp, len(terms))] = np.fromiter(terms.values(), float, len(terms))
             _check_costs(row, form.constant, names, label, place)
         feasible = FeasibleSet(matrix, row_lower, row_upper, lower, upper, np.array(self.integer, bool))
         constants = np.array([form.constant for _, form, _ in objectives], float)
@@ -91,7 +116,7 @@ class ModelBuilder:
         return Place(self.place.file, int(line)) if line else self.place
 
     def _sides(
-        self, lowers: list[float] | Floats, uppers: list[float] | Floats, names: list[str], lines: list[int]
+        self, lowers: Sequence[float] | Floats, uppers: Sequence[float] | Floats, names: list[str], lines: array[int]
     ) -> tuple[Floats, Floats]:
         lower, upper = np.array(lowers, float), np.array(uppers, float)
         for side, sign in ((lower, -1), (upper, 1)):
@@ -106,37 +131,58 @@ class ModelBuilder:
             side[sign * side >= _INFINITE] = sign * math.inf
         return lower, upper
 
+    def _in_column_order(self) -> list[Indices]:
+        """The row, column, value and line of all entries. Those added in bulk are sorted in place, to save memory."""
+        parts = [np.asarray(part) for part in self._bulk]
+        if self.entries:
+            single = np.array(self.entries, float).reshape(-1, 4).T
+            parts = [np.append(part, more.astype(part.dtype)) for part, more in zip(parts, single)]
+        position = parts[1] * np.int64(len(self.row_names))
+        position += parts[0]
+        if (position[1:] < position[:-1]).any():
+            order = position.argsort(kind="stable")
+            del position
+            for part in parts:
+                part[:] = part.take(order)
+        return parts
+
     def _matrix(self, names: list[str], reach: Floats) -> tuple[Matrix, Floats]:
-        entries = np.array(self.entries, float).reshape(-1, 4)
-        entries = entries[np.lexsort((entries[:, 0], entries[:, 1]))]
-        row, column, value = entries[:, 0].astype(np.intp), entries[:, 1].astype(np.intp), entries[:, 2]
+        row, column, value, line = self._in_column_order()
 
         def entry(at: np.intp) -> tuple[Place, str]:
             where = f"of {quoted(names[column[at]])} in {quoted(self.row_names[row[at]])}"
-            return self._at(entries[at, 3]), f"the coefficient {value[at]:g} {where}"
+            return self._at(line[at]), f"the coefficient {value[at]:g} {where}"
 
-        for at in np.flatnonzero((np.diff(row) == 0) & (np.diff(column) == 0)):
+        for at in np.flatnonzero((row[1:] == row[:-1]) & (column[1:] == column[:-1])):
             place, what = entry(at + 1)
-            raise place.error(f"{what} is repeated from line {entries[at, 3]:.0f}", "remove one, or add them up")
-        for at in np.flatnonzero(~(np.abs(value) < _LARGE)):
+            raise place.error(f"{what} is repeated from line {line[at]}", "remove one, or add them up")
+        size = np.abs(value)
+        for at in np.flatnonzero(~(size < _LARGE)):
             place, what = entry(at)
             if math.isnan(value[at]):
                 raise place.error(f"{what} is not a number (NaN)", "fill in the missing value")
             raise place.error(f"{what} is too large: HiGHS treats 1e15 and more as infinite", _RESCALE)
         # Solvers' tolerances are absolute, so a row of small numbers would hold for anything. Powers of 2 are exact.
         largest = np.zeros(len(self.row_names))
-        np.maximum.at(largest, row, np.abs(value))
+        np.maximum.at(largest, row, size)
         scale = np.where((largest > _SMALL) & (largest < 1e-3), 0.5 ** np.frexp(np.maximum(largest, _SMALL))[1], 1.0)
-        scaled = value * scale[row]
-        small = np.flatnonzero((np.abs(scaled) <= _SMALL) & (value != 0))
+        is_scaled = (scale != 1).any()
+        keep = (size * scale[row] if is_scaled else size) > _SMALL
+        del size
+        small = np.flatnonzero(~keep & (value != 0))
         for at in small[np.abs(value[small]) * reach[column[small]] > 1e-12 * largest[row[small]]]:
             place, what = entry(at)
             raise place.error(f"{what} is so small that HiGHS would drop it", f"remove it, or {_RESCALE}")
         for at in small[:1]:
             place, what = entry(at)
             place.warn(f"{what} is too small to matter and was dropped ({len(small)} in all)", "remove it")
-        keep = np.abs(scaled) > _SMALL
-        return Matrix((len(self.row_names), len(names)), row[keep], column[keep], scaled[keep]), scale
+        rows, columns = row[keep].astype(np.intp), column[keep].astype(np.intp)
+        values = value[keep] * scale[rows] if is_scaled else value[keep]
+        return Matrix((len(self.row_names), len(names)), rows, columns, values), scale
+
+
+def _extend(known: array[Any], values: Indices) -> None:
+    known.frombytes(values.astype(known.typecode, copy=False).tobytes())
 
 
 def _check_costs(costs: Floats, constant: float, names: list[str], label: str, place: Place) -> None:

@@ -6,11 +6,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from paramip.problem.guarantee import Sense
-from paramip.problem.linear_model import LinearModel
+from paramip.problem.linear_model import Floats, LinearModel
 from paramip.problem.parameters import ParameterSet
 from paramip.readers.builder import LinearForm, ModelBuilder
 from paramip.readers.objectives import Objective, Part
+
+MOST_WARNINGS = 10  # about names and bounds, which a program that wrote the file repeats by the thousand
+INFINITY = 1e30  # of the LP and MPS formats
 
 
 @dataclass
@@ -19,6 +24,7 @@ class MatrixSource:
     objectives: dict[str, LinearForm] = field(default_factory=dict)
     sense: Sense | None = None
     parameters: ParameterSet | None = None  # from a VLP file's ordering cone
+    free_rows: dict[str, LinearForm] = field(default_factory=dict)  # no objectives, unless `objective` names them
 
     def declared(self) -> list[Part]:
         return [Part(name, form, self.sense) for name, form in self.objectives.items()]
@@ -26,15 +32,21 @@ class MatrixSource:
     def find(self, name: Any) -> list[Part] | None:
         if name in self.objectives:
             return [Part(name, self.objectives[name], self.sense)]
+        if name in self.free_rows:
+            return [Part(name, self.free_rows[name])]
         if name in self.builder.columns:
             return [Part(name, LinearForm({self.builder.columns[name]: 1.0}))]
         return None
 
     def names(self) -> Iterable[str]:
-        return [*self.objectives, *self.builder.columns]
+        return [*self.objectives, *self.free_rows, *self.builder.columns]
 
     def compile(self, objectives: list[Objective]) -> tuple[LinearModel, None]:
         return self.builder.build([(entry.label, _combined(entry), entry.place) for entry in objectives]), None
+
+
+def with_infinities(sides: Floats) -> Floats:
+    return np.where(np.abs(sides) >= INFINITY, np.copysign(np.inf, sides), sides)
 
 
 def first_statement(lines: list[str], after: int, comment: str) -> int | None:
@@ -46,6 +58,9 @@ def _combined(objective: Objective) -> LinearForm:
     total = LinearForm(constant=objective.constant)
     for factor, part in objective.parts:
         total.constant += factor * part.handle.constant
+        if factor == 1 and not total.coefficients:
+            total.coefficients.update(part.handle.coefficients)
+            continue
         for column, coefficient in part.handle.coefficients.items():
             total.coefficients[column] = total.coefficients.get(column, 0.0) + factor * coefficient
     return total

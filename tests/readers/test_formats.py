@@ -130,7 +130,7 @@ def test_truncated_file_is_never_solved(name):
         ("m.mop", " x b -1", " x bb -1", ":11: unknown row 'bb'"),
         ("m.mop", " x b -1", " x a -1", ":11: .*repeated"),
         ("m.mop", " G b", " Q b", ":8: .*not a row"),
-        ("m.mop", "ENDATA", "BOUNDS\n UP B z 1\nENDATA", ":17: unknown column 'z'"),
+        ("m.mop", "ENDATA", "BOUNDS\n UP B x\nENDATA", ":17: .*lacks its column or its value"),
         ("m.mop", "ENDATA", " other a 1\nENDATA", ":16: .*second set"),
         ("m.mop", "ENDATA", "QUADOBJ\n x x 1\nENDATA", ":16: .*QUADOBJ"),
         ("m.mop", "ENDATA", "SOS\n S1 SOS s 1\nENDATA", ":16: .*SOS"),

@@ -7,11 +7,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from paramip.base import limits
-from paramip.base.files import read_text
-from paramip.base.numerals import exact, quick_real, real
+from paramip.base.numerals import exact, quick_real
 from paramip.errors import Place, quoted
+from paramip.problem.linear_model import Indices, Mask
 from paramip.readers.builder import LinearForm, ModelBuilder
-from paramip.readers.matrix_source import MatrixSource, first_statement
+from paramip.readers.matrix.words import Words, chunks, key, last_line, read_matrix_text
+from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.model_file import parameter_set
 from paramip.readers.objectives import sense_named
 
@@ -21,25 +22,31 @@ _BOUND_VALUES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 
 def read_vlp(path: Path) -> MatrixSource:
     place = Place(str(path))
-    lines = read_text(path, limits.DATA_FILE_BYTES).lower().split("\n")
-    reader = None
-    for number, line in enumerate(lines, 1):
-        words = line.split()
-        if not words or words[0][0] == "c":
-            continue
+    data, reader, has_ended = read_matrix_text(path), None, False
+    for words in chunks(data, place):
+        lines = (words.initials(words.first) | 32 != ord("c")).nonzero()[0]
+        if reader is None and len(lines):
+            reader = _Reader(words.line_text(lines[0]).lower().split(), place.at(int(words.line[lines[0]])))
+            lines = lines[1:]
         if reader is None:
-            reader = _Reader(words, place.at(number))
-        elif words[0] in ("e", "end"):
-            if ignored := first_statement(lines, number, "c"):
-                place.at(ignored).warn("what follows the `e` line is ignored", "move it down, or delete the rest")
-            return reader.finish()
-        else:
-            reader.read(words, number)
+            continue
+        if not has_ended:
+            kinds = words.upper_keys(words.first[lines])
+            ends = ((kinds == key("E")) | (kinds == key("END"))).nonzero()[0]
+            has_ended, end = len(ends) > 0, min(ends, default=len(lines))
+            reader.read_lines(words, lines[:end], kinds[:end] == key("A"))
+            lines = lines[end + 1 :]
+        if len(lines):
+            here = place.at(int(words.line[lines[0]]))
+            here.warn("what follows the `e` line is ignored", "move it down, or delete the rest")
+            break
     if reader is None:
         raise place.error("the file has no problem line", f"start with `{_HEADER}`")
-    raise place.at(len(lines) - (not lines[-1])).error(
-        "the file ends without its `e` line, so it may be truncated", "copy it again, or add `e` if it is whole"
-    )
+    if not has_ended:
+        raise place.at(last_line(data)).error(
+            "the file ends without its `e` line, so it may be truncated", "copy it again, or add `e` if it is whole"
+        )
+    return reader.finish()
 
 
 class _Reader:
@@ -66,14 +73,29 @@ class _Reader:
         self.forms = [LinearForm() for _ in range(objectives)]
         self.cone: dict[tuple[int, int], Fraction] = {}
         self.bounds: dict[str, dict[int, tuple[float, float, int]]] = {"i": {}, "j": {}}
-        self.entries: list[float] = []
+        self.builder = ModelBuilder(place)
+        self.last_row, self.last_column = -1, 0  # that an `a` line names
 
-    def read(self, words: list[str], line: int) -> None:
+    def read_lines(self, words: Words, lines: Indices, is_entry: Mask) -> None:
+        others = lines[~is_entry]
+        for line, number in zip(others.tolist(), words.line[others].tolist()):
+            self._read(words.line_text(line).lower().split(), number)
+        if is_entry.any():
+            self._read_entries(words, lines[is_entry])
+
+    def _read_entries(self, words: Words, lines: Indices) -> None:
+        first, is_whole = words.first[lines], words.count[lines] == 4
+        row, column = (words.decimals(first + field * is_whole) - 1 for field in (1, 2))
+        is_plain = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
+        for at in (~(is_plain & (row == row.round()) & (column == column.round()))).nonzero()[0]:
+            fields, line = words.line_words(lines[at]), int(words.line[lines[at]])
+            row[at], column[at] = self._indices(fields, self.rows, self.columns, line)
+        self.builder.add_entries(row, column, words.numbers(first + 3), words.line[lines])
+        self.last_row, self.last_column = max(self.last_row, int(row.max())), max(self.last_column, int(column.max()))
+
+    def _read(self, words: list[str], line: int) -> None:
         kind = words[0]
-        if kind == "a":
-            row, column = self._indices(words, self.rows, self.columns, line)
-            self.entries += (row, column, quick_real(words[3], self.place, line), line)
-        elif kind == "o":
+        if kind == "o":
             objective, column = self._indices(words, len(self.forms), self.columns, line)
             self._check_new(column in self.forms[objective].coefficients, words[:3], line)
             self.forms[objective].coefficients[column] = quick_real(words[3], self.place, line)
@@ -81,9 +103,9 @@ class _Reader:
             self._bound(words, line)
         elif kind == "k" and self.cone_kind:
             if len(words) != 4 or words[2] != "0":  # generator 0 is the normalising vector
-                key = self._indices(words, len(self.forms), self.generators, line)
-                self._check_new(key in self.cone, words[:3], line)
-                self.cone[key] = exact(words[3], self.place.at(line))
+                entry = self._indices(words, len(self.forms), self.generators, line)
+                self._check_new(entry in self.cone, words[:3], line)
+                self.cone[entry] = exact(words[3], self.place.at(line))
         elif kind != "k" or words[2:3] != ["0"]:
             raise self.place.at(line).error(
                 f"unexpected line {quoted(' '.join(words))}",
@@ -103,15 +125,15 @@ class _Reader:
         )
 
     def _bound(self, words: list[str], line: int) -> None:
-        count, here = self.rows if words[0] == "i" else self.columns, self.place.at(line)
+        count = self.rows if words[0] == "i" else self.columns
         index = int(words[1]) - 1 if len(words) > 2 and words[1].isdecimal() and len(words[1]) < 19 else -1
         if not 0 <= index < count or _BOUND_VALUES.get(words[2]) != len(words) - 3:
-            raise here.error(
+            raise self.place.at(line).error(
                 f"{quoted(' '.join(words))} is not a bound",
                 f"write `{words[0]} INDEX f`, `l LOW`, `u HIGH`, `d LOW HIGH` or `s VALUE`, with INDEX up to {count}",
             )
         self._check_new(index in self.bounds[words[0]], words[:2], line)
-        values = [real(word, here) for word in words[3:]]
+        values = [quick_real(word, self.place, line) for word in words[3:]]
         lower = values[0] if words[2] in "lds" else -math.inf
         upper = values[-1] if words[2] in "uds" else math.inf
         self.bounds[words[0]][index] = (lower, upper, line)
@@ -121,16 +143,15 @@ class _Reader:
             raise self.place.at(line).error(f"{quoted(' '.join(words))} is repeated", "remove one of the two lines")
 
     def finish(self) -> MatrixSource:
-        builder = ModelBuilder(self.place)
+        builder = self.builder
         # Rows and columns past the last one mentioned are free or fixed at 0, whatever the header counts.
-        used_columns = (*self.bounds["j"], *self.entries[1::4], *(j for f in self.forms for j in f.coefficients))
-        for column in range(int(max(used_columns, default=0)) + 1):
+        used_columns = (*self.bounds["j"], self.last_column, *(j for f in self.forms for j in f.coefficients))
+        for column in range(max(used_columns) + 1):
             lower, upper, line = self.bounds["j"].get(column, (0, 0, 0))
             builder.add_column(f"x{column + 1}", lower, upper, line=line)
-        for row in range(int(max((*self.bounds["i"], *self.entries[::4]), default=-1)) + 1):
+        for row in range(max((*self.bounds["i"], self.last_row)) + 1):
             lower, upper, line = self.bounds["i"].get(row, (-math.inf, math.inf, 0))
             builder.add_row(f"row{row + 1}", lower, upper, {}, line)
-        builder.entries = self.entries
         source = MatrixSource(builder, {f"f{at}": form for at, form in enumerate(self.forms, 1)}, self.sense)
         if self.cone_kind:
             count = len(self.forms)
