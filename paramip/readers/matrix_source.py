@@ -49,11 +49,6 @@ def with_infinities(sides: Floats) -> Floats:
     return np.where(np.abs(sides) >= INFINITY, np.copysign(np.inf, sides), sides)
 
 
-def first_statement(lines: list[str], after: int, comment: str) -> int | None:
-    """The number of the first later line that is not blank and does not start with the comment mark."""
-    return next((at + 1 for at in range(after, len(lines)) if lines[at].lstrip()[:1] not in ("", comment)), None)
-
-
 def _combined(objective: Objective) -> LinearForm:
     total = LinearForm(constant=objective.constant)
     for factor, part in objective.parts:

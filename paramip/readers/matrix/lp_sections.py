@@ -1,88 +1,107 @@
-"""Cuts an LP file into its sections, and each section into tokens."""
+"""Finds the sections of an LP file."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from functools import cache
 
-from paramip.base.numerals import UNSIGNED
-from paramip.errors import Place, quoted
-from paramip.readers.matrix_source import first_statement
+from paramip.errors import quoted
+from paramip.readers.matrix import lp_spelling as spelling
+from paramip.readers.matrix.lp_text import LpText
 
 _HEADING = re.compile(
     r"\s*(?:(?P<objective>(?P<sense>min|max)(?:imi[sz]e|imum)?(?P<multi>\s+multi-objectives?)?)"
-    r"|(?P<rows>subject\s+to:?|such\s+that:?|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts)|(?P<bounds>bounds?)"
-    r"|(?P<refused>sos[12]?|pwl(?:obj)?|gen(?:eral)?\s+constr?(?:aint)?s?|g\.c\.|scenario)"
-    r"|(?P<general>gen(?:erals?)?|int(?:egers?)?)|(?P<binary>bin(?:ary|aries)?)"
-    r"|(?P<semi>semi-continuous|semis?)|(?P<end>end))(?!\S)(?!\s*(?:[:<>=]|free\s*$))",
+    r"|(?P<rows>subject\s+to:?|such\s+that:?|s\.t\.|st\.?|delayed\s+rows|model\s+cuts"
+    r"|(?:lazy\s+constraints|user\s+cuts)(?:\s+[0-9](?=\s*$))?)|(?P<bounds>bounds?)"
+    r"|(?P<refused>sos[12]?|pwl(?:obj)?|gen(?:eral)?\s+constr?(?:aint)?s?|g\.c\.|scenario|partial\s+integers?)"
+    r"|(?P<general>gen(?:erals?)?|(?P<integer>int(?:egers?)?))|(?P<binary>bin(?:ary|aries)?)"
+    r"|(?P<semi>semi[- ]continuous|(?P<whole>semi[- ]integers?)|semis?)|(?P<end>end))(?!\S)(?!\s*(?:[:<>=]|free\s*$))",
     re.IGNORECASE,
 )
-_TOKEN = re.compile(
-    rf"(?P<number>[0-9]*,[0-9]+|{UNSIGNED})|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<other>->|[-+:\[\]*^])"
-    r"|(?P<name>(?:[^\s\-+:<>=\[\]*^]|\[[^\s\[\]:]*\])+)"
-)
-Token = tuple[str, str, int]  # kind, text, line
+KEYWORDS = """MIN MINIMIZE MINIMISE MINIMUM MAX MAXIMIZE MAXIMISE MAXIMUM SUBJECT SUCH S.T. ST ST. DELAYED MODEL LAZY
+    USER BOUND BOUNDS SOS SOS1 SOS2 PWL PWLOBJ G.C. SCENARIO PARTIAL GEN GENERAL GENERALS INT INTEGER INTEGERS BIN
+    BINARY BINARIES SEMI SEMIS SEMI-CONTINUOUS SEMI-INTEGER END""".split()  # noqa: SIM905  # that start a heading
 
 
-def sections(
-    lines: list[str], variables: Container[str], place: Place
-) -> Iterator[tuple[re.Match[str] | None, list[Token], int]]:
-    """Each heading, with its tokens and the line where they end. The caller adds to `variables` as it reads them."""
-    heading, tokens = None, list[Token]()
-    is_flat = not any(line[:1].isspace() for line in lines if line.strip())
-    for number, line in enumerate(lines, 1):
-        line = line.partition("\\")[0]
+@dataclass
+class Section:
+    heading: re.Match[str]
+    start: int
+    end: int
+
+    @property
+    def lists_names(self) -> bool:
+        return bool(self.heading["general"] or self.heading["binary"] or self.heading["semi"])
+
+
+def sections(text: LpText) -> tuple[list[Section], bool]:
+    """And whether the last is closed by `End`."""
+    found, size = list[Section](), len(text.codes)
+
+    @cache
+    def is_variable(name: str, before: int) -> bool:
+        inside = re.compile(rf"(?:^|[-+*:=<>0-9]){re.escape(name)}(?:$|[-+<>=])")
+        codes = [code for code, word in enumerate(text.vocabulary) if name in word and inside.search(word)]
+        codes = [code for code in codes if any(name == token for _, token in spelling.tokens(text.vocabulary[code]))]
+        return any((text.codes[part.start : part.end] == code).any() for part in found[:before] for code in codes)
+
+    for at, line in text.keyword_lines:
         match = _HEADING.match(line)
-        if match and _opens_section(match, line, heading, tokens, variables):
-            ignored = first_statement(lines, number, "\\") if match["end"] else None
-            is_last = match["end"] and not ignored
-            if is_flat and not is_last and _lists_names(heading) and line.strip() in variables:
-                raise place.at(number).error(
-                    f"{quoted(line.strip())} may be a variable or a keyword", "indent the variables, or rename it"
-                )
-            if match["refused"]:
-                raise place.at(number).error(
-                    f"the section {quoted(match[0].strip())} is not linear", "reformulate it with binary variables"
-                )
-            yield heading, tokens, number
-            if match["end"]:
-                if ignored:
-                    place.at(ignored).warn("what follows `End` is ignored", "move `End` down, or delete the rest")
-                return
-            heading, tokens, line = match, [], line[match.end() :]
-        tokens += [(token.lastgroup or "", token[0], number) for token in _TOKEN.finditer(line)]
-    if heading is None:
-        yield None, tokens, 1
-    raise place.at(len(lines) - (not lines[-1])).error(
-        "the file ends without `End`, so it may be truncated", "copy it again, or add `End` if it is whole"
-    )
+        if not match or not (found or match["objective"]):
+            continue
+        current = found[-1] if found else None
+        name = match[0].strip()
+        is_listed = current is not None and current.lists_names and is_variable(name, len(found) - 1)
+        if current and not _opens_section(match, current, text.word(at - 1) if at > current.start else "", is_listed):
+            continue
+        start = at + len(name.split())
+        if text.is_flat and is_listed and name == line.strip() and not (match["end"] and start == size):
+            cause = f"{quoted(name)} may be a variable or a keyword"
+            raise text.here(at).error(cause, "indent the variables, or rename it")
+        if match["refused"]:
+            cause = f"the section {quoted(name)} is not linear"
+            raise text.here(at).error(cause, "reformulate it with binary variables")
+        if current:
+            current.end = at
+        elif at:
+            break
+        if match["end"]:
+            if start < size:
+                text.here(start).warn("what follows `End` is ignored", "move `End` down, or delete the rest")
+            return found, True
+        found.append(Section(match, start, size))
+    if size and not found:
+        _refuse_start(text)
+    return found, False
 
 
-def _lists_names(heading: re.Match[str] | None) -> bool:
-    return heading is not None and bool(heading["general"] or heading["binary"] or heading["semi"])
+def _refuse_start(text: LpText) -> None:
+    first = text.word(0)
+    if first.startswith(("/", "*")) or ":" in first or (len(text.codes) > 1 and text.word(1)[0] == ":"):
+        raise text.here(0).error(
+            "this is not the LP format of CPLEX and Gurobi, which starts with `Minimize` or `Maximize` alone",
+            "leave out the colon; from lp_solve, write an MPS file with -wfmps",
+        )
+    raise text.here(0).error(f"expected `Minimize` or `Maximize`, found {quoted(first)}", "correct the line")
 
 
 def _indent(heading: re.Match[str]) -> int:
     return len(heading[0]) - len(heading[0].lstrip())
 
 
-def _opens_section(
-    match: re.Match[str], line: str, current: re.Match[str] | None, tokens: list[Token], variables: Container[str]
-) -> bool:
+def _opens_section(match: re.Match[str], current: Section, previous: str, is_listed: bool) -> bool:
     """Variables may be called `bin`, `st` or `end` too: a keyword inside or ahead of an expression is a name."""
-    if current is None or match["objective"]:
-        return current is None
-    if tokens and tokens[-1][1] in ("+", "-"):
+    kind, token = spelling.tokens(previous)[-1] if previous else (spelling.END, "")
+    if match["objective"] or (kind == spelling.SIGN and not current.lists_names):
         return False
-    if _indent(match) > _indent(current):
-        kind, text, _ = tokens[-1] if tokens else ("", "", 0)
-        awaits_term = text == ":" or (current["objective"] and not match["end"] and kind != "name")
-        if (awaits_term and not match["rows"]) or (_lists_names(current) and match[0].strip() in variables):
+    rest, in_objective = match.string[match.end() :].strip(), current.heading["objective"]
+    if _indent(match) > _indent(current.heading):
+        awaits_term = token == ":" or (in_objective and not match["end"] and kind not in spelling.NAMES)
+        if (awaits_term and not match["rows"]) or is_listed:
             return False
-    rest = line[match.end() :].strip()
     if match["end"] or match["refused"]:
         return not rest or rest.lower().startswith(("s1", "s2"))
-    if not rest or (match["rows"] and current["objective"]):
+    if not rest or (match["rows"] and in_objective and not (_indent(match) and rest[0] in "+-" and kind != "w")):
         return True
-    is_name = _lists_names(current) and match[0].strip() in variables
-    return rest[0] not in "+-" and (not line[0].isspace() or (rest[0].isalpha() and not is_name))
+    return rest[0] not in "+-" and (not _indent(match) or (rest[0].isalpha() and not is_listed))

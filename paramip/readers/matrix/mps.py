@@ -18,7 +18,7 @@ from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.objectives import sense_named
 
 _OPENING = ("NAME", "OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME")
-_ROWS = ("ROWS", "LAZYCONS", "USERCUTS")
+_ROWS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")
 _SECTIONS = (*_OPENING, *_ROWS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _REFUSED = ("SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ")
 _PULP_MAXIMIZES = re.compile(rb"\s*\*SENSE:Maximize\s", re.IGNORECASE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from paramip.base import limits
 from paramip.base.files import read_utf8, same_text
-from paramip.base.numerals import plain_signs, quick_real
+from paramip.base.numerals import UNSIGNED, plain_signs, quick_real
 from paramip.errors import Place
 from paramip.problem.linear_model import Floats, Indices, Mask
 from paramip.readers.matrix.decimals import WIDTH, short_decimals
@@ -19,6 +20,7 @@ from paramip.readers.matrix.decimals import WIDTH, short_decimals
 CHUNK_BYTES = 2**19  # the arrays made from this much text stay in the processor's cache
 _WIDEST = 128  # words are padded to the longest among them, which past this costs more than it saves
 _KEPT = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")
+_DECIMAL = re.compile(rf"[+-]?{UNSIGNED}")
 _SPACES = np.uint64(int.from_bytes(b" " * 8, "little"))
 
 
@@ -51,6 +53,14 @@ def last_line(data: bytes) -> int:
 def key(word: str) -> np.uint64:
     """What `Words.keys` gives for this word."""
     return np.uint64(int.from_bytes(word.encode()[:8].ljust(8), "little"))
+
+
+def _floats(texts: list[str]) -> Floats:
+    joined = "".join(texts)
+    if joined.isascii() and "_" not in joined:  # `float` takes 1_000, and the digits of any script
+        with contextlib.suppress(ValueError):
+            return np.fromiter(map(float, texts), float, len(texts))
+    return np.array([float(text) if _DECIMAL.fullmatch(text) else np.nan for text in texts])
 
 
 class Words:
@@ -127,9 +137,18 @@ class Words:
         longest = min(int(length.max(initial=1)), WIDTH)
         return short_decimals(self._padded(at, longest).view(np.uint8), length, longest)
 
+    def ordinary_numbers(self, at: Indices) -> Floats:
+        """NaN for what is no number, is spelt oddly, or may be past a limit."""
+        values = self.decimals(at)
+        rest = (np.isnan(values) & (self.length[at] < _WIDEST)).nonzero()[0]
+        if len(rest):
+            others = _floats(self.texts(at[rest]))
+            values[rest] = np.where((np.abs(others) > 1e-300) & (np.abs(others) < 1e300), others, np.nan)
+        return values
+
     def numbers(self, at: Indices) -> Floats:
         """Raises an error at a word that is no number."""
-        values = self.decimals(at)
+        values = self.ordinary_numbers(at)
         rest = np.isnan(values).nonzero()[0]
         if len(rest):
             texts, lines = self.texts(at[rest]), self.line[self.line_of(at[rest])].tolist()

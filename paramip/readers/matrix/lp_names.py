@@ -1,0 +1,147 @@
+"""Whether `wind-north` is a name or a difference.
+
+Gurobi and SCIP end a name only at a space. CPLEX, and people, end it at any operator. The file has to show which.
+"""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from paramip.base.numerals import UNSIGNED, infinity
+from paramip.errors import InputError, quoted
+from paramip.readers.matrix import lp_spelling as spelling
+from paramip.readers.matrix.lp_sections import Section
+from paramip.readers.matrix.lp_text import MINUS, LpText
+
+_SETTING = re.compile(r"(?:^|:)(?:priority|weight|abstol|reltol)=|^multi-objectives?$|^semi-", re.IGNORECASE)
+_BETWEEN = re.compile(r"([<>=]+|:)")
+_FACTOR = re.compile(rf"[-+]?(?:{UNSIGNED}\*?)?")
+_RELATION = re.compile("[<>=]")
+
+
+def pieces_of(text: LpText, sections: list[Section], kinds: str) -> tuple[dict[int, list[str]], set[str]]:
+    """How each word of several tokens is to be cut, and the names among the pieces that hold operators."""
+    glued = {code: text.vocabulary[code] for code in (match.start() for match in re.finditer(r"\?", kinds))}
+    doubtful = {code: word for code, word in glued.items() if not _SETTING.search(word) and infinity(word) is None}
+    names = _Evidence(text, sections, kinds, doubtful).names() if doubtful else set()
+    return {code: _cut(word, names) for code, word in glued.items()}, names
+
+
+def _terms(word: str) -> list[tuple[str, str]]:
+    """The stretches between relations and colons, each as its leading factor and the rest."""
+    factors = [(_FACTOR.match(part), part) for part in _BETWEEN.split(word)]
+    return [(part[: match.end()], part[match.end() :]) for match, part in factors if match]
+
+
+def _cut(word: str, names: set[str]) -> list[str]:
+    if word in names:
+        return [word]
+    terms = _terms(word) if names else []
+    if not any(rest in names for _, rest in terms):
+        return [token for _, token in spelling.tokens(word)]
+    return [piece for factor, rest in terms for piece in (*_cut(factor, set()), *_cut_rest(rest, names))]
+
+
+def _cut_rest(rest: str, names: set[str]) -> list[str]:
+    return [rest] if rest in names else _cut(rest, set())
+
+
+def _shape(word: str) -> str:
+    """The kinds of its tokens, with each sign as itself."""
+    return "".join(token if kind == spelling.SIGN else kind for kind, token in spelling.tokens(word))
+
+
+def _parts(word: str) -> list[str]:
+    return [token for kind, token in spelling.tokens(word) if kind in spelling.NAMES]
+
+
+class _Evidence:
+    def __init__(self, text: LpText, sections: list[Section], kinds: str, words: dict[int, str]) -> None:
+        self._text = text
+        size = len(kinds) + 1  # numbers are counted in the last place
+        self._uses = np.zeros(size, int)
+        self._listed, self._bounded, self._weighted, self._continued = np.zeros((4, size), bool)
+        is_operator = np.isin(np.frombuffer(kinds.encode() + b"n", np.uint8), list(b"slge"))
+        for section in sections:
+            for start, codes in text.windows(section.start, section.end):
+                codes, before = np.maximum(codes, -1), text.codes[start - 1 : start - 1 + len(codes)]
+                np.add.at(self._uses, codes, 1)
+                self._weighted[codes[(before < 0) | (before == MINUS)]] = True
+                self._continued[np.maximum(before[is_operator.take(codes)], -1)] = True
+                self._listed[codes] |= section.lists_names and not section.heading["semi"]
+                self._bounded[codes] |= bool(section.heading["bounds"] or section.heading["semi"])
+                self._continued[codes] |= bool(section.heading["objective"])
+        self._words = {code: word for code, word in words.items() if self._uses[code]}
+
+    def names(self) -> set[str]:
+        is_spaced = all(
+            self._listed[code] or self._continued[code] or not _RELATION.search(word)
+            for code, word in self._words.items()
+        )
+        return self._as_written() if self._text.writer in ("Gurobi", "SCIP") and is_spaced else self._hyphenated()
+
+    def _as_written(self) -> set[str]:
+        """Every word is a name, unless it looks as if someone has since added a sum of the file's variables."""
+        for code, word in self._words.items():
+            is_declared = self._listed[code] or (self._bounded[code] and not _RELATION.search(word))
+            if not is_declared and self._is_sum(word, set()):
+                raise self._either(code, word)
+        return set(self._words.values())
+
+    def _hyphenated(self) -> set[str]:
+        """With no word on the writer, only hyphens can join a name, or whatever a list of variables shows."""
+        names = {word for code, word in self._words.items() if self._listed[code] and word[0] not in "+-"}
+        stands_in: dict[str, list[int]] = {}
+        elsewhere, is_tight = set[str](), False
+        for code, word in self._words.items():
+            for _, rest in _terms(word) if word not in names else ():
+                if "-" in rest and re.fullmatch(r"w(?:-(?:w|xw?))+", _shape(rest)):
+                    stands_in.setdefault(rest, []).append(code)
+                else:
+                    elsewhere.update(_parts(rest))
+                    is_tight |= "+" in rest or bool(_RELATION.search(rest))
+        sums = {word for word in stands_in if word not in names and self._is_sum(word, elsewhere)}
+        strangers = {word for word in stands_in if not any(self._is_variable(p, elsewhere) for p in _parts(word))}
+        names |= {word for word, codes in stands_in.items() if word not in sums and self._bounded[codes].any()}
+        is_spaced = bool(names) or (not is_tight and any(self._is_used_as_name(w, stands_in[w]) for w in strangers))
+        for word, codes in stands_in.items():
+            if word in names:
+                continue
+            if is_spaced and (word in strangers or not (is_tight or sums)):
+                names.add(word)
+            elif is_spaced or word in strangers or not (is_tight or sums):
+                raise self._either(codes[0], word)
+        if sums and not is_tight and len(self._words) == len(stands_in):
+            word = next(word for word in stands_in if word in sums)
+            self._text.here(self._first_use(stands_in[word][0])).warn(
+                f"{quoted(word)} is read as {quoted(_spaced(word))}, though Gurobi would take it for one name",
+                "put spaces around the sign",
+            )
+        return names
+
+    def _is_used_as_name(self, word: str, codes: list[int]) -> bool:
+        """Its parts never stand apart, though it recurs, and nobody writes `5 a-b` or `a-2030` for a difference."""
+        return self._uses[codes].sum() > 1 and (self._weighted[codes].any() or "x" in _shape(word))
+
+    def _is_sum(self, word: str, elsewhere: set[str]) -> bool:
+        has_constant = re.search("x(?![wo])", _shape(word))
+        return not has_constant and all(self._is_variable(part, elsewhere) for part in _parts(word))
+
+    def _is_variable(self, name: str, elsewhere: set[str]) -> bool:
+        code = self._text.code_of.get(name)
+        return name in elsewhere or (code is not None and bool(self._uses[code]))
+
+    def _first_use(self, code: int) -> int:
+        return int((self._text.codes == code).argmax())
+
+    def _either(self, code: int, word: str) -> InputError:
+        return self._text.here(self._first_use(code)).error(
+            f"{quoted(word)} may be one name, as Gurobi reads it, or {quoted(_spaced(word))}, as CPLEX does",
+            "put spaces around the operators; for a name, list it under `Bounds`, or write an MPS file",
+        )
+
+
+def _spaced(word: str) -> str:
+    return " ".join(token for _, token in spelling.tokens(word))

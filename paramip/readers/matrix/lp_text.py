@@ -1,0 +1,108 @@
+"""An LP file as one array of codes, in which equal words share a code, so that each is looked at only once."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from paramip.errors import Place
+from paramip.problem.linear_model import Indices
+from paramip.readers.matrix.name_index import UNKNOWN, NameIndex, numbered
+from paramip.readers.matrix.words import Words, chunks, key, last_line, read_matrix_text
+
+PLUS, MINUS = 0, 1  # their codes
+WINDOW = 2**16  # codes at a time, which keeps the temporary arrays small
+_WRITERS = {"Gurobi": rb"LP format - for model browsing", "SCIP": rb"SCIP STATISTICS", "Xpress": rb"FICO Xpress"}
+
+
+class LpText:
+    """A code from 0 up is a place in `vocabulary`. A negative one is the complement of a place in `numbers`."""
+
+    def __init__(self, path: Path, keywords: list[str]) -> None:
+        self.place, data = Place(str(path)), read_matrix_text(path, typographic=True)
+        self.last_line = last_line(data)
+        marks = (name for name, mark in _WRITERS.items() if re.search(rb"(?m)^\s*\\ ?" + mark, data[:2000]))
+        self.writer = next(marks, None)
+        self.is_flat = True  # no line is indented
+        self.keyword_lines: list[tuple[int, str]] = []  # where each line that starts with a keyword is, and its text
+        self._index, self._keywords = NameIndex({"+": PLUS, "-": MINUS}), np.array([key(word) for word in keywords])
+        self._codes, self._numbers, self._starts, self._lines = array("i"), array("d"), array("i"), array("i")
+        for words in chunks(data, self.place, b"\\"):
+            self._add(words)
+        self.code_of = self._index.numbers
+        self.vocabulary = list(self.code_of)
+        self.codes, self.numbers = np.asarray(self._codes), np.asarray(self._numbers)
+        self.line_starts, self.line_numbers = np.asarray(self._starts), np.asarray(self._lines)
+        del self._index, self._codes
+
+    def word(self, at: int) -> str:
+        code = int(self.codes[at])
+        return self.vocabulary[code] if code >= 0 else repr(float(self.numbers[~code])).removesuffix(".0")
+
+    def lines(self, at: Indices | int) -> Indices:
+        return self.line_numbers[self.line_starts.searchsorted(np.asarray(at, np.int32), "right") - 1]
+
+    def here(self, at: int) -> Place:
+        return self.place.at(int(self.lines(at)))
+
+    def windows(self, start: int, end: int) -> Iterator[tuple[int, Indices]]:
+        for at in range(start, end, WINDOW):
+            yield at, self.codes[at : min(at + WINDOW, end)]
+
+    def code(self, word: str) -> int:
+        if word not in self.code_of:
+            self.code_of[word] = len(self.vocabulary)
+            self.vocabulary.append(word)
+        return self.code_of[word]
+
+    def replace(self, pieces: Mapping[int, list[int]], marks: list[int]) -> list[int]:
+        """Put several codes in the place of each of some. Returns where the positions in `marks` have moved to."""
+        sizes, offsets = np.ones(len(self.vocabulary) + 1, np.int32), np.zeros(len(self.vocabulary) + 1, np.int32)
+        sizes[list(pieces)] = lengths = np.array([len(codes) for codes in pieces.values()], np.int32)
+        offsets[list(pieces)] = lengths.cumsum() - lengths
+        flat = np.array([code for codes in pieces.values() for code in codes], np.int32)
+        replaced, found, added = array("i"), [np.zeros(0, int)], [np.zeros(1, np.int32)]
+        for start, codes in self.windows(0, len(self.codes)):
+            size = sizes.take(np.maximum(codes, -1))
+            if len(at := (size > 1).nonzero()[0]):
+                found.append(start + at)
+                added.append(size[at] - 1)
+                within = np.arange(size.sum()) - (size.cumsum() - size).repeat(size)
+                codes, is_piece = codes.repeat(size), (size > 1).repeat(size)
+                codes[is_piece] = flat[offsets[codes[is_piece]] + within[is_piece]]
+            replaced.frombytes(codes.tobytes())
+        positions, shifts = np.concatenate(found), np.concatenate(added).cumsum(dtype=np.int32)
+        self.codes = np.asarray(replaced)
+        self.line_starts += shifts[positions.searchsorted(self.line_starts)]
+        return (marks + shifts[positions.searchsorted(marks)]).tolist()
+
+    def _add(self, words: Words) -> None:
+        initials = words.initials(slice(None))
+        is_signed = ((initials == ord("+")) | (initials == ord("-"))) & (words.length > 1)
+        maybe = (is_signed | (initials - ord("0") < 10) | (initials == ord("."))).nonzero()[0]
+        values = words.ordinary_numbers(maybe)  # other numbers are judged where they stand
+        numbers, values = maybe[~np.isnan(values)], values[~np.isnan(values)]
+        codes = np.zeros(len(initials), np.int32)
+        codes[numbers] = ~np.arange(len(self._numbers), len(self._numbers) + len(numbers))
+        self._numbers.frombytes(np.abs(values).tobytes())
+
+        others = (codes == 0).nonzero()[0]
+        found = self._index.find(words, others)
+        new = (found == UNKNOWN).nonzero()[0]
+        found[new] = numbered(self._index.numbers, words.texts(others[new]))
+        self._index.remember(words, others[new], found[new])
+        codes[others] = found
+
+        signed = numbers[is_signed[numbers]]  # a number's sign becomes a word of its own
+        codes = np.insert(codes, signed, np.where(initials[signed] == ord("-"), MINUS, PLUS))
+        starts = words.first + signed.searchsorted(words.first) + len(self._codes)
+        for line in np.isin(words.upper_keys(words.first), self._keywords).nonzero()[0].tolist():
+            self.keyword_lines.append((int(starts[line]), words.line_text(line)))
+        self.is_flat = self.is_flat and not words.indent(np.arange(len(starts))).any()
+        self._codes.frombytes(codes.tobytes())
+        self._starts.frombytes(starts.astype(np.int32).tobytes())
+        self._lines.frombytes(words.line.astype(np.int32).tobytes())
