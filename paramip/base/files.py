@@ -21,7 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-INPUT_ENDINGS = (".yaml", ".yml", ".py", ".dat", ".lp", ".mps", ".mop", ".vlp")
+_MATHOPTFORMAT = ".mof.json"
+INPUT_ENDINGS = (".yaml", ".yml", ".py", ".dat", ".lp", ".mps", ".mop", ".vlp", _MATHOPTFORMAT)
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -57,11 +58,13 @@ def same_text(name: str) -> str:
 
 def suffix(path: Path) -> str:
     """The ending that says the format, in lower case and without `.gz`."""
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+    name = path.name.lower().removesuffix(".gz")
+    return _MATHOPTFORMAT if name.endswith(_MATHOPTFORMAT) else Path(name).suffix
 
 
 def stem(path: Path) -> str:
-    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+    name = Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+    return Path(name).stem if suffix(path) == _MATHOPTFORMAT else name
 
 
 def _read_bytes(path: Path, limit: int, place: Place) -> bytes:

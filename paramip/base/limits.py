@@ -1,7 +1,7 @@
 """Input past these limits is refused. docs/limits.md lists them."""
 
 MODEL_FILE_BYTES = 16 * 2**20  # YAML and JSON
-DATA_FILE_BYTES = 512 * 2**20  # VLP, MPS, LP and CSV, after decompression
+DATA_FILE_BYTES = 512 * 2**20  # VLP, MPS, LP, MathOptFormat and CSV, after decompression
 RESULT_FILE_BYTES = 2 * 2**30
 NESTING = 100  # of YAML collections, and of parentheses
 YAML_VALUES = 2_000_000  # with every alias expanded

@@ -12,11 +12,15 @@ from paramip.base import limits
 from paramip.base.files import read_text, stem, suffix
 from paramip.batch.instance import Instance
 from paramip.errors import InputError, Place
-from paramip.readers.model_file.reading import DOCUMENT_SUFFIXES, MATRIX_READERS, input_files
+from paramip.readers.matrix.formats import MATRIX_READERS
+from paramip.readers.model_file.reading import DOCUMENT_SUFFIXES, input_files
 from paramip.readers.syntax.document import read_document
 
 _NEVER_MODELS = ("node_modules", "__pycache__", "site-packages")
-_SEVERAL_OBJECTIVES = {".lp": "(?i)multi-objective", ".mps": r"(?ims)^[ \t]*N[ \t].*?^[ \t]*N[ \t]"}
+_SEVERAL_OBJECTIVES = {
+    ".lp": r"(?is)multi-objective|:\s*priority\s*=.*?:\s*priority\s*=",  # the second is how Xpress writes them
+    ".mps": r"(?ims)^[ \t]*N[ \t].*?^[ \t]*N[ \t]",
+}
 
 
 def find_instances(paths: Sequence[Path], out: Path | None, without_results: bool) -> list[Instance]:
@@ -70,6 +74,11 @@ def _is_model(path: Path) -> bool:
         except InputError:
             return True
         return bool(re.search(_SEVERAL_OBJECTIVES[suffix(path)], text))
+    if suffix(path) == ".mof.json":
+        try:
+            return len(MATRIX_READERS[suffix(path)](path).objectives) > 1
+        except InputError:
+            return True
     if suffix(path) not in DOCUMENT_SUFFIXES:
         return suffix(path) in MATRIX_READERS
     try:

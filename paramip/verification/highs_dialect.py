@@ -34,7 +34,7 @@ class LpCopy:
         awkward = [name for name in columns if not _SAFE_NAME.fullmatch(name)]
         self._stand_in = {name: f"stand_in@{at}" for at, name in enumerate(awkward)}
         self._has_keyword = any(map(_KEYWORD.fullmatch, columns))
-        self._is_glued = False
+        self._columns, self._is_glued = columns, False
         heading = re.search(rf"^[ \t]*(?:{_ROWS})(?!\S)", text, _LINE)
         text = re.sub(rf"^[ \t]*{_MORE_ROWS}(?!\S)", "", text[heading.end() :] if heading else "", flags=_LINE)
         labels = count()
@@ -45,8 +45,7 @@ class LpCopy:
 
     def names(self, found: list[str]) -> list[str]:
         real = {stand_in: name for name, stand_in in self._stand_in.items()}
-        pieces = {word for name in self._stand_in for word in re.findall(r"\w+", name)}
-        self._is_glued = any(piece in self.text for piece in pieces - {"stand_in"}) and not real.keys() >= set(found)
+        self._is_glued = bool(real) and not {*real, *self._columns} >= set(found)  # as in `2x[1]`, with no stand-in
         return [real.get(name, name) for name in found]
 
     def explanation_of_any(self) -> str | None:
@@ -110,6 +109,10 @@ class MpsCopy:
         reasons = {
             "names with spaces": any(" " in name for name in self._columns),
             "columns named like sections": any(re.fullmatch(headings, name, _LINE) for name in self._columns),
+            "columns named like a set of bounds": not set(self._columns).isdisjoint(
+                re.findall(r"^[ \t]*(?:UP|LO|FX|LI|UI|SC|SI)[ \t]+(\S+)[ \t]+\S+[ \t]+\S", records, re.MULTILINE)
+                + re.findall(r"^[ \t]*(?:FR|MI|PL|BV)[ \t]+(\S+)[ \t]+\S", records, re.MULTILINE)
+            ),
             "blank name fields": re.search(r"^ {12,}\S+ +\S+(?: +\S+ +\S+)? *$", records, _LINE),
             "names or indented comments that start with * or $": re.search(r"[ \t][*$]", records),
             "markers and bound types unless they are spelt as IBM did": re.search(

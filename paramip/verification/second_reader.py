@@ -18,7 +18,7 @@ from paramip.problem.linear_model import Floats, Indices, LinearModel
 from paramip.readers.matrix.formats import MATRIX_READERS
 from paramip.verification.highs_dialect import LpCopy, MpsCopy
 
-_COPIES = {".lp": LpCopy, ".mps": MpsCopy, ".mop": MpsCopy}
+_COPIES: dict[str, type[LpCopy | MpsCopy]] = {".lp": LpCopy, ".mps": MpsCopy, ".mop": MpsCopy}
 
 
 def second_opinion(path: Path) -> str | None:
@@ -33,9 +33,9 @@ def second_opinion(path: Path) -> str | None:
         return f"There is no second opinion on {path.name}: HiGHS's reader cannot read it."
     reasons: dict[str, None] = {}
     for column, difference in _differences(ours, theirs, copy.names(theirs.col_names_)):
-        if reason := copy.explanation_of_any():
-            return f"There is no second opinion on {path.name}: HiGHS's reader does not know {reason}."
         reason = None if column is None else copy.explanation_of_bounds(column)
+        if reason is None and (unknown := copy.explanation_of_any()):
+            return f"There is no second opinion on {path.name}: HiGHS's reader does not know {unknown}."
         if reason is None:
             raise CheckFailed(f"HiGHS reads {path.name} differently: {difference}")
         reasons[reason] = None
@@ -77,7 +77,7 @@ def _differences(model: LinearModel, lp: Any, names: list[str]) -> Iterator[tupl
     theirs = np.zeros((3, len(number_of)))  # a variable that stands only in an objective is not in the copy
     theirs[1] = np.inf
     theirs[:, columns] = lp.col_lower_, lp.col_upper_, kinds % 2
-    for j in (~_close(np.array([ours.lower, ours.upper, ours.integer]), theirs).all(axis=0)).nonzero()[0]:
+    for j in _unequal(np.array([ours.lower, ours.upper, ours.integer]), theirs):
         name = model.column_names[j]
         if name not in semi and name not in switches:
             readings = _domain(*theirs[:, j]), _domain(ours.lower[j], ours.upper[j], ours.integer[j])
@@ -101,18 +101,19 @@ def _row_differences(model: LinearModel, lp: Any, columns: Indices) -> Iterator[
     distinct, index = np.unique(np.concatenate(places), return_inverse=True)
     entries = np.zeros((2, len(distinct)))
     entries[0, index[: len(values)]], entries[1, index[len(values) :]] = values * (np.abs(values) > 1e-9), value
-    for at in (~_close(*entries)).nonzero()[0]:
+    for at in _unequal(entries[:1], entries[1:]):
         j, i = divmod(int(distinct[at]), count)
         where = f"{quoted(model.column_names[j])} in {quoted(model.row_names[i])}"
         yield f"for it the coefficient of {where} is {entries[1, at]:.15g}, and for paramip {entries[0, at]:.15g}"
     sides = np.array([ours.row_lower[:count], ours.row_upper[:count]]) / scale
     theirs = np.array([lp.row_lower_, lp.row_upper_], float)
-    for i in (~_close(sides, theirs).all(axis=0)).nonzero()[0]:
+    for i in _unequal(sides, theirs):
         yield f"for it {quoted(model.row_names[i])} is {_range(*theirs[:, i])}, and for paramip {_range(*sides[:, i])}"
 
 
-def _close(ours: Floats, theirs: Floats) -> Indices:
-    return np.isclose(ours, theirs, rtol=1e-12, atol=0)
+def _unequal(ours: Floats, theirs: Floats) -> Indices:
+    """The columns in which two tables differ."""
+    return np.flatnonzero(~np.isclose(ours, theirs, rtol=1e-12, atol=0).all(axis=0))
 
 
 def _range(lower: float, upper: float) -> str:

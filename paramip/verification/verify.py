@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,12 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import ParametricProblem
+from paramip.readers.model_file.reading import input_files
 from paramip.results.contents import Contents
 from paramip.results.parts import KEYS, Corner
 from paramip.verification.corners import corners
 from paramip.verification.plain_highs import PlainHighs
+from paramip.verification.second_reader import second_opinion
 from paramip.verification.solutions import checked_directions, checked_solutions
 
 
@@ -33,6 +36,7 @@ class Verdict(NamedTuple):
     generators: int
     factor: float | None
     gap: float | None
+    second_opinion: str | None = None  # on how an LP or MPS file was read
 
 
 class _Point(NamedTuple):
@@ -52,7 +56,9 @@ def verify(problem: ParametricProblem, contents: Contents, options: Options) -> 
         raise CheckFailed("the result's sense or number of parameters is not the model's")
     if not _same_set(contents.parameters, problem.parameters):
         raise CheckFailed("the result's parameter set is not the model's")
-    return _Verifier(problem, contents, options).verdict()
+    opinions = [second_opinion(file) for file in input_files(Path(problem.file))] if problem.file else []
+    verdict = _Verifier(problem, contents, options).verdict()
+    return verdict._replace(second_opinion=next(filter(None, opinions), None))
 
 
 class _Verifier:

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import paramip
-from tests.support import FREIGHT, choice_model, write
+from tests.support import FREIGHT, ROOT, choice_model, write
 
 BOX = {"names": ["fuel", "toll"], "bounds": {"fuel": [0, 2000], "toll": [0, None]}, "constraints": ["toll <= 2*fuel"]}
 ANSWERS = "fuel,toll,solution,value,bound\n1.5,0.25,0,2.5,2.5\n3,6,1,15,15\n"
@@ -111,3 +111,8 @@ def test_note_of_several_lines(run):
 def test_point_that_may_separate_thousands_is_pointed_out(run):
     said = run("query", "out.json", "--points", write("p.csv", "fuel;toll\n1.500;2\n")).stderr
     assert "p.csv:2: fuel: the point in '1.500' is read as a decimal point" in said
+
+
+def test_equality_that_bounds_the_domain_is_stated_once(run):
+    summary = run("solve", ROOT / "tests/data/dialects/one-weight.lp", "--allow-unbounded", "-o", "out.json").stdout
+    assert "only where lambda1 - lambda2 == 0." in " ".join(summary.split())

@@ -1,4 +1,4 @@
-"""Many short decimals at once, each rounded exactly as `float` rounds it."""
+"""Many plain decimals at once, each rounded exactly as `float` rounds it."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from paramip.problem.linear_model import Floats, Indices
 
-WIDTH = 16
-_DIGITS = 15  # so many make an exact float, as does their power of 10, and one division then rounds correctly
-_POWERS = np.array([10**exponent for exponent in range(WIDTH + 1)], float)
+WIDTH = 24
+_DIGITS = 19  # so many fit in 64 bits
+_POWERS = np.array([10**exponent for exponent in range(_DIGITS + 1)], float)  # all exact
 
 
 def short_decimals(padded: NDArray[np.uint8], length: Indices, longest: int) -> Floats:
@@ -22,14 +22,44 @@ def short_decimals(padded: NDArray[np.uint8], length: Indices, longest: int) -> 
     is_plain = digit_count + points + (is_negative | (chars[0] == ord("+"))) == length
     is_plain &= (points <= 1) & (digit_count > 0) & (digit_count <= _DIGITS)
 
-    # Neighbours are joined pair by pair, each time in the narrowest type that holds them.
-    value, shift = digits * is_digit, is_digit * np.uint8(9) + np.uint8(1)
-    for kind in (np.uint8, np.uint16, np.uint32, np.float64):
-        if len(value) > 1:
-            right: Indices = shift[1::2].astype(kind, copy=False)
-            value, shift = value[::2] * right + value[1::2], shift[::2] * right
+    whole = _joined(digits * is_digit, is_digit * np.uint8(9) + np.uint8(1))
     through_point = (is_point * np.arange(1, len(chars) + 1, dtype=np.uint8)[:, None]).sum(0, np.uint8)
-    numbers = value[0] / _POWERS.take((length - through_point) * points, mode="clip")
+    power = _POWERS.take((length - through_point) * points, mode="clip")
+    numbers = whole / power  # one division of two exact floats rounds correctly
+    if longest > 15:
+        inexact = (is_plain & (whole > 2**53)).nonzero()[0]
+        numbers[inexact] = _long_quotient(whole[inexact], power[inexact])
     numbers *= 1 - 2 * is_negative.view(np.int8)
     numbers[~is_plain] = np.nan
     return numbers
+
+
+def _joined(value: Indices, shift: Indices) -> Indices:
+    """Each column's digits as one number. Neighbours are joined in pairs, in the narrowest type that holds them."""
+    for kind in (np.uint8, np.uint16, np.uint32):
+        if len(value) > 1:
+            right: Indices = shift[1::2].astype(kind, copy=False)
+            value, shift = value[::2] * right + value[1::2], shift[::2] * right
+    whole = value[0]
+    for more, factor in zip(value[1:], shift[1:]):
+        whole = whole * factor.astype(np.uint64) + more
+    return whole
+
+
+def _long_quotient(whole: Indices, power: Floats) -> Floats:
+    """The rounded quotient, corrected by its exact remainder. NaN where that comes too close to a tie to tell."""
+    high = whole.astype(float)
+    low = (whole - high.astype(np.uint64)).view(np.int64)
+    quotient = high / power
+    product, (a, b), (c, d) = quotient * power, _halves(quotient), _halves(power)
+    lost = ((a * c - product) + a * d + b * c) + b * d  # what rounding took from the product, after Dekker
+    correction = ((high - product) - lost + low) / power
+    below, above = quotient + correction * (1 - 1e-9), quotient + correction * (1 + 1e-9)
+    return np.where(below == above, below, np.nan)
+
+
+def _halves(numbers: Floats) -> tuple[Floats, Floats]:
+    """Two floats of 26 bits each, whose products are exact."""
+    scaled = numbers * (2**27 + 1)
+    high = scaled - (scaled - numbers)
+    return high, numbers - high

@@ -1,6 +1,6 @@
 """Whether `wind-north` is a name or a difference.
 
-Gurobi and SCIP end a name only at a space. CPLEX, and people, end it at any operator. The file has to show which.
+Gurobi, SCIP and PuLP end a name only at a space. CPLEX, and people, end it at any operator. The file has to show which.
 """
 
 from __future__ import annotations
@@ -13,24 +13,31 @@ from paramip.base.numerals import UNSIGNED, infinity
 from paramip.errors import InputError, quoted
 from paramip.readers.matrix import lp_spelling as spelling
 from paramip.readers.matrix.lp_sections import Section
-from paramip.readers.matrix.lp_text import MINUS, LpText
+from paramip.readers.matrix.lp_text import LpText
 
 _SETTING = re.compile(r"(?:^|:)(?:priority|weight|abstol|reltol)=|^multi-objectives?$|^semi-", re.IGNORECASE)
 _BETWEEN = re.compile(r"([<>=]+|:)")
 _FACTOR = re.compile(rf"[-+]?(?:{UNSIGNED}\*?)?")
 _RELATION = re.compile("[<>=]")
+_HYPHENATED = re.compile("w(?:-(?:w|xw?))+")  # as a shape
+_SPACING_WRITERS = ("Gurobi", "SCIP", "PuLP")
 
 
 def pieces_of(text: LpText, sections: list[Section], kinds: str) -> tuple[dict[int, list[str]], set[str]]:
     """How each word of several tokens is to be cut, and the names among the pieces that hold operators."""
     glued = {code: text.vocabulary[code] for code in (match.start() for match in re.finditer(r"\?", kinds))}
     doubtful = {code: word for code, word in glued.items() if not _SETTING.search(word) and infinity(word) is None}
-    names = _Evidence(text, sections, kinds, doubtful).names() if doubtful else set()
+    lists = (text.codes[section.start : section.end] for section in sections if section.lists_names)
+    may_hold_names = text.writer in _SPACING_WRITERS or any(np.isin(codes, list(doubtful)).any() for codes in lists)
+    may_hold_names = may_hold_names or any("-" in word[1:] for word in doubtful.values())
+    names = _Evidence(text, sections, kinds, doubtful).names() if doubtful and may_hold_names else set()
     return {code: _cut(word, names) for code, word in glued.items()}, names
 
 
 def _terms(word: str) -> list[tuple[str, str]]:
     """The stretches between relations and colons, each as its leading factor and the rest."""
+    if word[0].isalpha() and not _BETWEEN.search(word):
+        return [("", word)]
     factors = [(_FACTOR.match(part), part) for part in _BETWEEN.split(word)]
     return [(part[: match.end()], part[match.end() :]) for match, part in factors if match]
 
@@ -40,12 +47,12 @@ def _cut(word: str, names: set[str]) -> list[str]:
         return [word]
     terms = _terms(word) if names else []
     if not any(rest in names for _, rest in terms):
-        return [token for _, token in spelling.tokens(word)]
-    return [piece for factor, rest in terms for piece in (*_cut(factor, set()), *_cut_rest(rest, names))]
+        return spelling.texts(word)
+    return [piece for factor, rest in terms for piece in (*spelling.texts(factor), *_whole_or_cut(rest, names))]
 
 
-def _cut_rest(rest: str, names: set[str]) -> list[str]:
-    return [rest] if rest in names else _cut(rest, set())
+def _whole_or_cut(text: str, names: set[str]) -> list[str]:
+    return [text] if text in names else spelling.texts(text)
 
 
 def _shape(word: str) -> str:
@@ -64,11 +71,13 @@ class _Evidence:
         self._uses = np.zeros(size, int)
         self._listed, self._bounded, self._weighted, self._continued = np.zeros((4, size), bool)
         is_operator = np.isin(np.frombuffer(kinds.encode() + b"n", np.uint8), list(b"slge"))
+        is_line_start = np.zeros(len(text.codes), bool)
+        is_line_start[text.line_starts] = True
         for section in sections:
             for start, codes in text.windows(section.start, section.end):
                 codes, before = np.maximum(codes, -1), text.codes[start - 1 : start - 1 + len(codes)]
                 np.add.at(self._uses, codes, 1)
-                self._weighted[codes[(before < 0) | (before == MINUS)]] = True
+                self._weighted[codes[(before < 0) & ~is_line_start[start : start + len(codes)]]] = True
                 self._continued[np.maximum(before[is_operator.take(codes)], -1)] = True
                 self._listed[codes] |= section.lists_names and not section.heading["semi"]
                 self._bounded[codes] |= bool(section.heading["bounds"] or section.heading["semi"])
@@ -80,13 +89,16 @@ class _Evidence:
             self._listed[code] or self._continued[code] or not _RELATION.search(word)
             for code, word in self._words.items()
         )
-        return self._as_written() if self._text.writer in ("Gurobi", "SCIP") and is_spaced else self._hyphenated()
+        if self._text.writer == "PuLP":  # which puts no sign in a name
+            is_spaced &= not any("+" in word or "-" in word for word in self._words.values())
+        return self._as_written() if self._text.writer in _SPACING_WRITERS and is_spaced else self._hyphenated()
 
     def _as_written(self) -> set[str]:
         """Every word is a name, unless it looks as if someone has since added a sum of the file's variables."""
         for code, word in self._words.items():
             is_declared = self._listed[code] or (self._bounded[code] and not _RELATION.search(word))
-            if not is_declared and self._is_sum(word, set()):
+            is_unproven = self._text.writer == "PuLP" and not self._weighted[code]  # people start files as it does
+            if not is_declared and (is_unproven or self._is_sum(word, set())):
                 raise self._either(code, word)
         return set(self._words.values())
 
@@ -97,21 +109,23 @@ class _Evidence:
         elsewhere, is_tight = set[str](), False
         for code, word in self._words.items():
             for _, rest in _terms(word) if word not in names else ():
-                if "-" in rest and re.fullmatch(r"w(?:-(?:w|xw?))+", _shape(rest)):
+                if "-" in rest and _HYPHENATED.fullmatch(_shape(rest)):
                     stands_in.setdefault(rest, []).append(code)
                 else:
                     elsewhere.update(_parts(rest))
                     is_tight |= "+" in rest or bool(_RELATION.search(rest))
-        sums = {word for word in stands_in if word not in names and self._is_sum(word, elsewhere)}
         strangers = {word for word in stands_in if not any(self._is_variable(p, elsewhere) for p in _parts(word))}
-        names |= {word for word, codes in stands_in.items() if word not in sums and self._bounded[codes].any()}
+        sums = {word for word in stands_in.keys() - strangers - names if self._is_sum(word, elsewhere)}
+        bounded = set(self._bounded.nonzero()[0].tolist())
+        names |= {word for word, codes in stands_in.items() if word not in sums and not bounded.isdisjoint(codes)}
         is_spaced = bool(names) or (not is_tight and any(self._is_used_as_name(w, stands_in[w]) for w in strangers))
+        has_sums = is_tight or bool(sums)
         for word, codes in stands_in.items():
             if word in names:
                 continue
-            if is_spaced and (word in strangers or not (is_tight or sums)):
+            if is_spaced and (word in strangers or not has_sums):
                 names.add(word)
-            elif is_spaced or word in strangers or not (is_tight or sums):
+            elif is_spaced or not has_sums or (word in strangers and self._uses[codes].sum() > 1):
                 raise self._either(codes[0], word)
         if sums and not is_tight and len(self._words) == len(stands_in):
             word = next(word for word in stands_in if word in sums)
@@ -123,7 +137,7 @@ class _Evidence:
 
     def _is_used_as_name(self, word: str, codes: list[int]) -> bool:
         """Its parts never stand apart, though it recurs, and nobody writes `5 a-b` or `a-2030` for a difference."""
-        return self._uses[codes].sum() > 1 and (self._weighted[codes].any() or "x" in _shape(word))
+        return bool(self._uses[codes].sum() > 1 and (self._weighted[codes].any() or "x" in _shape(word)))
 
     def _is_sum(self, word: str, elsewhere: set[str]) -> bool:
         has_constant = re.search("x(?![wo])", _shape(word))
@@ -144,4 +158,4 @@ class _Evidence:
 
 
 def _spaced(word: str) -> str:
-    return " ".join(token for _, token in spelling.tokens(word))
+    return " ".join(spelling.texts(word))

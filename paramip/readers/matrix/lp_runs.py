@@ -122,7 +122,7 @@ class Runs:
     def _factors(self, at: Indices, run: range) -> Floats:
         codes = self._text.codes[at - 1]
         has_number = (codes < 0) & (at > run.start)
-        has_number &= ~self._ends_row(at - 1)
+        has_number &= ~self._ends_row(at - 1) | (at - 2 <= run.start)  # a run of terms may follow a range's relation
         factors = self._signs(at - has_number, run)
         factors[has_number] *= self._text.numbers[~codes[has_number]]
         return factors

@@ -52,11 +52,17 @@ def sections(text: LpText) -> tuple[list[Section], bool]:
             continue
         current = found[-1] if found else None
         name = match[0].strip()
-        is_listed = current is not None and current.lists_names and is_variable(name, len(found) - 1)
+        start, is_alone = at + len(name.split()), name == line.strip()
+        is_clear = (match["end"] and start == size) or text.stands_out(at)
+        is_listed = False
+        if current and current.lists_names and not (is_alone and is_clear and not _indent(match)):
+            is_listed = is_variable(name, len(found) - 1)
         if current and not _opens_section(match, current, text.word(at - 1) if at > current.start else "", is_listed):
             continue
-        start = at + len(name.split())
-        if text.is_flat and is_listed and name == line.strip() and not (match["end"] and start == size):
+        is_doubtful = is_listed and is_alone and not is_clear
+        if is_doubtful and text.writer == "PuLP" and name not in ("Generals", "Binaries"):
+            continue  # it does not indent its lists, but has no other headings
+        if is_doubtful:
             cause = f"{quoted(name)} may be a variable or a keyword"
             raise text.here(at).error(cause, "indent the variables, or rename it")
         if match["refused"]:

@@ -22,6 +22,7 @@ _TOKEN = re.compile(
     rf"(?P<x>[0-9]*,[0-9]+|{UNSIGNED})|(?P<l><=|=<)|(?P<g>>=|=>)|(?P<e>==?)|(?P<t>[<>])|(?P<o>->|[:\[\]*^])|(?P<s>[-+])"
     rf"|(?P<w>\w+\((?:(?!\)#)\S)*\)#[0-9]+(?!{_LETTER})|(?:\w+|{_INDEX}|{_LETTER})+)"  # the first is linopy's
 )
+_TEXTS = re.compile(re.sub(r"\?P<.>", "?:", _TOKEN.pattern))
 _USUAL = re.compile(r"[A-Za-z_][\w.#]*(?:\[[^\[\]/;()]*\]|\([^()/;]*\))?[\w.#]*(:?)")
 _COORDINATES = re.compile(r"\w+\(.*\)#[0-9]+")
 _SPECIAL = {"free": FREE, "inf": INFINITY, "infinity": INFINITY, "nan": ODD_NAME, ":": COLON}
@@ -32,9 +33,15 @@ def tokens(word: str) -> list[tuple[str, str]]:
     return [(match.lastgroup or OTHER, match[0]) for match in _TOKEN.finditer(word)]
 
 
+def texts(word: str) -> list[str]:
+    return _TEXTS.findall(word)
+
+
 def kind_of(word: str) -> str:
     if word.isidentifier() or word == ":":
         return _SPECIAL.get(word.lower(), NAME)
+    if word[-1] == ":" and word[:-1].isidentifier():
+        return LABEL
     if len(word) < 256 and (usual := _USUAL.fullmatch(word)):
         return LABEL if usual[1] else NAME
     if word[-1] == ":" and not re.search("[<>=]", word):

@@ -10,13 +10,19 @@ from pathlib import Path
 import numpy as np
 
 from paramip.errors import Place
-from paramip.problem.linear_model import Indices
+from paramip.problem.linear_model import Floats, Indices
 from paramip.readers.matrix.name_index import UNKNOWN, NameIndex, numbered
 from paramip.readers.matrix.words import Words, chunks, key, last_line, read_matrix_text
 
 PLUS, MINUS = 0, 1  # their codes
 WINDOW = 2**16  # codes at a time, which keeps the temporary arrays small
-_WRITERS = {"Gurobi": rb"LP format - for model browsing", "SCIP": rb"SCIP STATISTICS", "Xpress": rb"FICO Xpress"}
+_SHORT_NUMBER = re.compile(r"[0-9]{1,20}(?:\.[0-9]{0,30})?")
+_WRITERS = {  # by how they start a file
+    "Gurobi": rb"(?m)^\\ LP format - for model browsing",
+    "SCIP": rb"(?m)^\\ SCIP STATISTICS",
+    "Xpress": rb"(?m)^\\FICO Xpress",
+    "PuLP": rb"\A\\\* \S+ \*\\\nM(?:in|ax)imize\n\S+:",
+}
 
 
 class LpText:
@@ -25,9 +31,9 @@ class LpText:
     def __init__(self, path: Path, keywords: list[str]) -> None:
         self.place, data = Place(str(path)), read_matrix_text(path, typographic=True)
         self.last_line = last_line(data)
-        marks = (name for name, mark in _WRITERS.items() if re.search(rb"(?m)^\s*\\ ?" + mark, data[:2000]))
+        marks = (name for name, mark in _WRITERS.items() if re.search(mark, data[:2000]))
         self.writer = next(marks, None)
-        self.is_flat = True  # no line is indented
+        self._indents = array("B")
         self.keyword_lines: list[tuple[int, str]] = []  # where each line that starts with a keyword is, and its text
         self._index, self._keywords = NameIndex({"+": PLUS, "-": MINUS}), np.array([key(word) for word in keywords])
         self._codes, self._numbers, self._starts, self._lines = array("i"), array("d"), array("i"), array("i")
@@ -35,7 +41,7 @@ class LpText:
             self._add(words)
         self.code_of = self._index.numbers
         self.vocabulary = list(self.code_of)
-        self.codes, self.numbers = np.asarray(self._codes), np.asarray(self._numbers)
+        self.codes = np.asarray(self._codes)
         self.line_starts, self.line_numbers = np.asarray(self._starts), np.asarray(self._lines)
         del self._index, self._codes
 
@@ -49,15 +55,29 @@ class LpText:
     def here(self, at: int) -> Place:
         return self.place.at(int(self.lines(at)))
 
+    def stands_out(self, at: int) -> bool:
+        """Whether the line that starts here is indented less than one of its neighbours, as a heading would be."""
+        line = int(self.line_starts.searchsorted(np.int32(at)))
+        return self._indents[line] < max(self._indents[max(line - 1, 0) : line + 2])
+
     def windows(self, start: int, end: int) -> Iterator[tuple[int, Indices]]:
         for at in range(start, end, WINDOW):
             yield at, self.codes[at : min(at + WINDOW, end)]
 
     def code(self, word: str) -> int:
+        """For a piece of a word, which may be new."""
         if word not in self.code_of:
-            self.code_of[word] = len(self.vocabulary)
-            self.vocabulary.append(word)
+            if _SHORT_NUMBER.fullmatch(word):
+                self.code_of[word] = ~len(self._numbers)
+                self._numbers.append(float(word))
+            else:
+                self.code_of[word] = len(self.vocabulary)
+                self.vocabulary.append(word)
         return self.code_of[word]
+
+    @property
+    def numbers(self) -> Floats:
+        return np.asarray(self._numbers)
 
     def replace(self, pieces: Mapping[int, list[int]], marks: list[int]) -> list[int]:
         """Put several codes in the place of each of some. Returns where the positions in `marks` have moved to."""
@@ -102,7 +122,7 @@ class LpText:
         starts = words.first + signed.searchsorted(words.first) + len(self._codes)
         for line in np.isin(words.upper_keys(words.first), self._keywords).nonzero()[0].tolist():
             self.keyword_lines.append((int(starts[line]), words.line_text(line)))
-        self.is_flat = self.is_flat and not words.indent(np.arange(len(starts))).any()
+        self._indents.frombytes(words.indent(np.arange(len(starts))).clip(0, 255).astype(np.uint8).tobytes())
         self._codes.frombytes(codes.tobytes())
         self._starts.frombytes(starts.astype(np.int32).tobytes())
         self._lines.frombytes(words.line.astype(np.int32).tobytes())

@@ -24,7 +24,7 @@ class Tokens:
         self._warned_of_strict = False
         kinds = list(map(spelling.kind_of, text.vocabulary))
         pieces, names = pieces_of(text, sections, "".join(kinds))
-        cut = {code: [text.code(piece) for piece in words] for code, words in pieces.items() if len(words) > 1}
+        cut = {code: list(map(text.code, words)) for code, words in pieces.items() if len(words) > 1}
         kinds += map(spelling.kind_of, text.vocabulary[len(kinds) :])
         for name in names:
             kinds[text.code_of[name]] = spelling.LABEL if name[-1] == ":" else spelling.NAME

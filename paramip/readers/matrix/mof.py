@@ -34,9 +34,9 @@ _REFORMULATE = "reformulate it with linear constraints and binary variables"
 def read_mof(path: Path) -> MatrixSource:
     root = _Value(_parsed(path), str(path), "")
     version = root["version"]
-    major = version["major"].content if isinstance(version.content, dict) else version.content
+    major = (version["major"] if isinstance(version.content, dict) else version).number()
     if major not in (0, 1):
-        raise version.error(f"version {quoted(major)} of MathOptFormat is not known", "write version 1")
+        raise version.error(f"version {major:g} of MathOptFormat is not known", "write version 1")
     reader = _Reader(Place(str(path)))
     for variable in root["variables"].items():
         reader.add_variable(variable["name"])
@@ -210,7 +210,7 @@ def _sides(domain: _Value, count: int) -> list[tuple[float, float]]:
         low, high = _SIDE_KEYS[kind]
         sides = [(domain[low].side() if low else -math.inf, domain[high].side() if high else math.inf)]
     else:
-        raise domain.error(f"the set {quoted(kind)} is not linear", _REFORMULATE)
+        raise domain.error(f"the set {quoted(kind)} is not linear, or not known", _REFORMULATE)
     if len(sides) != count:
         raise domain.error(f"the set's dimension is not its function's, which is {count}")
     return sides

@@ -91,7 +91,7 @@ class Bounds:
         name, number = fields[1 + int(has_set)], int(words.line[line])
         if name in columns:
             return columns[name]
-        if not has_set and (name == self._records.set_names.get("BOUNDS") or fields[-1] in columns):
+        if not has_set and ("BOUNDS" in self._records.set_names or fields[-1] in columns):
             cause = f"{quoted(' '.join(fields))} lacks its column or its value"
             raise error_at(words, line, cause, "write TYPE [SET] COLUMN VALUE")
         self._unused += name != _PLACEHOLDER

@@ -117,7 +117,7 @@ def test_gzip_bomb_is_refused(monkeypatch):
 
 def compiled(path):
     source = MATRIX_READERS[path.suffix](path)
-    return source.compile([Objective(part.name, [(1, part)], 0, None) for part in source.declared()])[0]
+    return source.compile([Objective(part.name, [(1, part)], 0, source.builder.place) for part in source.declared()])[0]
 
 
 def test_mps_ranges_bounds_markers_and_constants():

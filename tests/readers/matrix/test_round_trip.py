@@ -26,7 +26,7 @@ def half_spaces(rows):
 def meant(model):
     """Columns go by their costs."""
     costs = [column.cost for column in model.columns]
-    domains = {c.cost: (c.lower, c.upper, c.kind in "IB") for c in model.columns}
+    domains = {c.cost: (c.lower, c.upper, c.kind in "IB" and c.lower < c.upper) for c in model.columns}
     rows = [({costs[j]: value for j, value in terms.items()}, lower, upper) for _, lower, upper, terms in model.rows]
     for c in (c for c in model.columns if c.kind == "S"):
         domains[c.cost], domains[1e9 + c.cost] = (0, c.upper, False), (0, 1, True)
@@ -47,7 +47,7 @@ def read_back(source):
             constant += keys[name]
         else:
             assert keys[name] not in domains
-            domains[keys[name]] = tuple(domain)
+            domains[keys[name]] = (*domain[:2], domain[2] and domain[0] < domain[1])  # Xpress drops it if fixed
     rows = [({}, lower, upper) for lower, upper in zip(feasible.row_lower, feasible.row_upper)]
     for i, j, value in zip(feasible.matrix.row, feasible.matrix.column, feasible.matrix.value):
         rows[i][0][keys[model.column_names[j]]] = value

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pytest
 
-TAME = ["x", "y_2", "gas", "flow(1,2)", "z[3]", "v.w", "inflow", "e1", "E", "bin", "st", "end", "free", "RHS", "BND"]
+TAME = ["x", "out_2", "gas", "flow(1,2)", "z[3]", "v.w", "inflow", "e1", "E", "bin", "st", "end", "free", "RHS", "BND"]
 TAME += ["MARKER", "a_very_long_name_" * 9, "größe", "N", "min"]
 WILD = ["coal-2030", "x-1", "wind-north", "a+b", "g(2030-01-01,wind)", "t[-1]", "2nd", "*s", "$d", "p*q", "q<=3", "-m"]
 SIDES = [
