@@ -23,7 +23,7 @@ from paramip.cli.solve_options import FILE, given, solve_options
 def command(model: str, output: str | None, **flags: Any) -> None:
     """Find solutions of which one is within the guarantee at every λ.
 
-    MODEL is a .yaml, .yml or .json file, or a multi-objective .vlp, .mop, .mps or .lp file.
+    MODEL is a .yaml, .yml or .json file, or a multi-objective .vlp, .mop, .mps, .lp or .mof.json file.
 
     \b
     Example:

@@ -64,6 +64,8 @@ def command(model: str, result: str, solver: str | None) -> None:
         terminal.say(f"Verified {checked}: the best solution is {proven}{factor} {where}.")
     else:
         terminal.say(f"Verified {checked}: the result's claims hold, but they amount to no single factor.")
+    if verdict.second_opinion:
+        terminal.say(verdict.second_opinion)
     if contents.details.get("smallest"):
         terminal.say("What the result says of the size of other sets is not checked.")
     if is_function:

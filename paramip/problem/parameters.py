@@ -31,6 +31,7 @@ class ParameterSet:
         row, rhs, relation = self.Q[index], self.d[index], ">="
         if (tuple(-entry for entry in row), -rhs) in zip(self.Q, self.d):
             relation = "=="
+            row, rhs = max((row, rhs), (tuple(-entry for entry in row), -rhs))  # so that both halves read alike
         if all(entry <= 0 for entry in row):
             row, rhs, relation = tuple(-entry for entry in row), -rhs, relation.replace(">", "<")
         terms = [

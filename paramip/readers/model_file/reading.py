@@ -15,9 +15,7 @@ from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
-from paramip.readers.matrix.lp import read_lp
-from paramip.readers.matrix.mps import read_mps
-from paramip.readers.matrix.vlp import read_vlp
+from paramip.readers.matrix.formats import MATRIX_READERS
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.model_file import parameter_set
 from paramip.readers.model_file.inline import read_inline
@@ -27,7 +25,6 @@ from paramip.readers.python import python_file
 from paramip.readers.syntax.document import Node, read_document
 
 DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
-MATRIX_READERS = {".vlp": read_vlp, ".mop": read_mps, ".mps": read_mps, ".lp": read_lp}
 KEYS = ("name", "sense", "parameters", "model", "oracle", "objective", "solver", "$schema")
 _FILE_KEYS = ("file", "build", "args", "data")
 
@@ -134,7 +131,9 @@ def _source(node: Node, folder: Path) -> ModelSource:
         node.fields(("file",))
         return MATRIX_READERS[suffix(path)](path)
     if suffix(path) != ".py":
-        raise fields["file"].error(f"cannot tell what {quoted(path.name)} is", "use .py, .lp, .mps, .mop or .vlp")
+        raise fields["file"].error(
+            f"cannot tell what {quoted(path.name)} is", "use .py, .lp, .mps, .mop, .vlp or .mof.json"
+        )
     from paramip.readers.python.pyomo_source import PyomoSource  # importing Pyomo takes longer than most small solves
 
     return PyomoSource(python_file.build_pyomo_model(node.fields(_FILE_KEYS), path, folder), Place(str(path)))
