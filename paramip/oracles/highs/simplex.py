@@ -88,7 +88,7 @@ class Simplex:
         return _ITERATION[method][0] + _ITERATION[method][1] * lines + self.fill_work
 
     def run(self, method: str, lines: int, size: float, budget: float = math.inf) -> Any:
-        """The model status, or None if the budget of work ran out. `lines` counts rows and columns, `size` entries too."""
+        """The model status, or None if the budget of work ran out. `size` is the `lines` and their entries."""
         highs, meter, tally = self.highs, self._meter, self._tally
         if method != self._method:
             highs_api.set_options(highs, {**_SETTINGS[method], **self._options})

@@ -12,7 +12,7 @@ from paramip.base.files import stem, suffix
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
-from paramip.readers.matrix_files import MATRIX_READERS as MATRIX_READERS
+from paramip.readers.matrix.formats import MATRIX_READERS
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.model_file import parameter_set
 from paramip.readers.model_file.forms import built_problem, function_problem, top_fields, written_problem
@@ -87,7 +87,9 @@ def _model_problem(root: Node, folder: Path) -> ParametricProblem:
         node.fields(("file",), misplaced={"params": 'a matrix file has no Params; write `objective: "cost + price*x"`'})
         return written_problem(root, MATRIX_READERS[suffix(path)](path))
     if suffix(path) != ".py":
-        raise fields["file"].error(f"cannot tell what {quoted(path.name)} is", "use .py, .lp, .mps, .mop or .vlp")
+        raise fields["file"].error(
+            f"cannot tell what {quoted(path.name)} is", "use .py, .lp, .mps, .mop, .vlp or .mof.json"
+        )
     from paramip.readers.python.python_file import PythonFile  # importing Pyomo takes longer than most small solves
 
     return built_problem(root, PythonFile(node.fields(_FILE_KEYS), path, folder), fields.get("params"))
