@@ -46,7 +46,8 @@ class Evidence:
         if answer.found is None:
             return None
         candidate = self.admit(answer.found)
-        if answer.bound >= answer.found.value(weights) - self._oracle.tolerance * answer.found.magnitude(weights):
+        shortfall = answer.found.value(weights) - answer.bound
+        if shortfall <= 0 or shortfall <= self._oracle.tolerance * answer.found.magnitude(weights):
             self.optimal_at.setdefault(candidate.row, weights)
         return candidate
 

@@ -27,10 +27,7 @@ class Reply(NamedTuple):
 class Search:
     def __init__(self, evidence: Evidence, calls: Calls) -> None:
         self.evidence, self.calls, self.levers = evidence, calls, levers.ACTIVE
-
-    @property
-    def are_calls_costly(self) -> bool:
-        return self.calls.effort.mean >= _COSTLY
+        self.are_calls_costly = calls.effort.mean >= _COSTLY
 
     def submit(self, subject: Any, query: Query, lane: int) -> None:
         self.calls.check_stop()
@@ -40,6 +37,7 @@ class Search:
 
     def take(self) -> Reply:
         call, answer = self.calls.take()
+        self.are_calls_costly = self.calls.effort.mean >= _COSTLY
         if _LOG.isEnabledFor(logging.DEBUG):
             self._log(call.query, answer)
         return Reply(call, answer, self.evidence.note(call.query, answer))

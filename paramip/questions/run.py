@@ -30,6 +30,7 @@ from paramip.questions.best_of import best_of
 from paramip.questions.phase import Phase, Setting, State
 from paramip.questions.smallest import smallest
 from paramip.questions.solving import drop_slivers, last_bounds, prove, resume, start
+from paramip.questions.undominated import undominated
 from paramip.results.contents import Contents
 from paramip.results.result import Result
 from paramip.version import __version__
@@ -51,6 +52,7 @@ def phases(options: Options) -> list[Phase]:
         (drop_slivers, not options.keep_redundant),
         (best_of, options.best_of),
         (smallest, options.smallest),
+        (undominated, True),
     ]
     return [phase for phase, is_wanted in wanted if is_wanted]
 

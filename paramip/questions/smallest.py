@@ -13,8 +13,8 @@ from paramip.questions.selection import Selection
 
 def smallest(setting: Setting, state: State) -> Iterator[State]:
     def sized(image: Image, lower_bound: int) -> State:
-        claim = {"lower_bound": lower_bound, "proven": lower_bound == len(needed_solutions(image))}
-        return replace(state, image=image, details={**state.details, "smallest": claim})
+        claim = {"lower_bound": lower_bound}
+        return with_size_claim(replace(state, image=image, details={**state.details, "smallest": claim}))
 
     image, goal, size = state.image, state.goal, len(needed_solutions(state.image))
     # Without slack, every facet's solution is the only optimal one somewhere.
@@ -27,3 +27,12 @@ def smallest(setting: Setting, state: State) -> Iterator[State]:
         yield sized(image, 1)
     bound = Conflicts(selection, image, goal).lower_bound(size)
     yield replace(sized(image, bound), stopped_by=setting.search.calls.stop.reason)
+
+
+def with_size_claim(state: State) -> State:
+    """With `proven` saying whether the set, as it is now, meets the lower bound."""
+    if "smallest" not in state.details:
+        return state
+    bound = state.details["smallest"]["lower_bound"]
+    claim = {"lower_bound": bound, "proven": bound == len(needed_solutions(state.image))}
+    return replace(state, details={**state.details, "smallest": claim})

@@ -88,18 +88,20 @@ class Relaxation:
         simplex, methods, columns = self._simplex, self.methods, len(self._active)
         lines, size = self._feasible.matrix.shape[0] + columns, self._size_by_column * columns
         if basis is None:
-            return self._first_run(lines, size) if self._is_cold else simplex.run(self._warm_method, lines, size)
+            status = Status.kUnknown if self._is_cold else simplex.run(self._warm_method, lines, size)
+            # The primal method now and then gives up on a degenerate LP.
+            return self._cold_run(lines, size) if status == Status.kUnknown else status
         simplex.fill_work = methods.fill_work
         for method, budget in methods.attempts(step) if self._levers.method_choice else [(self._warm_method, math.inf)]:
             simplex.start_from(None if method == COLD else basis)
             before = self._meter.work
             status = simplex.run(method, lines, size, budget)
             methods.record(method, step, self._meter.work - before, status is not None)
-            if status is not None:
+            if status is not None and status != Status.kUnknown:
                 break
         return status
 
-    def _first_run(self, lines: int, size: float) -> Any:
+    def _cold_run(self, lines: int, size: float) -> Any:
         simplex, before = self._simplex, self._meter.work
         simplex.start_from(None)
         status = simplex.run(COLD, lines, size)

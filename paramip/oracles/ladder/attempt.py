@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 from paramip.base.stopping import Meter
 from paramip.oracles.engine import Engine, Task
@@ -38,12 +37,15 @@ class Attempt:
 
     def __post_init__(self) -> None:
         self.bound = self.lp_value
+        self._reduced: Floats | None = None
         self.value = self.start_value = math.inf if self.x is None else float(self.costs @ self.x)
         self.is_complete = True  # false once a stop has cut a rung short
 
-    @cached_property
+    @property
     def reduced(self) -> Floats:
-        return self.engine.reduced_costs()
+        if self._reduced is None:
+            self._reduced = self.engine.reduced_costs()
+        return self._reduced
 
     @property
     def margin(self) -> float:

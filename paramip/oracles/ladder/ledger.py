@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from collections import Counter
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
@@ -16,7 +15,8 @@ _ROOT_ROUNDS = 30  # what a search is taken to cost before one has run
 _RETRY_SHARE = 0.03  # of the searches' work, for which a skipped rung is tried again
 _LEAN_WORK = 1e6  # at least, for a lean search: starting again with all heuristics costs no less
 _PARTIAL_WIN = 0.2  # for a solution that cuts but is far from the bound: the search is mostly just put off
-_PAUSE = 5_000  # the work of a search from which a second call for the same generator is no burden
+_SHORT_SEARCH = 100_000  # one below this work finds its own solutions sooner than our heuristics do
+_PAUSE = 400_000  # the work of a search from which it is worth trying the cheap rungs everywhere else first
 _LONG_SEARCH = 2e6  # from here on, an exact solve too gains from early solutions that are not optimal
 
 
@@ -26,10 +26,6 @@ class Kind(Enum):
     HEURISTIC = auto()  # finds solutions, and never gives a bound
     BUDGETED_SEARCH = auto()
     LAST_RESORT = auto()
-
-    @property
-    def is_search(self) -> bool:
-        return self is Kind.BUDGETED_SEARCH or self is Kind.LAST_RESORT
 
 
 class Rung(NamedTuple):
@@ -41,34 +37,41 @@ class Rung(NamedTuple):
 
 class Ledger:
     def __init__(self, feasible: FeasibleSet) -> None:
-        self._guess = _ROOT_ROUNDS * root_round_work(feasible)
-        self._work: dict[str | Kind, float] = {}  # by a rung's name, and by its kind
-        self._runs: Counter[Kind] = Counter()
+        self._guess = self._search_work = _ROOT_ROUNDS * root_round_work(feasible)  # of one query that needs a search
+        self._work: dict[str, float] = {}
         self._wins: dict[str, float] = {}
+        self._lean_runs = self._full_runs = 0
+        self._searched = self._searched_in_full = 0.0
 
     def allows(self, rung: Rung, attempt: Attempt) -> bool:
         """Each win has saved a search, and so pays for as much work."""
         if rung.kind is Kind.FREE or rung.kind is Kind.LAST_RESORT:
             return True
-        if rung.kind is Kind.HEURISTIC and not self._takes_any_solution(attempt):
+        if rung.kind is Kind.HEURISTIC and (self._search_work < _SHORT_SEARCH or not self._takes_any_solution(attempt)):
             return False
-        retries = _RETRY_SHARE * (self._work.get(Kind.LAST_RESORT, 0) + self._work.get(Kind.BUDGETED_SEARCH, 0))
-        return self._work.get(rung.name, 0) <= (1 + self._wins.get(rung.name, 0)) * self.budget(rung) + retries
+        earned = (1 + self._wins.get(rung.name, 0)) * self.budget(rung) + _RETRY_SHARE * self._searched
+        return self._work.get(rung.name, 0) <= earned
 
     def budget(self, rung: Rung) -> float:
         """The work of what the rung would save. A heuristic saves only a part, since it brings no bound."""
         if rung.kind is not Kind.BUDGETED_SEARCH:
             return self._search_work / (2 if rung.kind is Kind.HEURISTIC else 1)
-        runs = self._runs[Kind.LAST_RESORT]
-        return max(_LEAN_WORK, 2 * self._guess, self._work.get(Kind.LAST_RESORT, 0) / max(runs, 1))
+        return max(_LEAN_WORK, 2 * self._guess, self._searched_in_full / max(self._full_runs, 1))
 
     def is_worth_pausing(self, attempt: Attempt) -> bool:
         return self._search_work >= _PAUSE and self._takes_any_solution(attempt)
 
     def charge(self, rung: Rung, work: float) -> None:
-        for key in (rung.name, rung.kind):
-            self._work[key] = self._work.get(key, 0) + work
-        self._runs[rung.kind] += 1
+        self._work[rung.name] = self._work.get(rung.name, 0) + work
+        if rung.kind is Kind.BUDGETED_SEARCH:
+            self._lean_runs += 1
+        elif rung.kind is Kind.LAST_RESORT:
+            self._full_runs += 1
+            self._searched_in_full += work
+        else:
+            return
+        self._searched += work
+        self._search_work = (self._guess + self._searched) / (1 + max(self._lean_runs, self._full_runs))
 
     def credit(self, rungs: Iterable[Rung], is_whole: bool = True) -> None:
         for rung in rungs:
@@ -76,13 +79,8 @@ class Ledger:
 
     def copy(self) -> Ledger:
         twin = copy.copy(self)
-        twin._work, twin._runs, twin._wins = dict(self._work), self._runs.copy(), self._wins.copy()
+        twin._work, twin._wins = dict(self._work), dict(self._wins)
         return twin
-
-    @property
-    def _search_work(self) -> float:
-        spent = self._work.get(Kind.BUDGETED_SEARCH, 0) + self._work.get(Kind.LAST_RESORT, 0)
-        return (self._guess + spent) / (1 + max(self._runs[Kind.BUDGETED_SEARCH], self._runs[Kind.LAST_RESORT]))
 
     def _takes_any_solution(self, attempt: Attempt) -> bool:
         return attempt.has_gaps or (attempt.may_pause and self._search_work >= _LONG_SEARCH)

@@ -21,7 +21,6 @@ LADDER = (
     Rung("lean_search", lean_search, Kind.BUDGETED_SEARCH, "proving a bound"),
     Rung("full_search", full_search, Kind.LAST_RESORT, "branching"),
 )
-LAST_RUNG = len(LADDER) - 1
 
 
 def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | None:
@@ -34,7 +33,8 @@ def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | No
             continue
         if rung.kind is Kind.HEURISTIC and attempt.is_improved and attempt.value <= attempt.good_enough:
             continue
-        if rung.kind.is_search and attempt.may_pause and at > first and ledger.is_worth_pausing(attempt):
+        is_search = rung.kind is Kind.BUDGETED_SEARCH or rung.kind is Kind.LAST_RESORT
+        if is_search and attempt.may_pause and at > first and ledger.is_worth_pausing(attempt):
             ledger.credit(helpers if attempt.is_worth_a_cut else [], attempt.value <= attempt.good_enough)
             return at
         before, value = attempt.meter.work, attempt.value
@@ -47,7 +47,7 @@ def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | No
         if rung.kind is Kind.HEURISTIC and attempt.value < value:
             helpers.append(rung)
         is_refuted = attempt.may_pause and attempt.has_gaps and attempt.value < attempt.threshold
-        if attempt.is_settled or (rung.kind.is_search and is_refuted):
+        if attempt.is_settled or (is_search and is_refuted):
             ledger.credit(helpers if rung.kind is Kind.HEURISTIC else [rung])
             return None
         if not attempt.is_complete or attempt.meter():

@@ -1,0 +1,170 @@
+"""Each rung against brute force with the others off, on the path that large models take."""
+
+import itertools
+import pickle
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import paramip
+from paramip.algorithm import search
+from paramip.algorithm.envelope import Envelope
+from paramip.base.stopping import Meter, Stop
+from paramip.execution import threads
+from paramip.oracles import levers
+from paramip.oracles.highs import lp_method, relaxation
+from paramip.oracles.ladder import ledger, rungs
+from paramip.oracles.ladder.recipe import Recipe
+from paramip.oracles.protocol import Query
+from paramip.oracles.rewriting.rewritten import Rewritten
+from tests import truth
+from tests.support import expression, images, without_stats, write
+
+OPTIONAL = [rung.name for rung in rungs.LADDER if hasattr(levers.ACTIVE, rung.name)]
+HEURISTICS = [rung.name for rung in rungs.LADDER if rung.kind is ledger.Kind.HEURISTIC]
+
+
+def as_if_large(patch, only=None):
+    for module, name in (
+        *((ledger, name) for name in ("_PAUSE", "_SHORT_SEARCH", "_LONG_SEARCH")),
+        *((search, "_COSTLY"), (relaxation, "HEAVY_LP"), (threads, "HEAVY")),
+    ):
+        patch.setattr(module, name, 0)
+    off = [] if only is None else [name for name in OPTIONAL if name != only]
+    patch.setattr(levers, "ACTIVE", replace(levers.ACTIVE, **dict.fromkeys(off, False)))
+
+
+def covering(seed, sense="min"):
+    """Twelve binaries with a fractional LP, so that the heuristics have work to do."""
+    random, sign = Random(seed), 1 if sense == "max" else -1
+    weights = [[random.randint(1, 30) for _ in range(12)] for _ in range(2)]
+    rows = [([sign * w for w in row], "<=", sign * (sum(row) // 2)) for row in weights]
+    costs = [([random.randint(1, 40) for _ in range(12)], 0) for _ in range(3)]
+    return truth.Program(sense, [[1, 0], [0, 1], [-1, 0], [0, -1]], [0, 0, -5, -5], [[0, 1]] * 12, rows, costs)
+
+
+@pytest.mark.parametrize("only", [*OPTIONAL, None])
+@settings(max_examples=12)
+@given(truth.programs(non_negative=True), st.sampled_from([{}, {"eps": 0.1}, {"abs_eps": 3}]), st.integers(1, 2))
+def test_rung_alone_keeps_the_guarantee(only, program, options, jobs):
+    with pytest.MonkeyPatch.context() as patch:
+        as_if_large(patch, only)
+        result = paramip.solve(paramip.load(program.write()), jobs=jobs, **options)
+    assert result.status != "stopped"
+    truth.check_certificate(result.to_dict(), program.images())
+
+
+@pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.parametrize("only", HEURISTICS)
+def test_heuristic_finds_feasible_points_and_gives_no_bound(only, sense, monkeypatch):
+    program, gains = covering(4, sense), []
+    as_if_large(monkeypatch, only)
+
+    def watched(rung):
+        def step(attempt):
+            value, bound = attempt.value, attempt.bound
+            rung.step(attempt)
+            gains.append(attempt.value < value)
+            assert attempt.bound == bound
+
+        return rung._replace(step=step) if rung.name == only else rung
+
+    monkeypatch.setattr(rungs, "LADDER", tuple(map(watched, rungs.LADDER)))
+    result, points = paramip.solve(paramip.load(program.write()), eps=0.03), program.points()
+    assert any(gains)
+    for solution in result.solutions:
+        assert tuple(solution.f) == points[tuple(solution.x.get(f"x{j}", 0) for j in range(12))]
+    truth.check_certificate(result.to_dict(), sorted(set(points.values())))
+
+
+def test_cheap_rungs_come_first_everywhere(monkeypatch):
+    as_if_large(monkeypatch)
+    monkeypatch.setattr(levers, "ACTIVE", replace(levers.ACTIVE, enumeration=False))
+    submit, asked = search.Search.submit, []
+    monkeypatch.setattr(search.Search, "submit", lambda s, g, q, lane: asked.append((g, q)) or submit(s, g, q, lane))
+    paramip.solve(paramip.load(covering(2).write()), eps=0.01, jobs=1)
+    first = next(at for at, (_, query) in enumerate(asked) if query.rung)
+    tried = {query.weights for _, query in asked[:first] if query.rung == 0}
+    assert asked[first][1].weights in tried
+    assert len(tried) > 4
+
+
+def test_two_jobs_give_the_same_file_every_time(monkeypatch):
+    as_if_large(monkeypatch)
+    monkeypatch.setattr(levers, "ACTIVE", replace(levers.ACTIVE, enumeration=False))
+    problem = paramip.load(covering(3).write())
+    first, *others = (without_stats(paramip.solve(problem, eps=0.01, jobs=2).to_dict()) for _ in range(3))
+    assert others == [first, first]
+
+
+def chained_lp(seed):
+    """Flows tied by equations, with shifts and negative slopes, and its images at all vertices by cddlib."""
+    random = Random(seed)
+    ties = [(j, random.randrange(j), random.choice([-2, -1, Fraction(1, 2), 1, 3])) for j in range(3, 7)]
+    inside = [Fraction(random.randint(1, 3)) for _ in range(7)]
+    unit = lambda j, factor=1: [factor * (k == j) for k in range(7)]  # noqa: E731
+    equations = [[a - b for a, b in zip(unit(j), unit(k, slope))] for j, k, slope in ties]
+    rows = [(a, "==", truth.dot(a, inside)) for a in equations]
+    rows += [(a, "<=", truth.dot(a, inside) + 2) for a in ([random.randint(-3, 3) for _ in range(7)] for _ in range(2))]
+    costs = [[random.randint(-9, 9) for _ in range(7)] for _ in range(3)]
+    walls = [(*(-v for v in a), b) for a, _, b in rows] + [(*a, -b) for a, r, b in rows if r == "=="]
+    walls += [(*unit(j), 0) for j in range(7)] + [(*unit(j, -1), 5) for j in range(7)]
+    vertices = [[entry / v[-1] for entry in v[:-1]] for v in truth.cone_generators(walls)[0]]
+    text = f"""
+        sense: min
+        parameters: {{bounds: {{a: [-2, 2], b: [-2, 2]}}}}
+        model:
+          variables: {{{", ".join(f"x{j}: {{bounds: [0, 5]}}" for j in range(7))}}}
+          constraints: {[f"{expression(a)} {relation} {b}" for a, relation, b in rows]}
+        objective: {[expression(c) for c in costs]}
+    """
+    return write("chained.yaml", text), [tuple(truth.dot(c, x) for c in costs) for x in vertices]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_substituted_lp_with_stored_bases_agrees_with_cddlib(seed, monkeypatch):
+    as_if_large(monkeypatch)
+    path, everything = chained_lp(seed)
+    problem = paramip.load(path)
+    model = problem._problem.model
+    assert len(Rewritten(model, 1, levers.ACTIVE).feasible.lower) < 7
+    result = paramip.solve(problem, abs_eps=seed % 2, jobs=2)
+    truth.check_certificate(result.to_dict(), everything, slack=1e-9)
+    assert [model.violation(solution.x) for solution in result.solutions] == [None] * len(images(result))
+
+
+def test_stored_basis_survives_pickling_and_spares_a_new_oracle_its_iterations(monkeypatch):
+    as_if_large(monkeypatch)
+    recipe, weights = Recipe(paramip.load(chained_lp(0)[0])._problem.model, 1, {"presolve": "off"}), (1, -0.5, 1)
+    cold = recipe(Meter(Stop())).ask(Query(weights))
+    warm = recipe(Meter(Stop())).ask(Query(weights, warm=pickle.loads(pickle.dumps(cold.warm))))
+    assert warm.bound == pytest.approx(cold.bound)
+    assert warm.work < cold.work
+
+
+def test_lp_method_follows_the_counted_work():
+    choice = lp_method.MethodChoice()
+    choice.begin(1000, 0, primal_premium=1)
+    assert choice.attempts(0.1)[0][0] == "primal"
+    choice.record("primal", 0.1, 1500, has_finished=False)
+    assert choice.attempts(0.1)[0][0] == "dual"
+    choice.record("dual", 0.1, 1500, has_finished=False)
+    assert [method for method, _ in choice.attempts(0.1)] == ["cold"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_envelope_is_the_best_mix_of_bounds_and_none_outside_them(seed):
+    random, envelope, units = np.random.default_rng(seed), Envelope(), np.array([1e6, 1e-3, 1])
+    points = np.c_[np.r_[[[0, 0], [0, 1], [1, 0], [1, 1]], random.random((5, 2))], np.ones(9)]
+    bounds, target = random.random(9), np.array([*random.random(2), 1])
+    for point, bound in zip(points, bounds):
+        envelope.add(tuple(point * units), bound)
+    mixes = [(np.linalg.solve(points[list(t)].T, target), list(t)) for t in itertools.combinations(range(9), 3)]
+    best = max(shares @ bounds[three] for shares, three in mixes if shares.min() >= 0)
+    assert best - 1e-8 <= envelope.bound(tuple(target * units), 1) <= best
+    assert envelope.bound(tuple(np.array([1 + 1e-9, 0.5, 1]) * units), 1) == -np.inf
