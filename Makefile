@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # A folder of published instances (knapsack/, crew/, vlp/) for the tests and benchmarks that use them.
 export PARAMIP_REFERENCE
 
-.PHONY: run setup test test-slow lint test-install bench clean
+.PHONY: run setup test test-slow lint test-install test-lowest bench clean
 
 run: $(VENV)/.plot
 	$(BIN)/paramip solve instances/facility-location/model.yaml
@@ -24,6 +24,9 @@ lint: $(VENV)/.dev
 
 test-install: $(VENV)/.dev
 	sh .ci/install-check $(BIN)/python
+
+test-lowest: | $(BIN)/python
+	sh .ci/lowest-check $(BIN)/python
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(PARTS)

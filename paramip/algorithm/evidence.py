@@ -76,6 +76,7 @@ class Evidence:
         if not self._warm:
             return None
         nearest = self._warm[int((np.array([warm.f for warm in self._warm]) @ weights).argmin())]
+        nearest = nearest._replace(experience=self._warm[0].experience)
         if nearest.basis is None:
             return nearest
         # Each term's share of a typical value, which no choice of units changes.

@@ -8,6 +8,7 @@ import pickle
 import subprocess
 import sys
 import uuid
+from collections.abc import Callable
 from dataclasses import replace
 
 from paramip.base.stopping import Stop
@@ -20,19 +21,21 @@ from paramip.results.contents import Contents
 _GRACE = 2.5  # seconds past the time limit, after which the worker kills the instance
 
 
-def solve_remotely(problem: ParametricProblem, options: Options, address: str, stop: Stop) -> Contents:
+def solve_remotely(
+    problem: ParametricProblem, options: Options, address: str, stop: Stop, on_sent: Callable[[], None]
+) -> Contents:
     import cloudpickle
 
-    from paramip.execution.cluster import RemoteCall, open_client
+    from paramip.execution.cluster import RemoteCall, Workers, open_client
 
     try:
         payload = cloudpickle.dumps((replace(problem, original=None), options))
     except Exception as error:
         raise SolverError(f"cannot send the model to a Dask worker: {type(error).__name__}: {error}") from None
     with contextlib.closing(open_client(address)) as client:
-        call = RemoteCall(
-            client.submit(_in_own_process, payload, options.time_limit, key=f"paramip-{uuid.uuid4().hex}")
-        )
+        future = client.submit(_in_own_process, payload, options.time_limit, key=f"paramip-{uuid.uuid4().hex}")
+        call = RemoteCall(future, Workers(client))
+        on_sent()
         while (reply := call.wait(0.1)) is None:
             if stop.reason == "SIGTERM":
                 raise SolverError("interrupted while running on the cluster")

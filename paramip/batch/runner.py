@@ -14,7 +14,7 @@ from typing import Any
 
 from paramip.base.files import suffix
 from paramip.base.stopping import Stop
-from paramip.batch.instance import GRACE, Instance, Outcome, Plan
+from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
 from paramip.errors import InputError
 from paramip.problem.options import Options, usable_cores
 from paramip.readers.model_file.reading import declared_options, input_files
@@ -91,6 +91,9 @@ class _Child:
         outcome, is_alive = None, self._process.is_alive()
         with contextlib.suppress(EOFError, OSError):
             outcome = self._pipe.recv() if self._pipe.poll() else None
+        if outcome == SENT:  # it may wait in the cluster's queue for any time, and the worker keeps its limit
+            self._deadline = self._deadline if self._is_stopping else math.inf
+            return None
         if outcome is None and not is_alive:
             code = self._process.exitcode
             how = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"

@@ -18,7 +18,7 @@ from paramip.base.files import check_writable, make_folder
 from paramip.base.stopping import Stop
 from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
-from paramip.batch.instance import GRACE, Instance, Outcome, Plan
+from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
 from paramip.errors import InputError, ParamipError, ParamipWarning, SolverError
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
@@ -41,7 +41,7 @@ def serve(instance: Instance, plan: Plan, pipe: Any) -> None:
         os.setpgid(0, 0)  # Ctrl-C goes to the parent alone, and a kill reaches any solver started from here
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
         threading.Thread(target=_end_with_parent, args=(pipe,), daemon=True).start()
-    outcome = _Worker(instance, plan).run()
+    outcome = _Worker(instance, plan, pipe).run()
     with contextlib.suppress(OSError):
         pipe.send(outcome)
     sys.stdout.flush()
@@ -58,8 +58,8 @@ def _end_with_parent(pipe: Any) -> None:
 
 
 class _Worker:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._plan = instance, plan
+    def __init__(self, instance: Instance, plan: Plan, pipe: Any) -> None:
+        self._instance, self._plan, self._pipe = instance, plan, pipe
         self._outcome = Outcome(str(instance.model))
         self._began = time.monotonic()
         self._constants = [0.0]
@@ -104,7 +104,7 @@ class _Worker:
             if chosen.scheduler:
                 from paramip.batch.remote import solve_remotely
 
-                contents = solve_remotely(problem, options, chosen.scheduler, stop)
+                contents = solve_remotely(problem, options, chosen.scheduler, stop, lambda: self._pipe.send(SENT))
             else:
                 run = Run(problem, options, stop)
                 contents = run.solve(lambda: checkpoints.save_if_due(lambda: run.contents("checkpoint")))

@@ -9,9 +9,7 @@ from paramip.execution.forks import Forks
 from paramip.execution.protocol import Executor
 from paramip.execution.threads import Threads
 from paramip.oracles.protocol import OracleSpec
-from paramip.problem.options import Options, usable_cores
-
-_MOST_DEFAULT_JOBS = 16  # few solves have open generators for more
+from paramip.problem.options import Options
 
 
 def choose_executor(oracle: OracleSpec, options: Options, stop: Stop) -> Executor:
@@ -19,8 +17,7 @@ def choose_executor(oracle: OracleSpec, options: Options, stop: Stop) -> Executo
         from paramip.execution.cluster import Cluster
 
         return Cluster(oracle.create, options.scheduler, options.jobs, stop)
-    # The user's own function need not be thread-safe unless they ask for jobs.
-    jobs = options.jobs or (min(usable_cores(), _MOST_DEFAULT_JOBS) if oracle.is_metered else 1)
+    jobs = options.jobs or oracle.jobs
     if oracle.name == "highs" and sys.platform == "linux":  # elsewhere, forking without exec is unsafe or impossible
         return Forks(oracle.create, jobs, stop)
     return Threads(oracle.create, jobs if oracle.parallel else 1, stop, oracle.is_metered)

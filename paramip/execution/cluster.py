@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import threading
 import time
 import uuid
 from collections.abc import Callable
 from typing import Any
 
 from paramip.base.stopping import Meter, Stop
-from paramip.errors import InputError, ParamipError, SolverError, quoted
+from paramip.errors import InputError, ParamipError, Place, SolverError, quoted
 from paramip.execution.protocol import RemoteLanes
+from paramip.execution.threads import kill_children
 from paramip.oracles.protocol import Answer, Oracle, Query
 from paramip.version import __version__
 
@@ -23,6 +25,8 @@ except ImportError:
     ) from None
 
 _CONNECT_SECONDS = 4
+_ROLL_CALL = 2  # seconds of waiting between looks at the workers
+_ABSENCE = 300  # seconds: a batch queue may need some minutes to start another
 
 
 def open_client(address: str) -> Any:
@@ -60,43 +64,84 @@ def connect(address: str, stop: Stop) -> tuple[Any, int]:
         ) from None
 
 
+class Workers:
+    """Says so when a cluster has lost all its workers, and gives up if none comes back."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._due = client, time.monotonic() + _ROLL_CALL
+        self._gone_since: float | None = None
+
+    def check(self) -> None:
+        if (now := time.monotonic()) < self._due:
+            return
+        self._due = now + _ROLL_CALL
+        if self._client.nthreads():
+            self._gone_since = None
+        elif self._gone_since is None:
+            self._gone_since = now
+            Place().warn(
+                f"the Dask cluster has no worker left; waiting {_ABSENCE:.0f} seconds for one",
+                f"run `dask worker {self._client.scheduler.address}`",
+            )
+        elif now - self._gone_since > _ABSENCE:
+            raise SolverError("the Dask cluster has no worker left\n  fix: start workers, and go on with --resume")
+
+
 class RemoteCall:
     meter: Meter | None = None
 
-    def __init__(self, future: Any) -> None:
-        self._future = future
+    def __init__(self, future: Any, workers: Workers) -> None:
+        self._future, self._workers = future, workers
 
     def wait(self, seconds: float) -> Any:
         try:
-            outcome = self._future.result(timeout=seconds)
+            outcome = self._outcome(seconds)
+        except ParamipError:
+            raise
         except Exception as error:
-            if isinstance(error, TimeoutError) and self._future.client.status == "running":
-                return None
             raise SolverError(f"the Dask cluster failed: {type(error).__name__}: {error}") from None
         if isinstance(outcome, ParamipError):
             raise outcome
         return outcome
 
+    def _outcome(self, seconds: float) -> Any:
+        try:
+            return self._future.result(timeout=seconds)
+        except TimeoutError:
+            if self._future.client.status != "running":
+                raise
+        self._workers.check()
+        return None
+
 
 class _Model(distributed.WorkerPlugin):
     """Dask sends a plugin to each worker once, also to those that join later."""
 
-    def __init__(self, create: Callable[[Meter], Oracle]) -> None:
-        self.create, self.stop = create, Stop()
+    def __init__(self, create: Callable[[Meter], Oracle], seconds: float) -> None:
+        self.create, self._seconds = create, seconds
+
+    def setup(self, worker: Any) -> None:
+        # Later than the client's own limit: this one only ends a solver whose client has died.
+        self.stop = Stop(self._seconds + _CONNECT_SECONDS)
+        self.busy_threads: set[int] = set()
 
     def teardown(self, worker: Any) -> None:
         self.stop.request("closed")
+        for thread in list(self.busy_threads):
+            kill_children(thread)
 
 
 def _ask(name: str, query: Query) -> Answer | ParamipError:
-    worker = distributed.get_worker()
-    model = worker.plugins[name]
+    model, thread = distributed.get_worker().plugins[name], threading.get_native_id()
+    model.busy_threads.add(thread)
     try:
-        # A fresh oracle makes the answer independent of the worker, so Dask may repeat a lost call anywhere.
+        # The query brings its warm start to a fresh oracle, so Dask may repeat a lost call anywhere.
         answer = model.create(Meter(model.stop)).ask(query)
     except ParamipError as error:
         return error
-    if not answer.complete:  # the worker is shutting down
+    finally:
+        model.busy_threads.discard(thread)
+    if not answer.complete and model.stop.reason == "closed":  # the worker is shutting down
         raise distributed.Reschedule
     return answer
 
@@ -105,9 +150,10 @@ class Cluster(RemoteLanes):
     def __init__(self, create: Callable[[Meter], Oracle], address: str, jobs: int | None, stop: Stop) -> None:
         self._client, threads = connect(address, stop)
         super().__init__(jobs or threads)
+        self._workers = Workers(self._client)
         self._name = f"paramip-{uuid.uuid4().hex}"
         try:
-            self._client.register_plugin(_Model(create), name=self._name)
+            self._client.register_plugin(_Model(create, stop.seconds_left()), name=self._name)
         except Exception as error:
             self._client.close()
             raise InputError(
@@ -117,7 +163,7 @@ class Cluster(RemoteLanes):
 
     def submit(self, lane: int, query: Query) -> RemoteCall:
         try:
-            return RemoteCall(self._client.submit(_ask, self._name, query, pure=False))
+            return RemoteCall(self._client.submit(_ask, self._name, query, pure=False), self._workers)
         except Exception as error:
             raise SolverError(f"the Dask cluster failed: {type(error).__name__}: {error}") from None
 

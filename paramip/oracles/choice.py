@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib.util
 from functools import partial
+from typing import Any
 
 from paramip.base.stopping import Meter
 from paramip.errors import Place
@@ -10,13 +13,18 @@ from paramip.oracles.function import FunctionOracle
 from paramip.oracles.highs import highs_api
 from paramip.oracles.ladder.recipe import Recipe
 from paramip.oracles.protocol import Oracle, OracleSpec
+from paramip.oracles.solver_options import check_options
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import RESIDUE, LinearModel
-from paramip.problem.options import Options
+from paramip.problem.options import Options, usable_cores
 from paramip.problem.parametric import ParametricProblem
+from paramip.problem.pyomo_model import PyomoModel
 
 _FIRST_WORK = 1 / 3  # for each row, column and entry: a low guess, so that only a large model starts on all jobs
+_BLIND_SPOT = 2e-7  # GLPK prunes a node that gains less than 1e-7, and offers no option against that
+_HIGHS_JOBS = 16  # few solves have open generators for more
+_GUROBI_JOBS = 4  # it shares the further cores well within one call
 
 
 def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
@@ -29,35 +37,59 @@ def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
     if sign * options.mip_gap >= 1:
         raise place.error(f"a MIP gap of {options.mip_gap} proves nothing when minimising", "write 0.01 for 1%")
     alpha = 1 / (1 - sign * options.mip_gap)  # solvers measure the gap against the solution, not the bound
-    is_integer = isinstance(model, LinearModel) and bool(model.feasible.integer.all())
-    residues = (RESIDUE * abs(model.costs).max(axis=1)).tolist() if isinstance(model, LinearModel) else []
-    if options.solver != "highs":
-        from paramip.oracles.other_solvers.pyomo_solver import PyomoOracle, choose_interface
-
-        interface, version = choose_interface(options.solver, model, options.solver_option)
-        other = partial(PyomoOracle, model, sign, interface, options.solver_option)
-        tolerance = 1e-10 if is_integer else 1e-6
-        # GLPK prunes a node that gains less than 1e-7, and offers no option against that.
-        return OracleSpec(
-            other, interface, version, alpha, tolerance, parallel=False, blind_spot=2e-7, residues=residues
-        )
+    if options.solver == "highs":
+        if not isinstance(model, LinearModel):
+            raise place.error(
+                f"{model.beyond_highs}, which HiGHS cannot take", "linearise it, or use a solver such as --solver scip"
+            )
+        spec = _highs(model, sign, alpha, options)
+    elif options.solver == "gurobi" and isinstance(model, LinearModel) and importlib.util.find_spec("gurobipy"):
+        spec = _gurobi(model, sign, alpha, options)
+    else:
+        spec = _through_pyomo(model, sign, alpha, options)
     if not isinstance(model, LinearModel):
-        raise place.error(
-            f"{model.beyond_highs}, which HiGHS cannot take", "linearise it, or use a solver such as --solver scip"
-        )
-    highs_api.check_user_options(options.solver_option)
-    highs = Recipe(model, sign, options.solver_option)
-    tolerance = 1e-12 if is_integer else 1e-10
-    return OracleSpec(
-        highs,
-        "highs",
-        highs_api.VERSION,
-        alpha,
-        tolerance,
-        parallel=True,
-        residues=residues,
-        first_work=_FIRST_WORK * model.feasible.size,
-    )
+        return spec
+    return spec._replace(residues=(RESIDUE * abs(model.costs).max(axis=1)).tolist())
+
+
+def _highs(model: LinearModel, sign: int, alpha: float, options: Options) -> OracleSpec:
+    check_options("highs", options.solver_option)
+    tolerance = 1e-12 if model.feasible.integer.all() else 1e-10
+    spec = OracleSpec(Recipe(model, sign, options.solver_option), "highs", highs_api.VERSION, alpha, tolerance, True)
+    return spec._replace(first_work=_FIRST_WORK * model.feasible.size, jobs=min(usable_cores(), _HIGHS_JOBS))
+
+
+def _gurobi(model: LinearModel, sign: int, alpha: float, options: Options) -> OracleSpec:
+    from paramip.oracles.gurobi.engine import GurobiEngine
+    from paramip.oracles.gurobi.session import VERSION
+
+    check_options("gurobi", options.solver_option)
+    jobs = options.jobs or min(usable_cores(), _GUROBI_JOBS)
+    settings = {"Threads": max(1, usable_cores() // jobs), **_typed(options)}
+    spec = OracleSpec(Recipe(model, sign, settings, GurobiEngine), "gurobi", VERSION, alpha, 1e-10, True)
+    return spec._replace(blind_spot=_BLIND_SPOT, first_work=_FIRST_WORK * model.feasible.size, jobs=jobs)
+
+
+def _through_pyomo(model: LinearModel | PyomoModel, sign: int, alpha: float, options: Options) -> OracleSpec:
+    from paramip.oracles.other_solvers.families import choose_interface, family_name
+    from paramip.oracles.other_solvers.pyomo_solver import PyomoOracle
+
+    check_options(family_name(options.solver), options.solver_option)
+    interface, version = choose_interface(options.solver, model)
+    is_integer = isinstance(model, LinearModel) and model.feasible.integer.all()
+    tolerance = 1e-10 if is_integer else 1e-6  # some solvers answer through a file, with few digits
+    create = partial(PyomoOracle, model, sign, interface, _typed(options))
+    return OracleSpec(create, interface, version, alpha, tolerance, parallel=False, blind_spot=_BLIND_SPOT)
+
+
+def _typed(options: Options) -> dict[str, Any]:
+    def typed(text: str) -> Any:
+        for kind in (int, float):
+            with contextlib.suppress(ValueError):
+                return kind(text)
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+    return {key: typed(text) for key, text in options.solver_option.items()}
 
 
 def _function_oracle(model: FunctionModel, sign: int, length: int, _meter: Meter) -> Oracle:

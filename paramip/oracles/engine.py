@@ -34,6 +34,12 @@ class Outcome(NamedTuple):
     complete: bool = True  # false if a stop cut the search short
 
 
+def closed(bound: float, costs: Floats, x: Floats, paid: float = 0) -> float:
+    """The value of an optimal x, if the bound that the solver reports differs from it by no more than its tolerance."""
+    value = float(costs @ x) + paid
+    return value if value - bound <= 1e-5 + 1e-9 * (float(abs(costs) @ abs(x)) + abs(paid)) else bound
+
+
 class Diver(Protocol):
     """A throw-away copy of the LP, at its optimal basis."""
 

@@ -94,6 +94,7 @@ class OracleSpec(NamedTuple):
     parallel: bool  # whether several may run in one process
     blind_spot: float = 0  # a relative gain that the solver may overlook, though it is taken where it is found
     residues: Sequence[float] = ()  # of each objective: how far off a bound may be, however small the value
+    jobs: int = 1  # unless the user says otherwise; their own function need not be thread-safe
     first_work: float = math.inf  # a guess at a first call's; inf for an oracle that does not count its work
 
     @property

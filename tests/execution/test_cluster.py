@@ -1,6 +1,7 @@
 """A real Dask scheduler and worker processes on loopback. The workers run in a folder that holds none of our files."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -8,9 +9,14 @@ from pathlib import Path
 
 import pytest
 
+import paramip
+from paramip.batch.instance import GRACE
+from tests.oracles.test_other_solvers import hard_model
 from tests.support import FREIGHT, FREIGHT_IMAGES, PARAMIP, images, knapsack_model, shell, write
 
 distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
+cluster_module = pytest.importorskip("paramip.execution.cluster")
 pytestmark = pytest.mark.xdist_group("cluster")
 
 
@@ -21,10 +27,13 @@ class Cluster:
         with distributed.Client(scheduler_file=folder / "scheduler.json", timeout=60) as client:
             self.address = client.scheduler.address
 
-    def add_workers(self, count):
+    def add_workers(self, count, threads=1):
         with distributed.Client(self.address, timeout=60) as client:
             before = len(client.nthreads())
-            added = [self._start("distributed.cli.dask_worker", "--nthreads", "1", "--no-nanny") for _ in range(count)]
+            added = [
+                self._start("distributed.cli.dask_worker", "--nthreads", str(threads), "--no-nanny")
+                for _ in range(count)
+            ]
             client.wait_for_workers(before + count, timeout=60)
         return added
 
@@ -104,3 +113,48 @@ def test_time_limit_holds_while_waiting_for_workers(tmp_path, solved):
         empty.processes[0].kill()
         empty.processes[0].wait()
     assert (result["stopped_by"], result["solutions"]) == ("time_limit", [])
+
+
+@pytest.fixture
+def own_cluster(tmp_path):
+    cluster = Cluster(tmp_path)
+    yield cluster
+    for process in cluster.processes:
+        process.kill()
+        process.wait()
+
+
+def test_pyomo_solver_on_two_threads_ends_with_its_limit_and_lost_workers_are_reported(own_cluster, monkeypatch):
+    (worker,) = own_cluster.add_workers(1, threads=2)
+    remote = {"scheduler": own_cluster.address}
+    problem = paramip.load(write("m.yaml", FREIGHT))
+    assert images(paramip.solve(problem, solver="appsi_highs", time_limit=60, **remote)) == FREIGHT_IMAGES
+
+    if shutil.which("glpsol"):
+        assert paramip.solve(paramip.load(hard_model()), solver="glpk", time_limit=1, **remote).status == "stopped"
+        psutil.wait_procs(psutil.Process(worker.pid).children(), timeout=3)
+        assert "glpsol" not in [child.name() for child in psutil.Process(worker.pid).children()]
+
+    submit = cluster_module.Cluster.submit
+    monkeypatch.setattr(cluster_module.Cluster, "submit", lambda *call: worker.kill() or submit(*call))
+    monkeypatch.setattr(cluster_module, "_ROLL_CALL", 0.1)
+    monkeypatch.setattr(cluster_module, "_ABSENCE", 0.3)
+    with (
+        pytest.warns(paramip.ParamipWarning, match="no worker left"),
+        pytest.raises(paramip.SolverError, match="resume"),
+    ):
+        paramip.solve(problem, **remote)
+
+
+def test_instance_that_waits_in_the_queue_is_not_killed(cluster):
+    write("models/m.yaml", FREIGHT)
+    with distributed.Client(cluster.address) as client:
+        gate = distributed.Event("gate", client)
+        blockers = [client.submit(gate.wait, pure=False) for _ in range(sum(client.nthreads().values()))]
+        command = [*PARAMIP, "batch", "models", "--scheduler", cluster.address, "--time-limit", "1"]
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(GRACE + 3)
+        gate.set()
+        client.gather(blockers)
+    assert "1 passed" in process.communicate(timeout=60)[0]

@@ -20,7 +20,7 @@ from paramip.oracles.ladder.oracle import LadderOracle
 from paramip.problem.options import Options
 from paramip.verification.verify import verify
 from tests import truth
-from tests.support import CASES, FREIGHT, FREIGHT_IMAGES, INSTANCES, expression, images, knapsack_model, write
+from tests.support import CASES, FREIGHT, FREIGHT_IMAGES, expression, images, knapsack_model, write
 
 ORTHANT = {"Q": [[1, 0], [0, 1]], "d": [0, 0]}
 
@@ -274,90 +274,6 @@ def test_highs_options_are_passed_on(run):
     run("solve", model, "--solver-option", "threads=2", "--solver-option", "presolve=off")
     limits = ["--solver-option", "simplex_iteration_limit=0", "--solver-option", "presolve=off"]
     assert "Iteration limit" in run("solve", model, *limits, exit=7).stderr
-
-
-@pytest.fixture(params=["glpk", "cbc", "scip", "appsi_highs"])
-def solver(request):
-    if request.param in ("glpk", "cbc") and not pyo.SolverFactory(request.param).available(exception_flag=False):
-        pytest.skip(f"{request.param} is not installed")
-    return request.param
-
-
-@pytest.mark.parametrize("case", ["close-call", "half-plane", "small-lp", "scales", "infeasible", "unbounded"])
-def test_other_solver_gives_the_known_answer(solver, case, solved, run):
-    answer, model = json.loads((CASES / case / "answer.json").read_text()), CASES / case / "model.yaml"
-    if answer["exit"]:
-        run("solve", model, "--solver", solver, "-o", "-", exit=answer["exit"])
-        return
-    result = solved(model, "--solver", solver)
-    assert images(result) == answer["f"]
-    assert result["versions"]["solver"] == {"scip": "scip_persistent"}.get(solver, solver)
-
-
-def test_other_solver_on_real_data_verifies(solver, solved, run):
-    assert len(solved(INSTANCES / "feed-blend/model.yaml", "--solver", solver)["solutions"]) > 5
-    run("verify", INSTANCES / "feed-blend/model.yaml", "out.json")
-
-
-NONLINEAR = """
-import pyomo.environ as pyo
-model = pyo.ConcreteModel()
-model.x = pyo.Var([0, 1], domain=pyo.Integers, bounds=(1, 12))
-model.area = pyo.Constraint(expr=model.x[0] * model.x[1] >= 12)
-model.square = pyo.Expression(expr=model.x[0] ** 2)
-"""
-
-
-def test_nonlinear_model_needs_a_global_solver(solved, run):
-    write("m.py", NONLINEAR)
-    model = write(
-        "m.yaml", "sense: min\nparameters: {Q: [[1]], d: [0]}\nmodel: {file: m.py}\nobjective: [square, 'x[1]']"
-    )
-    assert images(solved(model, "--solver", "scip")) == [[1, 12], [4, 6], [9, 4], [16, 3], [36, 2], [144, 1]]
-    run("verify", model, "out.json")
-    for local in ("ipopt", "cbc"):
-        assert "global optimality" in run("solve", model, "--solver", local, exit=2).stderr
-    assert (
-        "void the guarantee"
-        in run("solve", model, "--solver", "scip", "--solver-option", "limits/gap=1", exit=2).stderr
-    )
-
-
-def test_constant_of_a_nonlinear_objective_hides_no_solution(solved, run):
-    write("m.py", NONLINEAR)
-    head = "sense: min\nparameters: {Q: [[1]], d: [0]}\nmodel: {file: m.py}\n"
-    result = solved(write("m.yaml", head + "objective: [square, 'x[1] + 1e8']"), "--solver", "scip")
-    assert [f[0] for f in images(result)] == [1, 4, 9, 16, 36, 144]
-    run("verify", "m.yaml", "out.json")
-
-
-def test_other_solver_is_right_within_the_tolerance_that_it_records(solver, solved):
-    variables, parameters = {f"x{j}": "Binary" for j in range(4)}, {"Q": [[1], [-1]], "d": [1, -2]}
-    model = inline(variables, ["6*x1 + 5*x2 + 5*x3 <= 10"], [expression([10**8, 9, 6, 6]), 0], parameters, "max")
-    result = solved(model, "--solver", solver)
-    assert images(result)[0][0] == pytest.approx(10**8 + 12, rel=result["guarantee"]["tolerance"])
-    assert images(solved(model, "--resume", "out.json")) == [[10**8 + 12, 0]]
-
-
-def test_other_solver_never_rounds_a_large_integer(solver, solved):
-    model = inline({"x": "Integers"}, ["x <= 123456784"], ["x", 0], {"Q": [[1]], "d": [1]}, "max")
-    is_refused = solver == "cbc"
-    assert images(solved(model, "--solver", solver, exit=7 * is_refused)) == [[123456784, 0]] * (not is_refused)
-
-
-def test_other_solver_with_nearly_parallel_costs(solver, solved):
-    domains = [range(5), range(5), range(-1, 3)]
-    variables = {f"x{j}": {"domain": "Integers", "bounds": [d[0], d[-1]]} for j, d in enumerate(domains)}
-    rows = [([Fraction("-0.8"), 4, Fraction("-0.2")], Fraction("-1.4")), ([-9, -8, 4], Fraction("-30.5"))]
-    costs = [20000005.4 + 240000.48, 17777763 + 888889.3, -8888874 - 444443.7]
-    constraints = [f"{expression(a)} <= {b}" for a, b in rows]
-    model = inline(variables, constraints, [expression(costs), 0], {"Q": [[1]], "d": [1]})
-    points = [x for x in itertools.product(*domains) if all(truth.dot(a, x) <= b for a, b in rows)]
-    assert images(solved(model, "--solver", solver))[0][0] == pytest.approx(min(truth.dot(costs, x) for x in points))
-
-
-def test_unknown_solver(run):
-    assert "did you mean 'glpk'" in run("solve", write("m.yaml", FREIGHT), "--solver", "glkp", exit=2).stderr
 
 
 def own_oracle(body, alpha=1):

@@ -20,19 +20,6 @@ _ERROR, _OK = highspy.HighsStatus.kError, highspy.HighsStatus.kOk
 
 SAFER = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}  # for a second try
 
-# With these, "optimal" would no longer mean what the guarantee relies on.
-_RESERVED = {
-    **dict.fromkeys(("mip_rel_gap", "mip_abs_gap"), "use --mip-gap, which the guarantee accounts for"),
-    "time_limit": "use --time-limit",
-    **dict.fromkeys(
-        (
-            *("objective_bound", "objective_target", "solve_relaxation", "infinite_cost", "infinite_bound"),
-            *("small_matrix_value", "large_matrix_value", "run_crossover", "user_objective_scale", "user_bound_scale"),
-        ),
-        "leave it out",
-    ),
-}
-
 
 def new_highs(options: Mapping[str, Any]) -> Any:
     highs = _Highs()
@@ -106,18 +93,17 @@ def solution(highs: Any) -> Floats:
     return np.array(highs.getSolution().col_value, float)
 
 
-def check_user_options(options: Mapping[str, str]) -> None:
+def check_user_option(key: str, value: str) -> None:
     highs = new_highs({"log_to_console": False})
-    defaults = highs.getOptions()
-    for key, value in options.items():
-        if key in _RESERVED:
-            raise InputError(f"the HiGHS option {quoted(key)} would void the guarantee\n  fix: {_RESERVED[key]}")
-        if highs.getOptionType(key)[0] != _OK:
-            known = [name for name in dir(defaults) if not name.startswith("_")]
-            raise InputError(f"HiGHS has no option {quoted(key)}\n  fix: {suggestion(key, known)}")
-        default = highs.getOptionValue(key)[1]
-        if highs.setOptionValue(key, value) != _OK:
-            raise InputError(f"HiGHS refuses {quoted(value)} for {key}\n  fix: use a value like its default, {default}")
-        loosens = key.endswith("tolerance") and highs.getOptionValue(key)[1] > default
-        if loosens or (key.endswith("solver") and "pdlp" in value):
-            raise InputError(f"{key}={value} is less exact than the guarantee needs\n  fix: leave it out or tighten it")
+    if key == "time_limit":
+        raise InputError("the HiGHS option 'time_limit' would void the guarantee\n  fix: use --time-limit")
+    if highs.getOptionType(key)[0] != _OK:
+        known = [name for name in dir(highs.getOptions()) if not name.startswith("_")]
+        raise InputError(f"HiGHS has no option {quoted(key)}\n  fix: {suggestion(key, known)}")
+    default = highs.getOptionValue(key)[1]
+    if highs.setOptionValue(key, value) != _OK:
+        raise InputError(f"HiGHS refuses {quoted(value)} for {key}\n  fix: use a value like its default, {default}")
+    taken = highs.getOptionValue(key)[1]  # as HiGHS has read it
+    loosens = key.endswith("tolerance") and taken > default
+    if loosens or (key.endswith("solver") and "pdlp" in str(taken).lower()):
+        raise InputError(f"{key}={value} is less exact than the guarantee needs\n  fix: leave it out or tighten it")

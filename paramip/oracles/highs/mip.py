@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramip.base.stopping import Meter
-from paramip.oracles.engine import Outcome, Task
+from paramip.oracles.engine import Outcome, Task, closed
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.highs_api import Callback, Status
 from paramip.oracles.progress import SearchProgress, root_round_work
@@ -82,14 +82,12 @@ def _run(task: Task, paid: float, round_work: float, options: Mapping[str, Any],
     x = highs_api.solution(highs) if highs_api.info(highs, "primal_solution_status") == _FEASIBLE else None
     if status not in (Status.kOptimal, Status.kInterrupt) or (status == Status.kOptimal and x is None):
         raise highs_api.failure(highs)
-    if status == Status.kOptimal and x is not None and not (task.rel_gap or task.abs_gap):
-        bound = float(task.costs @ x) + paid
-    elif status == Status.kOptimal and not task.feasible.integer.any():
-        bound = highs.getObjectiveValue() + shift
-    else:
-        bound = highs_api.info(highs, "mip_dual_bound") + shift
+    is_lp = status == Status.kOptimal and not task.feasible.integer.any()
+    bound = (highs.getObjectiveValue() if is_lp else highs_api.info(highs, "mip_dual_bound")) + shift
     if status == Status.kInterrupt and not math.isfinite(bound):
         bound = -math.inf
+    if status == Status.kOptimal and x is not None:
+        bound = closed(bound, task.costs, x, paid)
     # With nothing left below the cutoff, HiGHS reports its best solution's value as the bound.
     return Outcome(min(bound, task.cutoff), x, status == Status.kOptimal or bound >= task.enough or not meter())
 

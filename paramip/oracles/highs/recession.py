@@ -64,6 +64,7 @@ def direction_or_level_costs(
 
 
 def _steepest_ray(feasible: FeasibleSet, costs: Floats) -> Floats:
+    highs_api.claim_thread(1)
     for presolve in ("on", "off"):
         tolerances = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
         highs = highs_api.new_highs({**tolerances, "presolve": presolve})

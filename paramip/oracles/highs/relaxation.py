@@ -38,6 +38,7 @@ class Relaxation:
         self._size_by_column = feasible.size / columns
         self._optional = feasible.lower == 0
         self._is_wide = levers.working_set and rows > 0 and _WIDE * max(rows, _FEW_ROWS) <= self._optional.sum()
+        self._is_whole = True  # until the first clean-out
         self._limit = 0
         self._reduced: Floats = np.zeros(0)
         self._warm_method = PRIMAL if levers.primal_simplex else DUAL  # new costs leave a basis primal feasible
@@ -49,7 +50,7 @@ class Relaxation:
             self._clean_out()
         highs, count = self._highs, len(self._active)
         highs_api.check(highs.changeColsCost(count, self._positions[:count], costs[self._active]), "changing costs")
-        basis = (basis or self.basis()) if self.methods.is_heavy else None
+        basis = (basis or self.basis()) if self.methods.is_heavy and self._is_whole else None
         self._is_cold = self._is_cold and basis is None
         self._reduced = np.zeros(0)
         while self._is_optimal(self._run(basis, step)):
@@ -72,7 +73,7 @@ class Relaxation:
 
     def whole_basis(self) -> Basis | None:
         """None where it would cover only a working set."""
-        inner = None if self._is_wide else self._highs.getBasis()
+        inner = self._highs.getBasis() if self._is_whole else None
         return Basis(inner) if inner is not None and inner.valid else None
 
     def copy(self, meter: Meter) -> Relaxation:
@@ -149,5 +150,5 @@ class Relaxation:
         if len(costly) > (_KEPT - 1) * rows:
             leaving = np.flatnonzero(reduced > costly[(_KEPT - 1) * rows])
             highs_api.check(self._highs.deleteCols(len(leaving), leaving), "deleting columns")
-            self._active = np.delete(self._active, leaving)
+            self._active, self._is_whole = np.delete(self._active, leaving), False
         self._limit = len(self._active) + (_MOST - _KEPT) * rows

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from paramip.base.stopping import Meter, Stop
-from paramip.errors import SolverError
+from paramip.errors import InfeasibleError, SolverError
 from paramip.oracles.highs.whole_points import clean_point
 from paramip.oracles.ladder.recipe import GuardedOracle, Recipe
 from paramip.oracles.linear_objectives import LinearObjectives
@@ -26,11 +26,17 @@ class MatrixForm:
         self._model, self._sign, self._stop = model, sign, stop
         self._objectives = LinearObjectives(model, sign)
         feasible, matrix = model.feasible, model.feasible.matrix
+        self.is_discrete = bool(feasible.integer.any())
+        # GLPK refuses a fractional bound on an integer.
+        self._lower = np.where(feasible.integer, np.ceil(feasible.lower - 1e-9), feasible.lower)
+        self._upper = np.where(feasible.integer, np.floor(feasible.upper + 1e-9), feasible.upper)
+        if (self._lower > self._upper).any():
+            raise InfeasibleError
         block = self.block = pyo.ConcreteModel()
         block.x = pyo.Var(
             range(matrix.shape[1]),
             domain=lambda _, j: pyo.Integers if feasible.integer[j] else pyo.Reals,
-            bounds=lambda _, j: (_finite(feasible.lower[j]), _finite(feasible.upper[j])),
+            bounds=lambda _, j: (_finite(self._lower[j]), _finite(self._upper[j])),
         )
         block.one = pyo.Var(bounds=(1, 1))  # no row and no objective may be empty
         terms: list[list[Any]] = [[] for _ in range(matrix.shape[0])]
@@ -51,19 +57,21 @@ class MatrixForm:
         scale = self._objectives.scale(query.weights, query.start.magnitude(query.weights) if query.start else 0)
         costs = self._objectives.costs(query.weights, scale).tolist()
         terms = [cost * self.block.x[j] for j, cost in enumerate(costs) if cost]
-        self.block.paramip_objective.set_value(pyo.quicksum([*terms, self.block.one]))
-        return scale, self._objectives.offset(query.weights) - 1 / scale
+        offset = self._objectives.offset(query.weights)
+        constant = (query.rel_gap and offset * scale) or 1  # a relative gap is measured against the whole value
+        self.block.paramip_objective.set_value(pyo.quicksum([*terms, constant * self.block.one]))
+        return scale, offset - constant / scale
+
+    def set_start(self, start: Found) -> None:
+        for variable, value in zip(self.block.x.values(), start.x.dense(len(self._lower)).tolist()):
+            variable.set_value(value, skip_validation=True)
+        self.block.one.set_value(1)
 
     def found(self, query: Query) -> Found:
         feasible = self._model.feasible
         raw = np.array([variable.value or 0.0 for variable in self.block.x.values()])
-        x = np.where(feasible.integer, raw.round(), raw)
         # A variable in no row and no objective is never sent to the solver.
-        x = np.where(
-            feasible.integer,
-            x.clip(np.ceil(feasible.lower), np.floor(feasible.upper)),
-            x.clip(feasible.lower, feasible.upper),
-        )
+        x = np.where(feasible.integer, raw.round(), raw).clip(self._lower, self._upper)
         if not feasible.contains(x):  # solvers that answer through a file round to a few digits
             costs = self._objectives.costs(query.weights, self._objectives.scale(query.weights))
             cleaned = clean_point(feasible, costs, x)
@@ -81,6 +89,11 @@ class OwnForm:
         block = self.block = self._model.block
         for objective in block.component_data_objects(pyo.Objective, active=True):
             objective.deactivate()
+        integers = [v for v in self._model.variables.values() if v.is_integer() and not v.fixed]
+        for variable in integers:
+            lower, upper = variable.bounds
+            variable.bounds = (lower and math.ceil(lower - 1e-9), upper and math.floor(upper + 1e-9))
+        self.is_discrete = True  # only a model that is no LP is kept in this form
         block.paramip_one = pyo.Var(bounds=(1, 1))
         block.paramip_objective = pyo.Objective(expr=block.paramip_one)
 

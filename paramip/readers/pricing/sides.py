@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
+from array import array
 from collections.abc import Mapping
 
 import numpy as np
@@ -37,7 +38,7 @@ class MovingSides:
     def _row_scale(self) -> np.ndarray:
         """The builder enlarges rows of small numbers. What it makes of a side of 1 says by how much."""
         ones = copy.copy(self._builder)
-        ones.row_lower = ones.row_upper = [1.0] * len(ones.row_names)
+        ones.row_lower = ones.row_upper = array("d", [1.0] * len(ones.row_names))
         with warnings.catch_warnings(action="ignore"):
             return ones.build([]).feasible.row_lower
 

@@ -1,0 +1,1 @@
+"""Gurobi as an engine of the ladder, through gurobipy."""

@@ -1,0 +1,128 @@
+"""Gurobi behind the ladder's seam: one LP and one MIP, each loaded once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gurobipy import GRB
+
+from paramip.base.stopping import Meter, Stopped
+from paramip.errors import InfeasibleError
+from paramip.oracles.engine import Outcome, Task, closed
+from paramip.oracles.gurobi.session import Loaded, checked, new_environment
+from paramip.oracles.levers import Levers
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
+
+_LARGE = 50_000  # rows, columns and entries, from which an LP is watched, and its bases are stored
+_LIMITS = (GRB.USER_OBJ_LIMIT, GRB.NODE_LIMIT)
+_STOPS = (GRB.INTERRUPTED, GRB.TIME_LIMIT)
+
+
+class GurobiEngine:
+    experience = None  # Gurobi chooses its own method
+
+    def __init__(self, options: Mapping[str, Any], feasible: FeasibleSet, levers: Levers, meter: Meter) -> None:
+        self._options, self._feasible, self._levers, self._meter = options, feasible, levers, meter
+        self._is_large, self._is_cold = feasible.size >= _LARGE, True
+        with checked():
+            self._environment = new_environment(options)
+            self._lp = Loaded(self._environment, feasible, meter, integer=False)
+
+    def adopt(self, experience: None) -> None:
+        pass
+
+    def relax(self, costs: Floats, basis: Any = None, step: float = 0) -> float:
+        with checked():
+            self._lp.set("Obj", costs)
+            if basis is not None:
+                self._lp.start_from(basis)
+            status = self._lp.run(self._is_large)
+            if status == GRB.OPTIMAL:
+                if self._is_cold and "method" not in map(str.lower, self._options):
+                    self._lp.model.Params.Method = 0  # new costs leave the basis primal feasible
+                self._is_cold = False
+                return self._lp.model.ObjVal
+        if status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
+            return -math.inf
+        if status in _STOPS and self._meter():
+            raise Stopped
+        raise InfeasibleError() if status == GRB.INFEASIBLE and self._is_cold else self._lp.failure()
+
+    def relaxed_x(self) -> Sparse:
+        with checked():
+            return self._feasible.denoised(Sparse.of(self._lp.get("X")))
+
+    def reduced_costs(self) -> Floats:
+        with checked():
+            return self._lp.get("RC")
+
+    def basis(self) -> Any:
+        with checked():
+            return self._lp.basis() if self._is_large else None
+
+    def diver(self, costs: Floats) -> _Diver:
+        with checked():
+            lp = self._diving_lp
+            for attribute, values in (("LB", self._feasible.lower), ("UB", self._feasible.upper), ("Obj", costs)):
+                lp.set(attribute, values)
+            lp.start_from(self._lp.basis())
+        return _Diver(lp, self._is_large)
+
+    def search(self, task: Task) -> Outcome:
+        """Gurobi needs no lean settings, so a search with a budget of work goes on to its end."""
+        with checked():
+            mip = self._mip
+            self._prepare(mip, task)
+            status = mip.run(is_watched=True)
+            is_stopped = status in _STOPS and self._meter()
+            if status == GRB.CUTOFF or status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+                if task.start is not None and task.costs @ task.start <= task.cutoff:
+                    raise mip.failure()
+                return Outcome(task.cutoff, None)
+            if status != GRB.OPTIMAL and status not in _LIMITS and not is_stopped:
+                raise mip.failure()
+            x = mip.get("X") if mip.model.SolCount else None
+            bound = getattr(mip.model, "ObjBound", -math.inf) - mip.model.ObjCon
+        bound = bound if abs(bound) < GRB.INFINITY / 2 else -math.inf
+        if status == GRB.OPTIMAL and x is not None:
+            bound = closed(bound, task.costs, x)
+        return Outcome(min(bound, task.cutoff), x, not is_stopped or bound >= task.enough)
+
+    def twin(self, meter: Meter) -> GurobiEngine:
+        return GurobiEngine(self._options, self._feasible, self._levers, meter)
+
+    def _prepare(self, mip: Loaded, task: Task) -> None:
+        offset, limits = task.offset if task.rel_gap else 0.0, mip.model.Params
+        mip.model.reset()  # or the last solution would be a start, whatever the task
+        start = np.full(len(task.costs), GRB.UNDEFINED) if task.start is None else task.start
+        settings = {"LB": task.feasible.lower, "UB": task.feasible.upper, "Obj": task.costs, "Start": start}
+        for attribute, values in settings.items():
+            mip.set(attribute, values)
+        mip.model.ObjCon = offset
+        limits.MIPGap, limits.MIPGapAbs = task.rel_gap, task.abs_gap
+        limits.Cutoff, limits.BestBdStop = task.cutoff + offset, task.enough + offset
+        limits.BestObjStop = task.target + offset
+        limits.NodeLimit = math.inf if task.work else task.nodes
+
+    @cached_property
+    def _mip(self) -> Loaded:
+        return Loaded(self._environment, self._feasible, self._meter, integer=True)
+
+    @cached_property
+    def _diving_lp(self) -> Loaded:
+        return Loaded(self._environment, self._feasible, self._meter, integer=False)
+
+
+class _Diver:
+    def __init__(self, lp: Loaded, is_watched: bool) -> None:
+        self._lp, self._is_watched = lp, is_watched
+
+    def solve(self, columns: Indices, lower: Floats, upper: Floats) -> Floats | None:
+        with checked():
+            self._lp.set("LB", lower, columns)
+            self._lp.set("UB", upper, columns)
+            return self._lp.get("X") if self._lp.run(self._is_watched) == GRB.OPTIMAL else None
