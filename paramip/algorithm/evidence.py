@@ -51,9 +51,11 @@ class Evidence:
             self.optimal_at.setdefault(candidate.row, weights)
         return candidate
 
-    def admit(self, found: Found) -> Candidate:
+    def admit(self, found: Found, is_distinct: bool = False) -> Candidate:
+        """Returns an earlier solution with the same f, if there is one, unless this very x matters."""
         candidate = Candidate.of(found, self._oracle.tolerance)
-        return self.seen.setdefault(candidate.row, candidate)
+        earlier = self.seen.setdefault(candidate.row, candidate)
+        return candidate if is_distinct else earlier
 
     def add_bound(self, weights: Weights, bound: float) -> None:
         if bound > self.bounds.get(weights, -math.inf):

@@ -8,6 +8,7 @@ from paramip.algorithm.agenda import WorstFirst
 from paramip.algorithm.candidate import Image
 from paramip.algorithm.goal import Goal
 from paramip.algorithm.search import Search
+from paramip.base.stopping import Stopped
 from paramip.geometry.cone import Generator
 
 
@@ -21,7 +22,10 @@ def tighten(search: Search, image: Image, goal: Goal, gap: Callable[[Generator],
                 continue
             return
         asked.add(generator)
-        start = image.best_at(generator).found
+        start = search.evidence.best_known(generator.weights).found
         query = goal.open_query(generator.weights)._replace(start=start, quick=quick)
-        goal.settle(generator, query, search.ask(query).answer)
+        answer = search.ask(query).answer
+        goal.settle(generator, query, answer)
+        if not answer.complete:
+            raise Stopped
         agenda.add([generator])

@@ -32,6 +32,19 @@ class Stop:
         return self.reason is not None
 
 
+class PartStop(Stop):
+    """For a part of a solve: it stops with the whole, and can be stopped alone."""
+
+    def __init__(self, whole: Stop) -> None:
+        super().__init__(whole.seconds_left())
+        self._whole = whole
+
+    def __call__(self) -> bool:
+        if self._whole():
+            self.request(self._whole.reason or "")
+        return super().__call__()
+
+
 class Meter(Stop):
     """What a running call shares with its caller: its work so far, what it is doing, and a stop of its own."""
 

@@ -17,6 +17,9 @@ _OPTIONS = (
     click.option("--mip-gap", metavar="G", help="Let each MIP stop at this gap; the guarantee widens to match."),
     click.option("--smallest/--no-smallest", help="Look for the fewest solutions that keep the guarantee."),
     click.option("--best-of", metavar="K", help="At most K solutions, with the best factor that can be found."),
+    click.option(
+        "--decide", metavar="NAMES", multiple=True, help="Variables to choose now, with the least worst-case loss."
+    ),
     click.option("--time-limit", metavar="SECONDS", help="Stop then, with the factor proven so far."),
     click.option("--max-solutions", metavar="N", help="Stop rather than store more than N solutions."),
     click.option(

@@ -37,6 +37,7 @@ class Calls:
         self.effort = Effort(first_work=first_work)
         self.seconds = 0.0  # spent in calls, or waiting for them
         self.jobs = 1
+        self.calls_aside = 0  # on related models
         self._clock = 0.0
         self._next_heartbeat = time.perf_counter() + _POLL
         self.move_to(executor, stop)

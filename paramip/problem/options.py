@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -21,6 +22,7 @@ class Options:
     mip_gap: float = 0
     smallest: bool = False
     best_of: int | None = None
+    decide: tuple[str, ...] | None = None
     time_limit: float | None = None
     max_solutions: int | None = None
     resume: Any = None  # a path or a Result
@@ -74,11 +76,22 @@ def checked_setting(name: str, value: Any, place: Place) -> tuple[str, Any]:
         return name, value.strip().lower() if name == "solver" else value.strip()
     if name == "solver_option":
         return name, _solver_options(value, place)
+    if name == "decide":
+        return name, _names(value, place)
     if name == "resume":
         return name, os.fspath(value) if isinstance(value, os.PathLike) else value
     if str(value).lower() not in _TRUTH:
         raise place.error(f"{quoted(value)} is neither true nor false", "write true or false")
     return name, _TRUTH[str(value).lower()]
+
+
+def _names(value: Any, place: Place) -> tuple[str, ...] | None:
+    """Each entry may list several, with commas outside their brackets. A Pyomo component stands for its name."""
+    entries: list[Any] = [getattr(entry, "name", entry) for entry in (value if isinstance(value, list | tuple) else [value])]
+    if not all(isinstance(entry, str) and entry.strip(", ") for entry in entries):
+        raise place.error(f"expected names of variables, found {quoted(value)}", "write a name, or one such as 'buy_*'")
+    parts = (part for entry in entries for part in re.findall(r"(?:\[[^\]]*\]|\([^)]*\)|[^,])+", entry))
+    return tuple(dict.fromkeys(filter(None, map(str.strip, parts)))) or None
 
 
 def _solver_options(value: Any, place: Place) -> dict[str, Any]:

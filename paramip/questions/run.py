@@ -27,6 +27,7 @@ from paramip.problem.guarantee import Guarantee, sign_of
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.questions.best_of import best_of
+from paramip.questions.deciding.rounds import decide
 from paramip.questions.phase import Phase, Setting, State
 from paramip.questions.smallest import smallest
 from paramip.questions.solving import drop_slivers, last_bounds, prove, resume, start
@@ -45,6 +46,8 @@ class Progress(NamedTuple):
 
 
 def phases(options: Options) -> list[Phase]:
+    if options.decide:
+        return [decide]
     wanted: list[tuple[Phase, object]] = [
         (resume, options.resume is not None),
         (start, True),
@@ -85,7 +88,7 @@ class Run:
         image, goal, calls = self._state.image, self._state.goal, self._search.calls
         still_open = sum(goal.is_open(image, generator) for generator in image.generators()) if image.solutions else 0
         factor = current_factor(image, self._problem.sense)
-        return Progress(len(image.solutions), still_open, calls.effort.calls, factor, calls.doing())
+        return Progress(len(image.solutions), still_open, calls.effort.calls + calls.calls_aside, factor, calls.doing())
 
     def contents(self, stopped_by: str | None) -> Contents:
         state, calls, options = self._state, self._search.calls, self._options
@@ -102,7 +105,7 @@ class Run:
                 details=details,
             )
         contents.details["stats"] = {
-            "oracle_calls": calls.effort.calls,
+            "oracle_calls": calls.effort.calls + calls.calls_aside,
             "seconds": round(time.perf_counter() - self._began, 4),
             "oracle_seconds": round(calls.seconds, 4),
             "geometry_seconds": round(self._search.evidence.geometry_seconds + time.perf_counter() - began, 4),
@@ -166,5 +169,9 @@ def _check(problem: ParametricProblem, options: Options) -> None:
         place.warn(f"eps = {options.eps} allows a loss of {options.eps:.0%}", "write 0.05 for 5%")
     if options.smallest and options.best_of:
         raise place.error("--smallest and --best-of ask opposite questions", "use one of them")
+    if options.decide and (options.smallest or options.best_of):
+        raise place.error(
+            "--decide does not go with --smallest or --best-of", "use one of them; a larger --eps gives fewer plans"
+        )
     if options.resume is not None and not isinstance(options.resume, str | Result):
         raise place.error("resume needs a result", "give the path of a result file")

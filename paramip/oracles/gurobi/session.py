@@ -17,7 +17,7 @@ from paramip.problem.linear_model import FeasibleSet, Floats, Indices
 VERSION = ".".join(map(str, gurobipy.gurobi.version()))
 # As tight as HiGHS's, on which the scale of the costs and the checks of a solution are built.
 _SETTINGS = {"OutputFlag": 0, "FeasibilityTol": 1e-7, "OptimalityTol": 1e-7}
-_UNIT, _RUN = 1e6, 200  # our work for one of Gurobi's units, and for starting a run
+_UNIT, _RUN = 3e6, 200  # our work for one of Gurobi's units, and for starting a run
 _WORK_AT = {GRB.Callback.SIMPLEX, GRB.Callback.MIP, GRB.Callback.BARRIER}
 
 
