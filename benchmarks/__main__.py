@@ -9,11 +9,15 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import parts
+from benchmarks import field, parts, reading, splitting
 from paramip.problem.options import usable_cores
 
-NAMES = ("mips", "lps", "jobs", "hard", "levers", "growth", "commands", "smallest", "workers")
-PARTS = {name: getattr(parts, name) for name in NAMES}
+TABLES = (
+    *(field.field, field.anytime, field.year, field.gurobi, field.cluster, field.levers),
+    *(parts.mips, parts.lps, parts.jobs, parts.growth, parts.commands, parts.smallest),
+    *(reading.reading, splitting.splitting),
+)
+PARTS = {table.__name__: table for table in TABLES}
 
 
 def main() -> None:
@@ -32,4 +36,5 @@ def main() -> None:
                 )
 
 
-main()
+if __name__ == "__main__":  # a cluster's workers import this module too
+    main()

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 
-def measure(solver: str, model: Path, repeats: int = 3, without: str = "", **options: Any) -> dict[str, Any]:
+def measure(who: str, model: Path, repeats: int = 3, without: str = "", **options: Any) -> dict[str, Any]:
     """The fastest of the repeats; only one if it takes long. `without` names a lever to switch off."""
     runs: list[dict[str, Any]] = []
     with tempfile.TemporaryDirectory() as folder:
         reply = Path(folder, "reply.json")
         while len(runs) < repeats and sum(run["seconds"] for run in runs) < 8:
-            request = json.dumps([solver, str(model), without, options, str(reply)])
+            request = json.dumps([who, str(model), without, options, str(reply)])
             subprocess.run([sys.executable, "-m", __name__, request], check=True, stdout=subprocess.DEVNULL)
             runs.append(json.loads(reply.read_text()))
     return min(runs, key=lambda run: run["seconds"])
@@ -43,7 +43,9 @@ def _paramip(model: str, options: dict[str, Any], scratch: Path) -> dict[str, An
     import paramip
 
     began = time.perf_counter()
-    result = paramip.solve(paramip.load(model), **options)
+    problem = paramip.load(model)
+    loaded = time.perf_counter()
+    result = paramip.solve(problem, **options)
     solved = time.perf_counter()
     result.save(scratch)
     timing = {"seconds": solved - began, "write_seconds": time.perf_counter() - solved, "megabytes": _peak()}
@@ -52,6 +54,7 @@ def _paramip(model: str, options: dict[str, Any], scratch: Path) -> dict[str, An
         contents.details["stats"]
         | timing
         | {
+            "load_seconds": loaded - began,
             "images": [solution.f for solution in contents.solutions],
             "corners": [[*v.point, 1] for v in contents.vertices] + [[*ray.point, 0] for ray in contents.rays],
             "sign": 1 if contents.sense == "min" else -1,
@@ -71,6 +74,14 @@ def _peer(solver: str, model: str, options: dict[str, Any], scratch: Path) -> di
 
         began = time.perf_counter()
         run = textbook.solve(problem, options.get("eps", 0))
+    elif solver in ("plain", "grid"):
+        from benchmarks import plain_loop
+
+        began = time.perf_counter()
+        if solver == "grid":
+            run = plain_loop.grid(problem)
+        else:
+            run = plain_loop.loop(problem, options["eps"], options.get("solver", "highs"), options["time_limit"])
     else:
         from benchmarks import bensolve
 
@@ -95,6 +106,10 @@ def _main() -> None:
         import pyomo.environ  # noqa: F401
 
         import paramip.readers.python.pyomo_source  # noqa: F401
+    if options.get("solver") == "gurobi":
+        import gurobipy  # noqa: F401
+    if options.get("scheduler"):
+        import distributed  # noqa: F401
     if without:
         levers.ACTIVE = replace(levers.ACTIVE, **dict.fromkeys(without.split(","), False))
     gc.collect()  # or the pass over the imports' objects, 30 ms, falls on whichever solve happens to trigger it

@@ -40,6 +40,19 @@ def unit_commitment(folder: Path, units: int, periods: int) -> Path:
     )
 
 
+def dispatch(folder: Path, hours: int) -> Path:
+    model = {"file": str(Path(__file__).with_name("pyomo_models.py")), "build": "dispatch", "args": {"hours": hours}}
+    return _write(
+        folder / f"dispatch-{hours}h.json", parameters={"bounds": {"gas": [10, 80], "carbon": [0, 200]}}, model=model
+    )
+
+
+def with_eps(model: Path, eps: float) -> Path:
+    return _write(
+        model.with_name(f"{model.stem}, eps {eps}.json"), **json.loads(model.read_text()), solver={"eps": eps}
+    )
+
+
 def _own(folder: Path, name: str, build: str, sense: str, **arguments: int) -> Path:
     model = {"file": str(Path(__file__).with_name("pyomo_models.py")), "build": build, "args": arguments}
     parameters = {"Q": [[1]], "d": [0]}
@@ -48,10 +61,6 @@ def _own(folder: Path, name: str, build: str, sense: str, **arguments: int) -> P
 
 def crew(folder: Path, flights: int, pairings: int) -> Path:
     return _own(folder, f"crew-{flights}x{pairings}", "crew", "min", flights=flights, pairings=pairings)
-
-
-def hard_mip(folder: Path, items: int, rows: int) -> Path:
-    return _own(folder, f"hard-{items}x{rows}", "many_budgets", "max", items=items, rows=rows)
 
 
 def assignment(folder: Path, objectives: int, size: int, seed: int = 1, highest: int = 100) -> Path:

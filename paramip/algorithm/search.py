@@ -25,7 +25,9 @@ class Reply(NamedTuple):
 
 
 class Search:
-    def __init__(self, evidence: Evidence, calls: Calls) -> None:
+    def __init__(self, evidence: Evidence, calls: Calls, subject: str = "") -> None:
+        """`subject` tells the log of a related model apart."""
+        self._subject = subject
         self.evidence, self.calls, self.levers = evidence, calls, levers.ACTIVE
         self.are_calls_costly = calls.effort.mean >= _COSTLY
 
@@ -60,9 +62,10 @@ class Search:
     def _log(self, query: Query, answer: Answer) -> None:
         unit = self.evidence.sign / (query.weights[-1] or 1)
         value = "none" if answer.found is None else short(unit * answer.found.value(query.weights), 10)
-        place = where(self.evidence.parameters, query.weights)
+        place = f" at {where(self.evidence.parameters, query.weights)}" if len(query.weights) > 1 else ""
+        place += self._subject and f" ({self._subject})"
         _LOG.debug(
-            "call %d at %s: bound %s, solution %s",
+            "call %d%s: bound %s, solution %s",
             self.calls.effort.calls,
             place,
             short(unit * answer.bound, 10),

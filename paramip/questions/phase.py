@@ -52,7 +52,7 @@ class Setting:
         return min(filter(None, (self.options.max_solutions, self.options.best_of)), default=None)
 
     @contextlib.contextmanager
-    def aside(self, model: LinearModel, sense: Sense) -> Iterator[Search]:
+    def aside(self, model: LinearModel, sense: Sense, subject: str) -> Iterator[Search]:
         """A search on a related model, with the same solver, limits and live display, on this machine."""
         own, options = self.search.calls, replace(self.options, scheduler=None)
         with warnings.catch_warnings(action="ignore", category=ParamipWarning):  # they have been given once
@@ -62,7 +62,7 @@ class Setting:
             calls = Calls(executor, stop, oracle.first_work)
             calls.heartbeat = own.heartbeat
             try:
-                yield Search(Evidence(self.problem.parameters, sign_of(sense), oracle), calls)
+                yield Search(Evidence(self.problem.parameters, sign_of(sense), oracle), calls, subject)
             finally:
                 own.calls_aside += calls.effort.calls
                 own.seconds += calls.seconds

@@ -149,7 +149,7 @@ def test_stored_basis_survives_pickling_and_spares_a_new_oracle_its_iterations(m
 
 def test_lp_method_follows_the_counted_work():
     choice = lp_method.MethodChoice()
-    choice.begin(1000, 0, primal_premium=1)
+    choice.begin(1000, 0, primal_premium=3)
     assert choice.attempts(0.1)[0][0] == "primal"
     choice.record("primal", 0.1, 1500, has_finished=False)
     assert choice.attempts(0.1)[0][0] == "dual"

@@ -49,7 +49,7 @@ def test_a_stop_keeps_the_best_valid_set(monkeypatch, solved, run):
     plain = len(solved(model, "--eps", 0.004)["solutions"])
 
     def find_once(self, size, goal):
-        found.append(real(self, size))
+        found.append(real(self, size, goal))
         if len(found) > 1:
             raise Stopped
         return found[0]

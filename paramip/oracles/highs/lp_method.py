@@ -17,13 +17,15 @@ _MEMORY = 0.8  # the weight that earlier runs keep at each new one
 _DOUBT = 0.98  # by which the guess for a method shrinks each time that it is passed over, so that it gets another try
 _SHORTEST = 0.01  # even a step of no length takes a few iterations
 _GROWTH = {PRIMAL: 0.75, DUAL: 0.25}  # with the step; the dual method must first regain feasibility, however short
-_OVERRUN = 1.5  # times the work of a cold start, at which a run is cut off
+_OVERRUN = 1.5  # times the work of a cold start, at which a dual run is cut off
+_DEAR = 3  # times the work of a dual iteration, from which a primal one counts as dear
 
 
 class MethodChoice:
     def __init__(self) -> None:
         self.cold_work: float | None = None
         self.fill_work = 0.0
+        self._patience: dict[str, float] = {}  # in cold starts
         self._totals: dict[str, tuple[float, float]] = {}  # work, and the lengths of the steps that it covered
 
     @property
@@ -33,7 +35,10 @@ class MethodChoice:
     def begin(self, cold_work: float, fill_work: float, primal_premium: float) -> None:
         """`primal_premium` is how many times dearer a primal iteration is than a dual one."""
         self.cold_work, self.fill_work = cold_work, fill_work
-        for method, premium in ((PRIMAL, primal_premium), (DUAL, 1)):
+        # Where its iterations are not much dearer, the primal method has won on every model measured.
+        favour = max(1, _DEAR / primal_premium)
+        self._patience = {PRIMAL: favour, DUAL: _OVERRUN}
+        for method, premium in ((PRIMAL, primal_premium), (DUAL, favour)):
             self._totals[method] = ((1 - _MEMORY) * _FIRST_GUESS[method] * cold_work * premium, 1 - _MEMORY)
 
     def attempts(self, step: float) -> list[tuple[str, float]]:
@@ -47,7 +52,7 @@ class MethodChoice:
             self._totals[method] = (_DOUBT * self._totals[method][0], self._totals[method][1])
         if expected[best] >= self.cold_work:
             return [(COLD, math.inf)]
-        return [(best, _OVERRUN * self.cold_work), (COLD, math.inf)]
+        return [(best, self._patience[best] * self.cold_work), (COLD, math.inf)]
 
     def record(self, method: str, step: float, work: float, has_finished: bool) -> None:
         assert self.cold_work is not None

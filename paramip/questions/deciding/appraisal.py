@@ -64,7 +64,7 @@ class Appraiser:
         lower, upper = self._model.feasible.lower.copy(), self._model.feasible.upper.copy()
         lower[self._decided] = upper[self._decided] = decision
         fixed = replace(self._model, feasible=replace(self._model.feasible, lower=lower, upper=upper))
-        with self._setting.aside(fixed, self._setting.problem.sense) as search:
+        with self._setting.aside(fixed, self._setting.problem.sense, "with the decision fixed") as search:
             for weights, bound in self._setting.search.evidence.bounds.items():
                 search.evidence.add_bound(weights, bound)
             image = search.evidence.image_of([search.evidence.admit(one.found) for one in known], self._whole)

@@ -94,7 +94,7 @@ class _Rounds:
         master = Master(self._model, self._goal.sign, self._decided, witnesses)
         enough = self._enough()
         query = Query((1.0,), enough, abs_gap=SHARE * self._tolerance(self._least))
-        with self._setting.aside(master.model, "min") as search:
+        with self._setting.aside(master.model, "min", "the least loss of any decision") as search:
             try:
                 answer = search.ask(query).answer
             except InfeasibleError:  # every decision loses where no loss can be measured

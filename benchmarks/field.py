@@ -1,0 +1,131 @@
+"""Real models: against the plain loop, with Gurobi, on a cluster, and with each lever switched off."""
+
+from __future__ import annotations
+
+import statistics
+from pathlib import Path
+from typing import Any
+
+from benchmarks import models
+from benchmarks.measure import agree, measure
+from benchmarks.tables import Table, in_turn, ratio, reference, seconds
+from paramip.readers.model_file.reading import declared_options
+
+_PATIENCE = 200  # seconds, after which the plain loop is stopped
+_HARDEST = "commit-01-27"
+
+
+def _public(*names: str) -> list[Path]:
+    return reference(*(f"field/{name}.yaml" for name in names))
+
+
+def _all_models(folder: Path) -> list[Path]:
+    public = [path for root in reference("field") for path in sorted(root.glob("*.yaml")) if path.stem != _HARDEST]
+    stand_ins = (
+        (models.unit_commitment(folder, 20, 48), 0.01),
+        (models.facility_location(folder, 15, 100), 0),
+        (models.dispatch(folder, 2000), 0.001),
+    )
+    return public or [models.with_eps(model, eps) for model, eps in stand_ins]
+
+
+def _against_plain_loop(paths: list[Path], **options: Any) -> Table:
+    yield "model", "ε", "plans, ours / theirs", "calls, ours / theirs", "paramip s", "plain loop s", "ratio", "MB"
+    gains = []
+    for path in paths:
+        eps = declared_options(path).eps
+        ours = measure("paramip", path, **options)
+        theirs = measure("plain", path, eps=eps, time_limit=_PATIENCE, **options)
+        if theirs["finished"] and not agree(ours, theirs, eps):
+            raise SystemExit(f"paramip and the plain loop disagree on {path.stem}")
+        gains.append(theirs["seconds"] / ours["seconds"])
+        counts = (
+            f"{len(ours['images'])} / {len(theirs['images'])}",
+            f"{ours['oracle_calls']} / {theirs['oracle_calls']}",
+        )
+        over = "" if theirs["finished"] else "over "
+        times = seconds(ours), over + seconds(theirs)
+        yield path.stem, eps, *counts, *times, over + ratio(gains[-1]), f"{ours['megabytes']:.0f}"
+    yield "geometric mean", *[""] * 5, ratio(statistics.geometric_mean(gains)), ""
+
+
+def field(folder: Path) -> Table:
+    return _against_plain_loop(_all_models(folder))
+
+
+def gurobi(folder: Path) -> Table:
+    """The models that fit the size-limited edition."""
+    public = [path for root in reference("field") for path in sorted(root.glob("lib-*.yaml"))]
+    stand_ins = [
+        models.facility_location(folder, 15, 50),
+        models.with_eps(models.unit_commitment(folder, 10, 24), 0.005),
+    ]
+    return _against_plain_loop(public or stand_ins, solver="gurobi")
+
+
+def anytime(folder: Path) -> Table:
+    yield "model", "limit, s", "seconds", "plans", "certified factor"
+    for path in _public(_HARDEST) or [models.with_eps(models.unit_commitment(folder, 60, 48), 0.001)]:
+        for limit in (30, 600):
+            run = measure("paramip", path, 1, time_limit=limit)
+            yield path.stem, limit, seconds(run), len(run["images"]), f"{run['factor']:.4g}"
+
+
+def year(folder: Path) -> Table:
+    """Building the Pyomo model is left out of both, and shown beside them."""
+    yield "model", "plans, ours / grid", "building s", "paramip s", "10×10 grid s", "ratio", "MB"
+    path = models.dispatch(folder, 8760)
+    ours, theirs = measure("paramip", path, 1), measure("grid", path, 1)
+    if not agree(theirs, ours):
+        raise SystemExit("paramip and the grid disagree")
+    solving, found = ours["seconds"] - ours["load_seconds"], {tuple(f"{v:.6g}" for v in f) for f in theirs["images"]}
+    times = f"{ours['load_seconds']:.3g}", f"{solving:.3g}", seconds(theirs)
+    plans = f"{len(ours['images'])} / {len(found)}"
+    yield path.stem, plans, *times, ratio(theirs["seconds"] / solving), f"{ours['megabytes']:.0f}"
+
+
+def cluster(folder: Path) -> Table:
+    import distributed
+
+    yield "model", "--jobs 2, s", "two workers, s", "ratio"
+    names = ("commit-07-06", "dispatch-4380", "expand-0-4", "depots-F50-51", "lib-25fv47", "lib-gesa2")
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as workers:
+        for path in _public(*names) or _all_models(folder):
+            local = measure("paramip", path, 1, jobs=2)
+            remote = measure("paramip", path, 2, scheduler=workers.scheduler_address)
+            yield path.stem, seconds(local), seconds(remote), ratio(local["seconds"] / remote["seconds"])
+
+
+def levers(folder: Path) -> Table:
+    yield "switched off", "model", "with, s", "without, s", "slowdown"
+    assignment, commitment = (
+        models.assignment(folder, 3, 40),
+        models.with_eps(models.unit_commitment(folder, 20, 48), 0.01),
+    )
+    dispatch = models.with_eps(models.dispatch(folder, 2000), 0.001)
+    cases = {
+        "relaxation": ("depots-H10-2000", models.facility_location(folder, 10, 30)),
+        "enumeration": ("", models.knapsack(folder, 60)),
+        "rounding": ("series-1-1", commitment),
+        "dive": ("commit-06-09", commitment),
+        "neighbourhood": ("lib-gesa2", commitment),
+        "rounding,dive,neighbourhood": ("series-1-1", commitment),
+        "lean_search": ("lib-rgn", models.facility_location(folder, 10, 30)),
+        "cutoff": ("lib-rgn", commitment),
+        "reduced_cost_fixing": ("", models.crew(folder, 30, 1500)),
+        "sweep": ("commit-07-06", commitment),
+        "envelope": ("dispatch-4380", dispatch),
+        "known_solutions": ("lib-dcmulti", commitment),
+        "method_choice": ("dispatch-4380", dispatch),
+        "nearest_basis": ("lib-25fv47", dispatch),
+        "substitution": ("dispatch-4380", dispatch),
+        "primal_simplex": ("", assignment),
+        "working_set": ("", assignment),
+        "bounds_from_rows": ("", next(iter(reference("vlp/ex10.vlp")), dispatch)),
+    }
+    for lever, (name, stand_in) in cases.items():
+        path = _public(name)[0] if name and _public(name) else stand_in
+        on, off = in_turn(*(lambda off=off, path=path: measure("paramip", path, 1, off) for off in ("", lever)))
+        names = ", ".join(f"`{name}`" for name in lever.split(","))
+        yield names, path.stem, seconds(on), seconds(off), f"{off['seconds'] / on['seconds']:.1f}×"
