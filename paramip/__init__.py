@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from paramip.errors import (
+    CheckFailed,
     InfeasibleError,
     InputError,
     NegativeOptimumError,
@@ -20,11 +21,12 @@ from paramip.errors import (
 from paramip.version import __version__
 
 if TYPE_CHECKING:
-    from paramip.api import Problem, load, solve
+    from paramip.api import Problem, load, solve, verify
     from paramip.results.parts import Choice, Solution
     from paramip.results.result import Result
 
 __all__ = [
+    "CheckFailed",
     "Choice",
     "InfeasibleError",
     "InputError",
@@ -39,10 +41,11 @@ __all__ = [
     "__version__",
     "load",
     "solve",
+    "verify",
 ]
 
 # Imported on use, so that `--help` is instant and reading a result loads no solver.
-_LAZY = {"Problem": "api", "load": "api", "solve": "api", "Result": "results.result"}
+_LAZY = {"Problem": "api", "load": "api", "solve": "api", "verify": "api", "Result": "results.result"}
 _LAZY |= dict.fromkeys(("Choice", "Solution"), "results.parts")
 
 

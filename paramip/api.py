@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from paramip.errors import Place
 from paramip.problem.function_model import FunctionModel
@@ -16,6 +16,9 @@ from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
 from paramip.readers.syntax.document import Node
 from paramip.results.result import Result
+
+if TYPE_CHECKING:
+    from paramip.verification.checking import Verification
 
 
 class Problem:
@@ -35,6 +38,7 @@ class Problem:
         sense: str | None = None,
         parameters: str | Mapping[str, Any] | None = None,
         params: Mapping[str, str] | None = None,
+        report: Mapping[str, Any] | None = None,
         **parameter_keys: Any,
     ) -> Problem:
         """With one objective, each parameter is a mutable Param: the one of its name, or as `params` says.
@@ -45,7 +49,7 @@ class Problem:
         from paramip.readers.python.builders import Finished
         from paramip.readers.python.pyomo_source import PyomoSource
 
-        root = _arguments(objective, sense, parameters, parameter_keys)
+        root = _arguments(objective, sense, parameters, parameter_keys, report)
         return cls(built_problem(root, Finished(PyomoSource(model, Place())), _params(params)))
 
     @classmethod
@@ -58,6 +62,7 @@ class Problem:
         parameters: str | Mapping[str, Any] | None = None,
         params: Mapping[str, str] | None = None,
         args: Mapping[str, Any] | None = None,
+        report: Mapping[str, Any] | None = None,
         **parameter_keys: Any,
     ) -> Problem:
         """`function(**args)` returns a model of Pyomo, linopy, PuLP, gurobipy or highspy, or an LP or MPS file's path.
@@ -70,7 +75,7 @@ class Problem:
             raise Place(key="function").error(
                 "this is not a function", "pass one that returns the model, or use Problem.from_pyomo"
             )
-        root = _arguments(objective, sense, parameters, parameter_keys)
+        root = _arguments(objective, sense, parameters, parameter_keys, report)
         return cls(built_problem(root, Builder(function, args or {}, Place()), _params(params)))
 
     @classmethod
@@ -82,12 +87,13 @@ class Problem:
         sense: str,
         alpha: float,
         parameters: str | Mapping[str, Any] | None = None,
+        report: Mapping[str, Any] | None = None,
         **parameter_keys: Any,
     ) -> Problem:
         """`oracle(weights)` returns `(x, f)`, with weights·f within the factor `alpha` of optimal."""
         if not callable(oracle):
             raise Place(key="oracle").error("this is not a function", "pass a function of the weights")
-        root, declared = _arguments(objective, sense, parameters, parameter_keys), Node.of(alpha, "alpha")
+        root, declared = _arguments(objective, sense, parameters, parameter_keys, report), Node.of(alpha, "alpha")
         name = getattr(oracle, "__qualname__", type(oracle).__qualname__)
         return cls(function_problem(root, declared, lambda n: FunctionModel(oracle, float(declared.number()), n, name)))
 
@@ -109,13 +115,28 @@ def solve(problem: Problem, **options: Any) -> Result:
     return Result(Run(problem._problem, chosen_options(problem._problem.options, options)).solve())
 
 
+def verify(problem: Problem, result: Result | str | os.PathLike[str], *, solver: str | None = None) -> Verification:
+    """Check a result, or its file, from scratch as `paramip verify` does. Raises CheckFailed if a claim is false."""
+    from paramip.verification.checking import check
+
+    if not isinstance(problem, Problem) or not isinstance(result, Result | str | os.PathLike):
+        found = f"{type(problem).__name__} and {type(result).__name__}"
+        raise Place(key="verify").error(
+            f"expected a Problem and a Result, found {found}", "call verify(problem, result)"
+        )
+    contents = (result if isinstance(result, Result) else Result.load(result))._contents
+    if contents.details.get("fingerprint") != problem._problem.fingerprint():
+        Place(key="verify").warn("the result was not solved from this model as it is now")
+    return check(problem._problem, contents, solver)
+
+
 def _params(params: Any) -> Node | None:
     return Node.of(params, "params") if params else None
 
 
-def _arguments(objective: Any, sense: Any, parameters: Any, parameter_keys: dict[str, Any]) -> Node:
+def _arguments(objective: Any, sense: Any, parameters: Any, parameter_keys: dict[str, Any], report: Any) -> Node:
     if parameters is not None and parameter_keys:
         key = next(iter(parameter_keys))
         raise Place(key=key).error("this cannot stand beside `parameters`", "move it into that map")
     described = parameters if parameters is not None else parameter_keys or None
-    return Node.of({"objective": objective, "sense": sense, "parameters": described})
+    return Node.of({"objective": objective, "sense": sense, "parameters": described, "report": report})

@@ -30,7 +30,9 @@ class InfeasibleError(ParamipError):
 
     exit_code = 3
 
-    def __init__(self, message: str = "the model is infeasible: no solution meets all constraints, at any λ") -> None:
+    def __init__(
+        self, message: str = "the model is infeasible: no solution meets all constraints, whatever the parameters"
+    ) -> None:
         super().__init__(message)
 
 

@@ -7,19 +7,21 @@ import pyomo.environ as pyo
 
 
 def build_model(depots=8, customers=25, seed=1):
+    """`depots` is their number, or a list of their names. The map and all figures are made up."""
+    names = list(range(depots)) if isinstance(depots, int) else depots
     draw = random.Random(seed)
-    sites = [(draw.uniform(0, 300), draw.uniform(0, 300)) for _ in range(depots)]
+    sites = {name: (draw.uniform(0, 300), draw.uniform(0, 300)) for name in names}
     towns = [(draw.uniform(0, 300), draw.uniform(0, 300)) for _ in range(customers)]
     tonnes = [draw.randint(20, 120) for _ in towns]
-    capacity = [round(draw.uniform(2, 4) * sum(tonnes) / depots) for _ in sites]
+    capacity = {i: round(draw.uniform(2, 4) * sum(tonnes) / len(sites)) for i in sites}
     # A modern depot costs more to run and emits less.
-    modern = [draw.random() for _ in sites]
-    rent = [round(300 + 5000 * share**2 + size) for share, size in zip(modern, capacity)]
-    site_co2 = [round(45 - 42 * share) for share in modern]
-    km = [[round(math.dist(site, town)) for town in towns] for site in sites]
+    modern = {i: draw.random() for i in sites}
+    rent = {i: round(300 + 5000 * modern[i] ** 2 + capacity[i]) for i in sites}
+    site_co2 = {i: round(45 - 42 * modern[i]) for i in sites}
+    km = {i: [round(math.dist(sites[i], town)) for town in towns] for i in sites}
 
     model = pyo.ConcreteModel()
-    model.depots, model.customers = pyo.RangeSet(0, depots - 1), pyo.RangeSet(0, customers - 1)
+    model.depots, model.customers = pyo.Set(initialize=names), pyo.RangeSet(0, customers - 1)
     model.open = pyo.Var(model.depots, domain=pyo.Binary)
     model.serve = pyo.Var(model.depots, model.customers, bounds=(0, 1))
     model.demand = pyo.Constraint(model.customers, rule=lambda m, j: sum(m.serve[i, j] for i in m.depots) == 1)

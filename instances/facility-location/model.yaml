@@ -2,8 +2,14 @@
 name: depots
 parameters:
   bounds:               # of two Params of the model
-    fuel: [1, 3]        # euros a litre
-    carbon: [0, 250]    # euros a tonne of CO2
+    fuel: [1, 3]
+    carbon: [0, 250]
 model:
   file: facility_location.py
-  args: {depots: 10, customers: 30, seed: 4}
+  args:
+    depots: [Caen, Dijon, Lyon, Lille, Nancy, Metz, Nice, Reims, Tours, Rouen]
+    customers: 30
+    seed: 4
+report:
+  label: open           # the variables whose values name a plan
+  units: {fuel: EUR/l, carbon: EUR/t, co2: t, rent: EUR, value: EUR}

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import Any
 
 from paramip.algorithm.candidate import Image
+from paramip.algorithm.describing import quantities_of, variable_kinds
 from paramip.algorithm.goal import ROUNDING
 from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
@@ -15,7 +15,7 @@ from paramip.problem.guarantee import Guarantee, Sense, proven_factor, proven_ga
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
-from paramip.results.parts import Corner, Solution
+from paramip.results.parts import Columns, Corner, Solution
 
 
 def current_factor(image: Image, sense: Sense) -> float | None:
@@ -58,15 +58,19 @@ def contents_of(
         for row in image.solutions
         if keep_redundant or row in facets
     )
+    if any(len(corners) > 2 for _, corners, _ in regions):
+        # Intervals stand from left to right. Other regions stand in the order that a rising first parameter favours.
+        regions.sort(key=lambda region: (region[0], [-value for value in image.solutions[region[2]].found.f]))
     solutions, members = [], [list[int]() for _ in extreme]
     for id, (_, corners, row) in enumerate(regions):
         for index in corners:
             members[index].append(id)
         found = image.solutions[row].found
-        x = partial(problem.model.named, found.x) if isinstance(problem.model, LinearModel) else found.x
+        x = Columns(problem.model, found.x) if isinstance(problem.model, LinearModel) else found.x
         own_vertices = [index for index in corners if index < vertex_count]
         own_rays = [index - vertex_count for index in corners[len(own_vertices) :]]
-        solutions.append(Solution(id, [sign * value + 0.0 for value in found.f], x, own_vertices, own_rays))
+        f = [sign * value + 0.0 for value in found.f]
+        solutions.append(Solution(id, f, x, own_vertices, own_rays, quantities=quantities_of(problem, found.x, f)))
     corners_found = [
         Corner(point, *_heights(extreme[at], extreme[at].vector[-2] or extreme[at].scale, sign), ids)
         for (_, point, at), ids in zip(located, members)
@@ -80,6 +84,7 @@ def contents_of(
         domain = domain.restricted([integral(direction.row[:-1]) for direction in directions])
         cutting = [{"f": [tidy(sign * v) for v in d.found.f], "x": problem.model.named(d.found.x)} for d in directions]
         details = {"domain": {"Q": domain.to_dict()["Q"], "d": domain.to_dict()["d"], "directions": cutting}, **details}
+    details = details | {"variables": variable_kinds(problem, solutions)}
     proof = _proof(guarantee, vertices, rays, lines, is_proven) | {"tolerance": tolerance}
     status = "stopped" if not is_proven else "optimal" if guarantee.is_exact else "approximate"
     return Contents(

@@ -33,6 +33,7 @@ class Outcome:
     seconds: float = 0
     result: str | None = None
     message: str = ""
+    earlier_result: str | None = None  # where an earlier run's file is, if this one wrote none
     warnings: list[str] = field(default_factory=list)
 
     @property

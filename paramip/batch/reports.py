@@ -21,6 +21,7 @@ _COLUMNS = (
     "seconds",
     "result",
     "message",
+    "earlier_result",
 )
 
 

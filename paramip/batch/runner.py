@@ -15,6 +15,7 @@ from typing import Any
 from paramip.base.files import suffix
 from paramip.base.stopping import Stop
 from paramip.batch.instance import GRACE, Instance, Outcome, Plan
+from paramip.batch.stale import set_aside, stamp
 from paramip.errors import InputError
 from paramip.problem.options import Options, usable_cores
 from paramip.readers.model_file.reading import declared_options, input_files
@@ -78,7 +79,7 @@ def _serve(instance: Instance, plan: Plan, pipe: Any) -> None:
 
 class _Child:
     def __init__(self, context: Any, instance: Instance, plan: Plan) -> None:
-        self._name = str(instance.model)
+        self._name, self._result, self._before = str(instance.model), instance.result, stamp(instance.result)
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(instance, plan, theirs))
         self._process.start()
@@ -104,6 +105,8 @@ class _Child:
         if outcome is not None:
             outcome.seconds = round(time.monotonic() - self._began, 3)
             self.kill()
+            if not (stop and outcome.exit in (None, 7)):  # interrupted, so as good as not run
+                set_aside(self._result, self._before, outcome)
         return outcome
 
     def kill(self) -> None:

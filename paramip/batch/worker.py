@@ -19,7 +19,7 @@ from paramip.base.stopping import Stop
 from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
 from paramip.batch.instance import GRACE, Instance, Outcome, Plan
-from paramip.errors import InputError, ParamipError, ParamipWarning, SolverError
+from paramip.errors import InputError, ParamipError, ParamipWarning, Place, SolverError
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
@@ -90,7 +90,7 @@ class _Worker:
             logging.basicConfig(format=f"{self._instance.model}: ".replace("%", "%%") + "%(message)s", force=True)
             logging.getLogger("paramip").setLevel(logging.DEBUG)
         if self._plan.skip_done and (earlier := self._earlier(problem, options)):
-            if "stopped_by" not in earlier.details:
+            if "stopped_by" not in earlier.details and earlier.details.get("report") == problem.details.get("report"):
                 self._outcome.verdict = "skipped"
                 return self._recorded(earlier)
             options = replace(options, resume=Result(earlier))
@@ -110,10 +110,22 @@ class _Worker:
                 contents = run.solve(lambda: checkpoints.save_if_due(lambda: run.contents("checkpoint")))
         except SolverError as error:
             if error.result:
-                checkpoints.save(self._recorded(error.result._contents))
+                self._save(error.result._contents, checkpoints)
             raise
-        checkpoints.save(contents)
-        return self._recorded(contents)
+        self._save(contents, checkpoints)
+        return contents
+
+    def _save(self, contents: Contents, checkpoints: Checkpoints) -> None:
+        path, outcome = self._instance.result, self._outcome
+        is_written = checkpoints.save(contents)
+        self._recorded(contents)
+        if path and not is_written:
+            outcome.result = None
+            with contextlib.suppress(InputError):
+                # A result of this very model is still true. Any other is set aside.
+                if read_contents(path).details.get("fingerprint") == contents.details["fingerprint"]:
+                    outcome.earlier_result = str(path)
+                    Place(str(path)).warn("this run found no solution, so the model's earlier result is kept as it was")
 
     def _earlier(self, problem: ParametricProblem, options: Options) -> Contents | None:
         with contextlib.suppress(InputError):

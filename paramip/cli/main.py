@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from paramip.cli import batch, completion, init, plot, query, solve, terminal, verify
+from paramip.cli import batch, completion, init, plot, query, show, solve, terminal, verify
 from paramip.errors import ParamipError, ParamipWarning
 from paramip.version import __version__
 
@@ -44,7 +44,7 @@ def cli() -> None:
     """
 
 
-for _module in (solve, query, verify, plot, batch, init, completion):
+for _module in (solve, show, query, verify, plot, batch, init, completion):
     cli.add_command(_module.command)
 
 

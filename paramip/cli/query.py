@@ -16,11 +16,11 @@ from paramip.errors import Place, quoted
 _MOST_VARIABLES = 40
 
 
-@click.command("query", short_help="The best stored solution at a given λ.")
+@click.command("query", short_help="The best plan at given parameter values.")
 @click.argument("result", type=FILE)
-@click.option("--at", metavar="VALUES", multiple=True, help="One λ: 1.5,0.2 or fuel=1.5,toll=0.2.")
-@click.option("--points", metavar="FILE.csv", type=FILE, help="One λ a row; answers as CSV.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with all variables; one line for each λ.")
+@click.option("--at", metavar="VALUES", multiple=True, help="One point: 1.5,0.2 or fuel=1.5,toll=0.2.")
+@click.option("--points", metavar="FILE.csv", type=FILE, help="One point a row; answers as CSV.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with all variables; one line for each point.")
 def command(result: str, at: tuple[str, ...], points: str | None, as_json: bool) -> None:
     """Look up the best solution in RESULT, with its value, a proven bound on the optimum, and its variables.
 
@@ -34,7 +34,7 @@ def command(result: str, at: tuple[str, ...], points: str | None, as_json: bool)
     if points is not None:
         _answer_many(Path(result), Path(points), as_json)
     elif len(at) > 1 and not all("=" in text for text in at):
-        raise click.UsageError("--at takes one λ; use --points for several")
+        raise click.UsageError("--at takes one point; use --points for several")
     else:
         _answer_one(Path(result), ",".join(at), as_json)
 
@@ -57,6 +57,7 @@ def split_assignments(texts: Sequence[str], flag: str, form: str = "name=value")
 def _answer_one(path: Path, at: str, as_json: bool) -> None:
     from paramip.base.numerals import assignment, short
     from paramip.results.lookup import parameter_vector
+    from paramip.results.measures import measures, unit_of
     from paramip.results.reading import read_contents
     from paramip.results.result import Result
 
@@ -73,13 +74,21 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
     elif choice.bound is not None:
         side = "least" if contents.sense == "min" else "most"
         proof = f"proven bound: the optimum is at {side} {short(choice.bound, 10)}"
-    terminal.say(f"At {assignment(names, point)} the best is solution {choice.solution}.")
-    terminal.say(f"value: {short(choice.value, 10)} ({proof})")
-    terms = [(name, value) for name, value in zip(contents.objective, choice.f) if name != "0"]
-    for heading, pairs in (("objective terms:", terms), ("non-zero variables:", list(choice.x.items()))):
+    terminal.say(f"At {assignment(names, point)} the best is plan {choice.solution}.")
+    terminal.say(f"label: {choice.label}")
+    terminal.say(f"value: {short(choice.value, 10)} {unit_of(contents, 'value')}".rstrip() + f" ({proof})")
+    position = [solution.id for solution in contents.solutions].index(choice.solution)
+    own = [measure for measure in measures(contents) if not math.isnan(measure.values[position])]
+    quantities, terms = (
+        [(m.name, m.values[position], m.unit) for m in own if m.is_term == is_term] for is_term in (0, 1)
+    )
+    first = {name for names in contents.details.get("variables", {}).get("label", {}).values() for name in names}
+    variables = sorted(((name, value, "") for name, value in choice.x.items()), key=lambda row: row[0] not in first)
+    sections = [("quantities:", quantities)] * bool(quantities)
+    for heading, pairs in (*sections, ("objective terms:", terms), ("non-zero variables:", variables)):
         terminal.say(heading if pairs else f"{heading} none")
-        for name, value in pairs[:_MOST_VARIABLES]:
-            terminal.say(f"  {name} = {short(value, 10)}")
+        for name, value, unit in pairs[:_MOST_VARIABLES]:
+            terminal.say(f"  {name} = {short(value, 10)} {unit}".rstrip())
         if len(pairs) > _MOST_VARIABLES:
             terminal.say(f"  ... and {len(pairs) - _MOST_VARIABLES:,} more; --json lists them all")
 
@@ -100,14 +109,20 @@ def _answer_many(path: Path, table: Path, as_json: bool) -> None:
     bounds = [None if math.isnan(bound) else tidy(bound) for bound in lookup.bounds(best, values).tolist()]
     answers = zip([contents.solutions[at] for at in best.tolist()], map(tidy, values.tolist()), bounds)
     if as_json:
-        choices = (Choice(solution.id, value, bound, solution.f, solution.x) for solution, value, bound in answers)
+        choices = (Choice.of(*answer) for answer in answers)
         terminal.emit(json.dumps(choice.to_dict(), ensure_ascii=False) + "\n" for choice in choices)
         return
     own = ("solution", "value", "bound")
     given = (*points.other_headings, *contents.parameters.names)
     headings = [*(inert(f"input {name}" if name in own else name) for name in given), *own]
+    quantities = list(dict.fromkeys(name for solution in contents.solutions for name in solution.quantities))
+    for name in ("label", *quantities):
+        while inert(name) in headings:  # the user's own columns keep their names
+            name = f"plan {name}"
+        headings.append(inert(name))
+    described = {s.id: [inert(s.label), *map(s.quantities.get, quantities)] for s in contents.solutions}
     rows = (
-        [*map(inert, others), *map(tidy, point), solution.id, value, bound]
+        [*map(inert, others), *map(tidy, point), solution.id, value, bound, *described[solution.id]]
         for others, point, (solution, value, bound) in zip(points.other_cells, points.values.tolist(), answers)
     )
     terminal.emit([csv_text([headings]), csv_text(rows)])

@@ -15,13 +15,19 @@ from paramip.cli.signals import EXIT_CODES, on_signal
 from paramip.cli.solve_options import FILE, given, solve_options
 
 
-@click.command("solve", short_help="Solve a model for every λ at once.")
+@click.command("solve", short_help="Solve a model for all parameter values at once.")
 @click.argument("model", type=FILE)
-@click.option("-o", "--output", metavar="FILE", type=FILE, help="- for stdout.  [default: <stem>.result.json by MODEL]")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=FILE,
+    help="*.gz is compressed; - is stdout.  [default: <stem>.result.json by MODEL]",
+)
 @click.option("--resume", metavar="RESULT", type=FILE, help="Continue a stopped result, or tighten a finished one.")
 @solve_options
 def command(model: str, output: str | None, **flags: Any) -> None:
-    """Find solutions of which one is within the guarantee at every λ.
+    """Find solutions of which one is within the guarantee at all parameter values in the range.
 
     MODEL is a .yaml, .yml or .json file, or a multi-objective .vlp, .mop, .mps or .lp file.
 
@@ -66,12 +72,13 @@ def command(model: str, output: str | None, **flags: Any) -> None:
                 contents = run.solve(observe)
             except SolverError as error:
                 contents, failure = run.contents("solver_failure"), error
-        if target:
-            checkpoints.save(contents)
-        else:
+        is_written = checkpoints.save(contents)
+        if not target:
             terminal.emit(json_lines(contents.document()))
+        elif not is_written:
+            Place(str(target)).warn("this run found no solution, so the earlier result is kept as it was")
         if not options.quiet:
-            print_summary(contents, target, sys.stdout if target else sys.stderr, brief=bool(signals))
+            print_summary(contents, target, sys.stdout if target else sys.stderr, bool(signals), is_written)
     if failure:
         raise failure
     sys.exit(EXIT_CODES[signals[0]] if signals else 6 if contents.status == "stopped" else 0)

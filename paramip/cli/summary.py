@@ -1,31 +1,55 @@
-"""What `solve` prints at the end."""
+"""What `solve` prints at the end, and `show` in full."""
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TextIO
 
 from paramip.cli import terminal
 from paramip.results.contents import Contents
+from paramip.results.lessons import lessons
+from paramip.results.numbers import clipped
 from paramip.results.overview import overview
+from paramip.results.regions import Regions
 from paramip.results.wording import count, findings, guarantee_sentence, remarks
 
-_ROWS, _TERMS = 12, 5
-_ADVICE = {"best_of": " Allow more solutions, or bound Λ; where the optimum is 0 or negative, add --abs-eps 1."}
+_ROWS, _MEASURES, _LESSONS, _LABEL = 12, 5, 6, 64
+_ALL_LESSONS = 40
+_ADVICE = {
+    "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1."
+}
 
 
-def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: bool) -> None:
-    for line in findings(contents):
-        terminal.say(line, stream)
-    terminal.say(" ".join([guarantee_sentence(contents), *remarks(contents)]), stream)
+def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: bool, is_written: bool = True) -> None:
+    print_guarantee(contents, stream)
     if contents.solutions and not brief:
-        headings, rows, footnote = overview(contents, _ROWS, _TERMS)
+        print_plans(contents, stream, in_full=False)
         terminal.say("", stream)
-        terminal.table(headings, rows, stream, numeric=range(headings.index("best") + 1, len(headings)))
-        terminal.say(f"{footnote}\n" if footnote else "", stream)
     stats = contents.details["stats"]
     effort = f"{count(stats['oracle_calls'], 'oracle call')} in {stats['seconds']:.2f} s."
     advice = (
         _ADVICE.get(contents.details["stopped_by"], " Go on with --resume.") if contents.status == "stopped" else ""
     )
-    terminal.say(f"{effort} Wrote {path}.{advice}" if path else effort, stream)
+    terminal.say(f"{effort} Wrote {path}.{advice}" if path and is_written else effort, stream)
+
+
+def print_guarantee(contents: Contents, stream: TextIO) -> None:
+    for line in findings(contents):
+        terminal.say(line, stream)
+    terminal.say(guarantee_sentence(contents), stream)
+    for line in remarks(contents):
+        terminal.say(line, stream)
+
+
+def print_plans(contents: Contents, stream: TextIO, in_full: bool) -> None:
+    regions = Regions(contents)
+    table = overview(regions, *((sys.maxsize, sys.maxsize) if in_full else (_ROWS, _MEASURES)))
+    rows = table.rows if in_full else [[id, clipped(label, _LABEL), *cells] for id, label, *cells in table.rows]
+    numbers = range(table.first_number, len(table.headings))
+    terminal.say("", stream)
+    terminal.table(table.headings, rows, stream, numeric=[0, *numbers], optional=0 if in_full else len(numbers))
+    if table.footnote:
+        terminal.say(table.footnote, stream)
+    for heading, lines in lessons(regions, _ALL_LESSONS if in_full else _LESSONS):
+        terminal.say("\n  ".join([f"\n{heading}:", *(line.replace("\n", "\\n") for line in lines)]), stream)

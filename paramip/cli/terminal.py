@@ -15,6 +15,7 @@ from paramip.errors import InputError, printable
 if TYPE_CHECKING:
     from rich.console import Console
 
+_HEADING, _GAP = 32, "   "
 _former_stdout: TextIO | None = None
 
 
@@ -62,19 +63,45 @@ def console(stream: TextIO) -> Console:
     return Console(file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else 200)
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], stream: TextIO, numeric: Sequence[int] = ()) -> None:
+def table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    stream: TextIO,
+    numeric: Sequence[int] = (),
+    optional: int = 0,
+) -> None:
+    """Of the last `optional` columns, those go that a narrow terminal has no room for."""
+    from rich.cells import cell_len
+
+    lines = [[heading if len(heading) <= _HEADING else heading[: _HEADING - 3] + "..." for heading in headings], *rows]
+    cells = [[printable(cell).replace("\n", "\\n") for cell in line] for line in lines]
+    widths = [max(map(cell_len, column)) for column in zip(*cells)]
+    room = console(stream).width if stream.isatty() else sys.maxsize
+    while len(widths) > len(headings) - optional and _span(widths) > room:
+        widths.pop()
+    if _span(widths) > room:
+        _folded(cells, len(widths), stream, numeric)
+        return
+    texts = []
+    for line in cells:
+        padded = ((cell, " " * (width - cell_len(cell))) for cell, width in zip(line, widths))
+        texts.append(_GAP.join(pad + cell if at in numeric else cell + pad for at, (cell, pad) in enumerate(padded)))
+    texts.insert(1, ("─" if "utf" in (stream.encoding or "utf").lower() else "-") * _span(widths))
+    say("\n".join(text.rstrip() for text in texts), stream)
+
+
+def _span(widths: Sequence[int]) -> int:
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
+
+
+def _folded(cells: list[list[str]], columns: int, stream: TextIO, numeric: Sequence[int]) -> None:
     from rich import box
     from rich.table import Table
     from rich.text import Text
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for at, heading in enumerate(headings):
-        label = Text(printable(heading if len(heading) <= 28 else heading[:25] + "..."))
-        grid.add_column(label, justify="right" if at in numeric else "left", overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    screen = console(stream)
-    if stream.isatty():
-        screen.print(grid)
-    else:
-        say("\n".join("".join(part.text for part in line).rstrip() for line in screen.render_lines(grid)), stream)
+    for at, heading in enumerate(cells[0][:columns]):
+        grid.add_column(Text(heading), justify="right" if at in numeric else "left", overflow="fold")
+    for row in cells[1:]:
+        grid.add_row(*map(Text, row[:columns]))
+    console(stream).print(grid)

@@ -14,6 +14,7 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.problem.reporting import Reporting
 
 Model = LinearModel | PyomoModel | FunctionModel
 
@@ -32,6 +33,7 @@ class ParametricProblem:
     details: Mapping[str, Any] = field(default_factory=dict)  # further top-level keys of the result file
     # Where linearity was only probed: the user's own model at λ, with one objective, in the order of `model`.
     built_at: Callable[[Sequence[float]], LinearModel] | None = None
+    reporting: Reporting = field(default_factory=Reporting)
 
     def fingerprint(self) -> str:
         """Equal for problems with the same mathematics and variable names."""

@@ -12,11 +12,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from paramip.errors import Place
+from paramip.report.colouring import Colouring
 from paramip.report.front import draw_front
+from paramip.report.paint import Paint
 from paramip.report.region_map import draw_region_map
 from paramip.report.section import Section
-from paramip.report.style import MUTED, SETTINGS, label
+from paramip.report.style import FILLS, MUTED, SETTINGS, label
 from paramip.report.value_curve import draw_value_curve
+from paramip.results.lookup import Array
 from paramip.results.wording import guarantee_sentence, remarks
 
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -28,24 +31,11 @@ class Drawing(NamedTuple):
     frame: list[float]  # the main panel's left, bottom, right and top, in the same fractions
 
 
-def draw(section: Section, kind: str, in_report: bool = False) -> Drawing:
-    contents, has_front = section.contents, section.contents.multi_objective
+def draw(section: Section, kind: str, in_report: bool = False, colouring: Colouring | None = None) -> Drawing:
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
-        rows, columns = (1 + has_front, 1) if in_report else (1, 1 + has_front)  # the report's column is narrow
-        figure = Figure((2.5 + 5 * columns, 5 * rows + (section.dimension == 2)), layout="constrained")
-        axes, *others = figure.subplots(rows, columns, squeeze=False).flat
-        projection = (draw_region_map if section.dimension == 2 else draw_value_curve)(axes, section)
-        if has_front:
-            draw_front(others[0], section)
-        width = 150 if columns > 1 else 88
-        if not in_report:
-            sentence = label(" ".join([guarantee_sentence(contents), *remarks(contents)]), 400)
-            figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", width), size=11)
-        what = "Where each solution is best." if section.dimension == 2 else "The best solution and its value."
-        axes.set_title(_wrapped(label(f"{what} {section.caption()}", 400), 80), size=10, color=MUTED)
-        if axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside lower center", ncols=2 * columns)
+        figure = Figure(layout="constrained")
+        axes, projection = _compose(figure, section, colouring, in_report)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, dpi=130, metadata=_UNDATED.get(kind))
         to_figure = (axes.transData + figure.transFigure.inverted()).get_affine().get_matrix()[: len(projection)]
@@ -53,6 +43,47 @@ def draw(section: Section, kind: str, in_report: bool = False) -> Drawing:
         Place().warn("the font lacks some letters of your names", "write .svg or .html, which use the viewer's fonts")
     placement = np.column_stack((to_figure[:, : len(projection)] @ projection, to_figure[:, 2]))
     return Drawing(buffer.getvalue(), placement.tolist(), axes.get_position().extents.tolist())
+
+
+def new_figure(section: Section, colouring: Colouring | None) -> Any:
+    """The main panel of a figure that pyplot knows, so that a script or a notebook shows it."""
+    from matplotlib import pyplot
+
+    settings: Any = SETTINGS
+    with matplotlib.rc_context(settings):
+        return _compose(pyplot.figure(layout="constrained"), section, colouring, in_report=False)[0]
+
+
+def draw_on(axes: Any, section: Section, colouring: Colouring | None) -> Any:
+    settings: Any = SETTINGS
+    with matplotlib.rc_context(settings):
+        _main_panel(axes, section, Paint(section, colouring))
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
+        text.set(parse_math=False, usetex=False)
+    return axes
+
+
+def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
+    contents, paint = section.contents, Paint(section, colouring)
+    has_front = contents.multi_objective
+    rows, columns = (1 + has_front, 1) if in_report else (1, 1 + has_front)  # the report's column is narrow
+    height = 6.2 if section.dimension == 2 or len(section.regions) > len(FILLS) else 5
+    figure.set_size_inches(4.6 + 5.4 * columns, height + 0.6 * bool(paint.colouring) + 4 * (rows - 1))
+    axes, *others = figure.subplots(rows, columns, squeeze=False, height_ratios=[3, 2][:rows]).flat
+    projection = _main_panel(axes, section, paint)
+    if has_front:
+        draw_front(others[0], section)
+    if not in_report:
+        sentence = label(" ".join([guarantee_sentence(contents), *remarks(contents)]), 500)
+        figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 50 + 60 * columns), size=11)
+    return axes, projection
+
+
+def _main_panel(axes: Any, section: Section, paint: Paint) -> Array:
+    projection = (draw_region_map if section.dimension == 2 else draw_value_curve)(axes, section, paint)
+    what = "Where each plan is best." if section.dimension == 2 else "The best plan and its value."
+    axes.set_title(_wrapped(label(f"{what} {section.caption()}", 400), 70), size=10, color=MUTED)
+    return projection
 
 
 def _wrapped(text: str, width: int) -> str:

@@ -10,14 +10,18 @@ from paramip.base.numerals import short
 from paramip.report.section import Section
 from paramip.report.style import INK, MUTED, label
 from paramip.results.lookup import Array
+from paramip.results.measures import term_names, unit_of, with_unit
 
 _BLUE = "#2b6cb0"
 
 
 def draw_front(axes: Any, section: Section) -> None:
     contents, images = section.contents, section.lookup.images[:, :-1]
-    names = [label(name, 24) for name in contents.objective[:-1]]
-    axes.set_title(f"The solutions in objective space ({contents.sense}imised)", size=10, color=MUTED)
+    names = [
+        label(with_unit(name, unit_of(contents, text)), 32)
+        for name, text in zip(term_names(contents), contents.objective[:-1])
+    ]
+    axes.set_title(f"The plans in objective space ({contents.sense}imised)", size=10, color=MUTED)
     if len(names) not in (2, 3):
         _parallel_coordinates(axes, images, names, [solution.id for solution in contents.solutions])
         return

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import html
 import json
 import math
 import re
@@ -12,74 +11,113 @@ from typing import Any
 
 import numpy as np
 
-from paramip.errors import printable
-from paramip.report.figure import draw
-from paramip.report.section import Section, open_range
-from paramip.results.wording import guarantee_sentence, remarks
+from paramip.base.numerals import tidy
+from paramip.report import fragments
+from paramip.report.colouring import Colouring
+from paramip.report.components import components
+from paramip.report.figure import Drawing, draw
+from paramip.report.section import Section
+from paramip.report.sliders import sliders
+from paramip.report.style import label
+from paramip.results.measures import measures, unit_of
+from paramip.results.regions import Regions
+from paramip.results.wording import count
+
+# Bytes. They add up to less than the 3 MB that any mail server takes.
+_LIMIT = 2_900_000
+_PICTURE, _PLANS, _CONSTRAINTS = 700_000, 900_000, 300_000
+_CELLS = 150_000  # numbers of variables, at first
+_ROWS, _LESSONS, _QUANTITIES = 30, 12, 40
 
 
-def report(section: Section) -> str:
-    contents, drawing = section.contents, draw(section, "svg", in_report=True)
-    names: dict[str, int] = {}  # each variable's name is stored once
-    solutions = [
-        {
-            "id": solution.id,
-            "f": solution.f,
-            "x": [[names.setdefault(name, len(names)), value] for name, value in solution.x.items()],
-            "proof": [None if math.isnan(number) else number for number in section.lookup.certificate(position)],
+def report(section: Section, colouring: Colouring | None = None) -> str:
+    contents, regions, folder = section.contents, Regions(section.contents), Path(__file__).parent
+    drawing, kind = draw(section, "svg", True, colouring), "svg+xml"
+    if len(drawing.data) > _PICTURE * 3 / 4:
+        drawing, kind = draw(section, "png", True, colouring), "png"
+    parts = {
+        "title": fragments.text(contents.name),
+        "guarantee": fragments.guarantee(contents),
+        "findings": fragments.learned(regions, _LESSONS, "h2"),
+        "plans": fragments.plans(regions, _ROWS),
+        "picture": f"data:image/{kind};base64,{base64.b64encode(drawing.data).decode()}",
+        "style": (folder / "page.css").read_text("utf-8"),
+        "script": (folder / "page.js").read_text("utf-8"),
+    }
+    template, cells = (folder / "page.html").read_text("utf-8"), _CELLS
+    data, positions, omissions = _data(section, regions, drawing)
+    while True:
+        data["components"], omitted = components(contents.variables, positions, cells)
+        items = "".join(f"<li>{fragments.text(line)}</li>" for line in (*omissions, omitted) if line)
+        parts |= {
+            "data": _json(data),
+            "omissions": items and f"<h2>Left out, to keep this file small</h2><ul>{items}</ul>",
         }
-        for position, solution in enumerate(contents.solutions)
+        page = re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template)
+        if _bytes(page) <= _LIMIT or not cells:
+            return page
+        cells //= 3
+
+
+def _data(section: Section, regions: Regions, drawing: Drawing) -> tuple[dict[str, Any], list[int], list[str]]:
+    """What the script needs, the positions of the plans in it, and what had to be left out."""
+    contents, domain, claims = section.contents, section.contents.domain, section.contents.guarantee
+    every, omissions = measures(contents), []
+    quantities = [measure for measure in every if not measure.is_term]
+    if len(quantities) > _QUANTITIES:
+        omissions.append(f"{count(len(quantities) - _QUANTITIES, 'quantity', 'quantities')}; see `paramip show --csv`.")
+    shown = [*quantities[:_QUANTITIES], *(measure for measure in every if measure.is_term)]
+    entries, room = {}, _PLANS
+    for position in np.argsort(-regions.shares[0]).tolist() if regions.shares else _spread(len(contents.solutions)):
+        solution = contents.solutions[position]
+        entry = {
+            "id": solution.id,
+            "label": label(solution.label, 120),
+            "f": solution.f,
+            "numbers": [_number(float(f"{measure.values[position]:.7g}")) for measure in shown],
+            "proof": list(map(_number, section.lookup.certificate(position))),
+        }
+        if (room := room - _bytes(_json(entry))) < 0:
+            missing = count(len(contents.solutions) - len(entries), "plan")
+            omissions.append(f"{missing}, so the sliders give the best of the others; `paramip query` knows them all.")
+            break
+        entries[position] = entry
+    constraints = [
+        {"row": list(map(float, row)), "side": float(side), "text": label(domain.describe(at), 300)}
+        for at, (row, side) in enumerate(zip(domain.Q, domain.d))
     ]
-    domain, claims = contents.domain, contents.guarantee
+    has_constraints = _bytes(_json(constraints)) <= _CONSTRAINTS
+    if not has_constraints:
+        omissions.append("The range's constraints, so the sliders can leave it unnoticed; `paramip query` checks them.")
     data = {
         "sign": 1 if contents.sense == "min" else -1,
-        "objective": contents.objective,
-        "variables": list(names),
-        "solutions": solutions,
+        "unit": label(unit_of(contents, "value")),
+        "measures": [[label(m.heading, 80), m.is_term] for m in shown],
+        "solutions": [entries[position] for position in sorted(entries)],
+        "complete": len(entries) == len(contents.solutions) and has_constraints,
         "promise": None if contents.status == "stopped" else [claims["factor"], claims["abs_eps"]],
-        "constraints": [
-            {"row": list(map(float, row)), "side": float(side), "text": domain.describe(at)}
-            for at, (row, side) in enumerate(zip(domain.Q, domain.d))
-        ],
-        "sliders": _sliders(section),
+        "constraints": constraints if has_constraints else [],
+        "sliders": sliders(section),
         "fixed": [[at, float(value)] for at, value in section.fixed.items()],
         "placement": None if section.is_normalised else drawing.placement,
         "frame": drawing.frame,
     }
-    folder = Path(__file__).parent
-    parts = {
-        "title": html.escape(printable(contents.name)),
-        "guarantee": html.escape(printable(" ".join([guarantee_sentence(contents), *remarks(contents)]))),
-        "picture": base64.b64encode(drawing.data).decode(),
-        # With no < left, nothing in a name can end the script element.
-        "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-        "style": (folder / "page.css").read_text("utf-8"),
-        "script": (folder / "page.js").read_text("utf-8"),
-    }
-    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (folder / "page.html").read_text("utf-8"))
+    return data, sorted(entries), omissions
 
 
-def _sliders(section: Section) -> list[dict[str, Any]]:
-    """Each slider's ends come with a whole λ, for the others to move toward where Λ ties them together."""
-    contents = section.contents
-    vertices = np.array([vertex.point for vertex in contents.vertices], float)
-    directions = [corner.point for corner in (*contents.rays, *contents.lines)]
-    directions += [[-entry for entry in line.point] for line in contents.lines]
-    start, sliders = np.unique(section.points, axis=0).mean(axis=0), []
-    for at, name in enumerate(section.labels):
-        values, ends = vertices[:, at], []
-        along = [[d for d in directions if sign * d[at] > 0] for sign in (-1, 1)]
-        for sign, limit, ways in zip((-1, 1), open_range(values, bool(along[0]), bool(along[1])), along):
-            if limit is None:
-                end = vertices[values == (values.min() if sign < 0 else values.max())].mean(axis=0)
-            else:
-                way = np.array(max(ways, key=lambda d: abs(d[at]) / np.abs(d).sum()))
-                end = start + way * max(0, (float(limit) - start[at]) / way[at])
-            ends.append(end)
-        low, high = (ends[0][at], ends[1][at])
-        if at in section.free and (
-            section.window or section.points[:, at].min() < low or section.points[:, at].max() > high
-        ):
-            ends = [section.points[section.points[:, at].argmin()], section.points[section.points[:, at].argmax()]]
-        sliders.append({"name": name, "start": float(start[at]), "low": ends[0].tolist(), "high": ends[1].tolist()})
-    return sliders
+def _spread(total: int) -> list[int]:
+    """An order of which any first part comes from all over."""
+    return np.random.default_rng(0).permutation(total).tolist()
+
+
+def _number(number: float) -> float | None:
+    return None if math.isnan(number) else tidy(number)
+
+
+def _json(data: Any) -> str:
+    # With no < left, nothing in a name can end the script element.
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _bytes(text: str) -> int:
+    return len(text.encode(errors="backslashreplace"))

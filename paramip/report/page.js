@@ -2,24 +2,36 @@
 // The user's names reach the page through textContent only.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const MOST_ROWS = 2000;
 const dot = (a, b) => b.reduce((sum, value, i) => sum + a[i] * value, 0);
-const text = (number, digits = 7) => String(Number(number.toPrecision(digits)));
-const terms = data.objective.map((name, i) => [name, i]).filter(([name]) => name !== "0");
+const text = (number, digits = 7) => (number === null ? "" : String(Number(number.toPrecision(digits))));
+// Each has a name, a note, and rows of a name and one value for each plan.
+const measures = (name, areTerms) => ({
+  name,
+  rows: data.measures.flatMap(([title, isTerm], i) =>
+    isTerm === areTerms ? [[title, data.solutions.map(({ numbers }) => numbers[i])]] : [],
+  ),
+});
+const [quantities, terms] = [measures("quantity", false), measures("objective term", true)];
+const groups = [quantities, terms, ...data.components];
 let point = data.sliders.map((slider) => slider.start);
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
-function fillTable(table, groups) {
+// `cellsOf` gives a row's cells from its values, or null to leave it out.
+function fillTable(table, headings, cellsOf) {
   table.replaceChildren();
-  for (const [headings, rows] of groups.filter(([, rows]) => rows.length)) {
-    const shown = rows.length > MOST_ROWS ? [...rows.slice(0, MOST_ROWS), [`and ${rows.length - MOST_ROWS} more`]] : rows;
-    [headings, ...shown].forEach((cells, i) => {
+  for (const group of groups) {
+    const rows = group.rows.map(([name, values]) => [name, cellsOf(values, group)]).filter(([, cells]) => cells);
+    if (!rows.length) continue;
+    const head = add(table, "tr");
+    [group.name, ...headings].forEach((textContent) => add(head, "th", { textContent }));
+    if (group.note) add(head.firstChild, "small", { textContent: group.note });
+    for (const [name, cells] of rows) {
       const row = add(table, "tr");
-      cells.forEach((cell) => add(row, i ? "td" : "th", { textContent: cell }));
-    });
+      [name, ...cells].forEach((textContent) => add(row, "td", { textContent }));
+    }
   }
 }
 
@@ -42,6 +54,7 @@ function move(index, value) {
 }
 
 function proof(solution, value) {
+  if (!data.complete) return "This file holds only a part of the result, so it proves no bound here.";
   const [factor, gap] = solution.proof;
   const cost = data.sign * value;
   const bounds = [];
@@ -77,36 +90,33 @@ function showBest(typedIn) {
   const outside = violated(point);
   byId("best").className = outside ? "outside" : "";
   if (outside) {
-    byId("best").textContent = "Outside the parameter set";
+    byId("best").textContent = "Outside the range";
     byId("proof").textContent = `This point violates ${outside.text}.`;
-    fillTable(byId("details"), []);
+    byId("label").textContent = "";
+    fillTable(byId("details"), [], () => null);
     return 0;
   }
   const values = data.solutions.map((solution) => dot(solution.f, [...point, 1]));
   const position = values.reduce((best, value, i) => (data.sign * value < data.sign * values[best] ? i : best), 0);
   const best = data.solutions[position];
-  byId("best").textContent = `Solution ${best.id}, with value ${text(values[position])}`;
+  byId("best").textContent = `Plan ${best.id}, with value ${text(values[position])} ${data.unit}`.trimEnd();
+  byId("label").textContent = best.label;
   byId("proof").textContent = proof(best, values[position]);
-  fillTable(byId("details"), [
-    [["objective term", "value"], terms.map(([name, i]) => [name, text(best.f[i])])],
-    [["non-zero variable", "value"], best.x.map(([name, value]) => [data.variables[name], text(value)])],
-  ]);
+  fillTable(byId("details"), ["value"], (row, { note }) => (note && !row[position] ? null : [text(row[position])]));
   return position;
 }
 
 function showDifference() {
-  const [first, second] = ["first", "second"].map((id) => data.solutions[byId(id).selectedIndex]);
-  const [before, after] = [new Map(first.x), new Map(second.x)];
-  const row = (name, a, b) => [name, text(a), text(b), (b > a ? "+" : "") + text(b - a)];
-  const changed = [...new Set([...before.keys(), ...after.keys()])]
-    .map((name) => [data.variables[name], before.get(name) ?? 0, after.get(name) ?? 0])
-    .filter(([, a, b]) => Math.abs(a - b) > 1e-9 * Math.max(Math.abs(a), Math.abs(b)));
-  const headings = [`solution ${first.id}`, `solution ${second.id}`, "change"];
-  byId("changes").textContent = changed.length === 1 ? "1 variable differs." : `${changed.length} variables differ.`;
-  fillTable(byId("difference"), [
-    [["objective term", ...headings], terms.map(([name, i]) => row(name, first.f[i], second.f[i]))],
-    [["variable", ...headings], changed.map((entry) => row(...entry))],
-  ]);
+  const positions = ["first", "second"].map((id) => byId(id).selectedIndex);
+  const headings = [...positions.map((at) => `plan ${data.solutions[at].id}`), "change"];
+  fillTable(byId("difference"), headings, (row, { note }) => {
+    const [a, b] = positions.map((at) => row[at]);
+    if (note && a === b) return null;
+    // The values have seven digits, so their difference has no finer ones.
+    const digits = 7 - Math.floor(Math.log10(Math.max(Math.abs(a), Math.abs(b)))) + Math.floor(Math.log10(Math.abs(b - a)));
+    const change = a === null || b === null ? "" : (b > a ? "+" : "") + text(b - a, Math.min(7, Math.max(1, digits || 1)));
+    return [text(a), text(b), change];
+  });
 }
 
 const controls = data.sliders.map(({ name, low, high }, i) => {
@@ -126,7 +136,7 @@ const controls = data.sliders.map(({ name, low, high }, i) => {
 
 const startingBest = showBest();
 ["first", "second"].forEach((id, offset) => {
-  data.solutions.forEach(({ id: number }) => add(byId(id), "option", { value: number, textContent: `solution ${number}` }));
+  data.solutions.forEach((plan) => add(byId(id), "option", { value: plan.id, textContent: `plan ${plan.id} (${plan.label})` }));
   byId(id).selectedIndex = (startingBest + offset) % data.solutions.length;
   byId(id).addEventListener("change", showDifference);
 });

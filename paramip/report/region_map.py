@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import textwrap
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter
 
 from paramip.base.numerals import short
+from paramip.report.paint import Paint
 from paramip.report.section import Section
-from paramip.report.style import FILLS, INK, MUTED, label
+from paramip.report.style import INK, MUTED, label, tick
 from paramip.results.lookup import Array
 from paramip.results.shares import affine_coordinates
 
 _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
+_PIXELS = 300  # each way, where the colour varies inside a region
+_LETTER, _LINE = 0.00078, 0.0017  # half a letter's width and a line's height, in panel sizes for each point of the font
 
 
-def draw_region_map(axes: Any, section: Section) -> Array:
+def draw_region_map(axes: Any, section: Section, paint: Paint) -> Array:
     """Returns the matrix that takes λ to the two coordinates."""
     points, free = section.points, section.free
     totals = points[:, free].sum(axis=1)
     projection = np.zeros((2, len(section.names)))
     if len(free) == 3 and points[:, free].min() >= 0 and np.ptp(totals) <= 1e-9 * totals[0] and not section.window:
         projection[:, free] = _TRIANGLE.T / totals[0]
-        _triangle_frame(axes, [section.labels[at] for at in free], totals[0])
+        _triangle_frame(axes, [section.labels[at] for at in free], round(totals[0], 12))
     else:
         pair = next(pair for pair in combinations(free, 2) if affine_coordinates(points[:, pair]).shape[1] == 2)
         projection[[0, 1], pair] = 1
         for name, limits, at in zip((axes.set_xlabel, axes.set_ylabel), (axes.set_xlim, axes.set_ylim), pair):
             name(label(section.labels[at]))
             limits(points[:, at].min(), points[:, at].max())
+        for scale in (axes.xaxis, axes.yaxis):
+            scale.set_major_formatter(FuncFormatter(tick))
     size = np.ptp(points @ projection.T, axis=0)
     polygons, cut_edges = [], []
     for region in section.regions:
@@ -43,46 +50,59 @@ def draw_region_map(axes: Any, section: Section) -> Array:
             corners[[a, b]] for a, b in zip(order, np.roll(order, 1)) if region.clipped[a] & region.clipped[b]
         ]
     width = 0.9 if len(polygons) <= 60 else 0.25
-    axes.add_collection(PolyCollection(polygons, facecolors=_colours(polygons), edgecolors=INK, linewidths=width))
+    if paint.field:
+        _shade(axes, section, paint, projection, polygons)
+    fills, edges = "none" if paint.field else paint.fills, "white" if paint.colouring else INK
+    axes.add_collection(PolyCollection(polygons, facecolors=fills, edgecolors=edges, linewidths=width))
     if cut_edges:
         axes.add_collection(LineCollection(cut_edges, colors="white", linewidths=2.5, clip_on=False, zorder=3))
         style: dict[str, Any] = {"color": "#c53030", "linewidth": 2, "linestyle": (0, (1, 1.2))}
         axes.add_collection(LineCollection(cut_edges, clip_on=False, zorder=4, **style))
-        axes.plot([], [], label="the regions continue beyond this edge", **style)
-    for region, polygon in zip(section.regions, polygons):
-        _name(axes, polygon, size, str(section.contents.solutions[region.position].id), len(polygons))
+        axes.plot([], [], label="regions continue beyond this edge", **style)
+    areas = [_name(axes, paint, at, polygon, size) for at, polygon in enumerate(polygons)]
+    paint.explain(axes, np.array(areas))
     return projection
 
 
-def _colours(polygons: list[Array]) -> list[str]:
-    """Regions that touch get different colours while there are any left, and all colours get used."""
-    at_corner: dict[tuple[float, ...], list[str]] = {}
-    uses, colours = Counter[str](), []
-    for polygon in polygons:
-        around = [at_corner.setdefault(tuple(corner), []) for corner in polygon.tolist()]
-        near = Counter(colour for others in around for colour in others[-20:])
-        colours.append(min(FILLS, key=lambda colour: (near[colour], uses[colour])))
-        uses[colours[-1]] += 1
-        for others in around:
-            others.append(colours[-1])
-    return colours
+def _shade(axes: Any, section: Section, paint: Paint, projection: Array, polygons: list[Array]) -> None:
+    """A function of λ, pixel by pixel."""
+    assert paint.field
+    flat = section.points @ projection.T
+    low, size = flat.min(axis=0), np.ptp(flat, axis=0)
+    back = np.linalg.lstsq(np.column_stack(((flat - low) / size, np.ones(len(flat)))), section.points, rcond=None)[0]
+    across, up = np.meshgrid(*[(np.arange(_PIXELS) + 0.5) / _PIXELS] * 2)
+    values = paint.field(np.column_stack((across.ravel(), up.ravel(), np.ones(up.size))) @ back)
+    colours = paint.scale.to_rgba(np.ma.masked_invalid(values).reshape(up.shape))
+    extent = (low[0], low[0] + size[0], low[1], low[1] + size[1])
+    view = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    image = axes.imshow(colours, origin="lower", extent=extent, aspect=axes.get_aspect(), interpolation="bilinear")
+    outline = Path.make_compound_path(*(Path([*polygon, polygon[0]], closed=True) for polygon in polygons))
+    image.set_clip_path(outline, axes.transData)
+    axes.set(**view)
 
 
-def _name(axes: Any, polygon: Array, size: Array, name: str, regions: int) -> None:
-    """The longest label that fits inside the region."""
-    first = polygon[0]
+def _name(axes: Any, paint: Paint, region: int, polygon: Array, size: Array) -> float:
+    """Writes the longest text that fits inside the region, and returns its area."""
+    first, plan, regions = polygon[0], paint.plans[region], len(paint.plans)
     points = (polygon - first) / size
     following = np.roll(points, -1, axis=0)
     cross = points[:, 0] * following[:, 1] - points[:, 1] * following[:, 0]
     if cross.sum() < 1e-4:
-        return
+        return float(cross.sum())
     centre = cross @ (points + following) / (3 * cross.sum())
     normals = (following - points)[:, ::-1] * [-1, 1]
     room = ((centre - points) * normals).sum(axis=1)
-    for text, font in [(f"solution {name}", 10)] * (regions <= 12) + [(name, 10)] * (regions <= 60) + [(name, 7)]:
-        if (room >= np.abs(normals) @ [0.00065 * font * len(text), 0.001 * font]).all():
-            axes.text(*(first + centre * size), text, ha="center", va="center", fontsize=font, color=INK)
-            return
+    texts = [([str(plan.id)], 10)] * (regions <= 60) + [([str(plan.id)], 7)]
+    if regions <= 60:
+        title, words = f"plan {plan.id}", label(plan.label, 64)
+        texts[:0] = [([title, *textwrap.wrap(words, width, break_long_words=False)], 9) for width in (32, 18)]
+        texts.insert(2, ([title], 9))
+    for lines, font in texts:
+        if (room >= np.abs(normals) @ [_LETTER * font * max(map(len, lines)), _LINE * font * len(lines)]).all():
+            style = {"ha": "center", "va": "center", "fontsize": font, "color": paint.ink(region)}
+            axes.text(*(first + centre * size), "\n".join(lines), in_layout=False, **style)
+            break
+    return float(cross.sum())
 
 
 def _triangle_frame(axes: Any, names: list[str], total: float) -> None:
@@ -93,7 +113,9 @@ def _triangle_frame(axes: Any, names: list[str], total: float) -> None:
         axes.text(
             corner[0],
             corner[1] + drop,
-            f"{label(name, 24)} = {short(total, 3)}",
+            f"only {label(name.removeprefix('weight of '), 24)}"
+            if total == 1
+            else f"{label(name, 32)} = {short(total, 3)}",
             ha="center",
             va="center",
             weight="bold",
@@ -107,5 +129,5 @@ def _triangle_frame(axes: Any, names: list[str], total: float) -> None:
                 *at + np.multiply(outward, 0.04), short(share * total, 2), ha="center", va="center", color=MUTED, size=8
             )
         middle = (_TRIANGLE[start] + _TRIANGLE[end]) / 2 + np.multiply(outward, 0.09)
-        text = f"{label(names[end], 24)} →" if not start else f"← {label(names[end], 24)}"
+        text = f"{label(names[end], 36)} →" if not start else f"← {label(names[end], 36)}"
         axes.text(*middle, text, ha="center", va="center", color=MUTED, rotation=(0, -60, 60)[start], size=9)

@@ -11,11 +11,11 @@ import numpy as np
 from paramip.base.numerals import assignment, short
 from paramip.errors import InputError
 from paramip.geometry.lower_image import LowerImage
-from paramip.geometry.rational import integral, snap
-from paramip.problem.guarantee import sign_of
+from paramip.geometry.rational import integral
 from paramip.results.contents import Contents
 from paramip.results.lookup import Array, Lookup
-from paramip.results.shares import affine_coordinates
+from paramip.results.measures import parameter_headings
+from paramip.results.shares import add_solutions, affine_coordinates
 
 Window = Mapping[int, tuple[Fraction, Fraction]]
 
@@ -30,10 +30,7 @@ class Section:
     def __init__(self, contents: Contents, fixed: Mapping[int, Fraction], window: Window, fix_the_rest: bool) -> None:
         self.contents, self.lookup, self.fixed, self.window = contents, Lookup(contents), dict(fixed), window
         self.names = contents.parameters.names
-        self.labels = list(self.names)
-        if contents.multi_objective and self.names[0] == "lambda1":  # a default name says nothing
-            terms = contents.objective
-            self.labels = [f"{name} ({term})" if len(term) <= 14 else name for name, term in zip(self.names, terms)]
+        self.labels = parameter_headings(contents)
         self.is_normalised = False
         self._domain = contents.domain
         image = self._slice()
@@ -48,9 +45,7 @@ class Section:
             flags = " ".join(f"--fix {self.names[at]}={short(float(v), 12)}" for at, v in sorted(self.fixed.items()))
             raise InputError(f"a picture has room for two free parameters\n  fix: hold the others still: {flags}")
         self.dimension = _dimension(image)
-        sign = sign_of(contents.sense)
-        for position, solution in enumerate(contents.solutions):
-            image.add(integral([*(sign * snap(value, 0)[0] for value in solution.f), -1]), position)
+        add_solutions(image, contents)
         self.regions = self._clipped(image)
         self.hidden = sum(bool(solution.vertices) for solution in contents.solutions) - len(self.regions)
         self.points = np.concatenate([region.corners for region in self.regions])
@@ -66,7 +61,7 @@ class Section:
             view = "slice" if self.fixed else "window"
             parts += [f"Best only outside this {view}: {self.hidden:,} more."]
         if self.dimension == 2 and self.contents.domain != self.contents.parameters:
-            parts += ["White is outside Λ, or unbounded."]
+            parts += ["White is outside the range, or unbounded."]
         return " ".join(parts)
 
     def _slice(self) -> LowerImage[int]:
@@ -74,7 +69,7 @@ class Section:
         image: LowerImage[int] = LowerImage(self._domain.restricted(rows))
         if not any(generator.is_vertex for generator in image.generators()):
             held = assignment([self.names[at] for at in self.fixed], list(map(float, self.fixed.values())))
-            raise InputError(f"no λ in the parameter set has {held}\n  fix: give --fix a value inside it")
+            raise InputError(f"no point in the parameter set has {held}\n  fix: give --fix a value inside it")
         return image
 
     def _normalised(self, image: LowerImage[int]) -> LowerImage[int]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from paramip.errors import printable
+from paramip.results.numbers import clipped, compact
 
-INK, MUTED = "#1f2933", "#616e7c"
-FILLS = ("#a6cee3", "#fdbf6f", "#b2df8a", "#cab2d6", "#fb9a99", "#ffed8f", "#8dd3c7", "#d9c3a5", "#f4c2e0", "#c7ccd1")
+INK, MUTED, NO_VALUE = "#1f2933", "#616e7c", "#dddddd"
+# Paul Tol's "light" scheme: made for labelled cells, and distinct under the common kinds of colour blindness.
+FILLS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#dddddd")
 SETTINGS = {
     "text.parse_math": False,  # a name such as $cost$ is text, not a formula
     "text.usetex": False,
@@ -20,5 +22,9 @@ SETTINGS = {
 
 
 def label(text: str, most: int = 40) -> str:
-    text = printable(text).replace("\n", " ")
-    return text if len(text) <= most else text[: most - 3] + "..."
+    return clipped(printable(text).replace("\n", " "), most)
+
+
+def tick(number: float, _: object = None) -> str:
+    """20M rather than 2 under a remote 1e7."""
+    return compact(number, 9) if abs(number) >= 1e6 else f"{number + 0.0:.9g}"

@@ -6,20 +6,25 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from paramip.base.files import write_atomically
 from paramip.errors import InputError, Place
-from paramip.results.contents import Contents, json_lines
+from paramip.results.contents import Contents
+from paramip.results.reading import read_contents
+from paramip.results.writing import write_contents
 
 INTERVAL = 30.0  # seconds
+_SMALL = 2**18  # bytes; a larger file is kept unread, so that a stop stays prompt
 
 
 class Checkpoints:
     def __init__(self, path: Path | None) -> None:
         self._path, self._due = path, time.monotonic() + INTERVAL
 
-    def save(self, contents: Contents) -> None:
-        if self._path:
-            write_atomically(self._path, json_lines(contents.document()))
+    def save(self, contents: Contents) -> bool:
+        """False where it wrote nothing: a run without a solution does not replace a result that has some."""
+        if not self._path or (not contents.solutions and _holds_solutions(self._path)):
+            return False
+        write_contents(self._path, contents)
+        return True
 
     def save_if_due(self, contents: Callable[[], Contents]) -> None:
         if not self._path or time.monotonic() < self._due:
@@ -31,3 +36,10 @@ class Checkpoints:
         except InputError as error:
             Place().warn(f"the run goes on without a checkpoint: {error}")
         self._due = time.monotonic() + INTERVAL
+
+
+def _holds_solutions(path: Path) -> bool:
+    try:
+        return path.is_file() and (path.stat().st_size > _SMALL or bool(read_contents(path).solutions))
+    except (InputError, OSError):
+        return False

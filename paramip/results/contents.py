@@ -5,11 +5,18 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
+
+import numpy as np
 
 from paramip.problem.guarantee import Sense
 from paramip.problem.parameters import ParameterSet
+from paramip.results.groups import Group, asked_groups, natural_groups
+from paramip.results.labels import labels_of
+from paramip.results.measures import measures
 from paramip.results.parts import KEYS, Corner, Solution
+from paramip.results.variables import Variables
 
 FORMAT, FORMAT_VERSION = "paramip-result", 1
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -28,6 +35,37 @@ class Contents:
     rays: list[Corner]
     lines: list[Corner]
     details: dict[str, Any]  # the remaining keys of the file, as they stand there
+
+    def __post_init__(self) -> None:
+        for position, solution in enumerate(self.solutions):
+            if not isinstance(solution._label, str):
+                solution._label = partial(self._label, position)
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables(self.solutions, self.details.get("variables", {}))
+
+    @cached_property
+    def asked_groups(self) -> list[Group]:
+        return asked_groups(self.variables)
+
+    @cached_property
+    def natural_groups(self) -> list[Group]:
+        return natural_groups(self.variables)
+
+    def _label(self, position: int) -> str:
+        return self._labels[position]
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        """Worked out when the first is asked for, since a solve in a script may never need them."""
+        every, numbers = [measure for measure in measures(self) if not np.isnan(measure.values).any()], []
+        for are_terms in (False, True):
+            if own := [measure for measure in every if measure.is_term == are_terms]:
+                names = [measure.name for measure in own]
+                numbers.append(Group("", names, names, np.column_stack([measure.values for measure in own])))
+        ids = [solution.id for solution in self.solutions]
+        return labels_of(ids, self.asked_groups, self.natural_groups, numbers)
 
     @property
     def multi_objective(self) -> bool:

@@ -14,7 +14,7 @@ from paramip.errors import InputError, Place, quoted, suggestion
 from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
 from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import Contents
-from paramip.results.parts import Solution
+from paramip.results.parts import Corner
 
 Array = NDArray[Any]
 
@@ -26,6 +26,9 @@ class Lookup:
         self._contents, self._sign = contents, sign_of(contents.sense)
         self.images = np.array([solution.f for solution in contents.solutions], float)
         self._certificates: dict[int, tuple[float, float]] = {}
+
+    def covers(self, points: Array) -> Array:
+        return ~violations(self._contents.domain, points).any(axis=1)
 
     def first_outside(self, points: Array) -> tuple[int, str] | None:
         """The first point that the result does not cover, and why."""
@@ -60,17 +63,21 @@ class Lookup:
     def certificate(self, position: int) -> tuple[float, float]:
         """The factor and the additive gap that the corners of one solution's region prove inside it; NaN for none."""
         if position not in self._certificates:
-            self._certificates[position] = self._certificate(self._contents.solutions[position])
+            self._certificates[position] = self._certificate(*self.corners(position))
         return self._certificates[position]
 
-    def _certificate(self, solution: Solution) -> tuple[float, float]:
-        contents = self._contents
+    def corners(self, position: int) -> tuple[list[Corner], list[Corner]]:
+        """The vertices and rays of a solution's region."""
+        contents, solution = self._contents, self._contents.solutions[position]
         try:
             # A redundant solution has no region of its own, and is best only where it ties.
             vertices = [contents.vertices[at] for at in solution.vertices] or contents.vertices
-            rays = [contents.rays[at] for at in solution.rays] if solution.vertices else contents.rays
+            return vertices, [contents.rays[at] for at in solution.rays] if solution.vertices else contents.rays
         except IndexError:
             raise InputError("the result is damaged: a region names a missing vertex\n  fix: solve again") from None
+
+    def _certificate(self, vertices: list[Corner], rays: list[Corner]) -> tuple[float, float]:
+        contents = self._contents
         at_vertices = [(corner.value, corner.bound) for corner in vertices]
         along = [(corner.value, corner.bound) for corner in (*rays, *contents.lines)]
         along += [(-line.value, line.bound and -line.bound) for line in contents.lines]
@@ -90,8 +97,13 @@ def parameter_vector(
     given: Mapping[str, Any] | Sequence[Any] | float, names: Sequence[str], place: Place
 ) -> list[float]:
     """λ from values in order or by name."""
-    if isinstance(given, Mapping):
-        by_name = {names[parameter_index(name, names, place)]: value for name, value in given.items()}
+    series: Any = given
+    # A pandas Series is no Mapping, but one with names must not be read by position.
+    if isinstance(given, Mapping) or (hasattr(given, "keys") and any(isinstance(key, str) for key in series.keys())):  # noqa: SIM118
+        pairs = [(names[parameter_index(name, names, place)], value) for name, value in series.items()]
+        by_name = dict(pairs)
+        if len(by_name) < len(pairs):
+            raise place.error("a parameter is given twice", "give each one once")
         if missing := [name for name in names if name not in by_name]:
             raise place.error(f"no value for {', '.join(missing)}", "give every parameter a value")
         given = [by_name[name] for name in names]
@@ -112,5 +124,5 @@ def parameter_index(name: str, names: Sequence[str], place: Place) -> int:
     if name in names:
         return names.index(name)
     if folded.count(str(name).casefold()) == 1:
-        return folded.index(name.casefold())
+        return folded.index(str(name).casefold())
     raise place.error(f"unknown parameter {quoted(name)}", suggestion(str(name), names))

@@ -1,121 +1,119 @@
-"""The table that says where each solution is best."""
+"""The table of plans: as text for people, and as columns for CSV and pandas."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from paramip.base.numerals import assignment, short
+from paramip.base.numerals import assignment, short, tidy
 from paramip.results.contents import Contents
-from paramip.results.lookup import Array, Lookup
-from paramip.results.parts import Solution
-from paramip.results.shares import affine_coordinates, shares
+from paramip.results.measures import measures, parameter_headings, unit_of, with_unit
+from paramip.results.numbers import percent
+from paramip.results.regions import Regions
+
+_MOST_COORDINATES = 5
 
 
 class Overview(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     footnote: str
+    first_number: int  # the columns from here on are quantities and terms
 
 
-def overview(contents: Contents, most_rows: int, most_terms: int) -> Overview:
-    names = contents.parameters.names
-    terms = [at for at, name in enumerate(contents.objective) if name != "0"]
-    solutions = [solution for solution in contents.solutions if solution.vertices]
-    points = np.array([vertex.point for vertex in contents.vertices], float)
-    is_bounded = not contents.rays and not contents.lines
-    dimension = affine_coordinates(points).shape[1] if is_bounded else len(names)
-    left_out, places = "", list[list[str]]()
-    lookup = Lookup(contents)
-    where = "typical λ" if _names_fit(names) or names[0] == "lambda1" else ", ".join(names)
-    if dimension <= 1:
-        axis = int(np.ptp(points, axis=0).astype(bool).argmax())
-        spans = sorted((*_interval(contents, solution, axis), solution.id, solution) for solution in solutions)
-        spans = [spans[at] for at in _spread(len(spans), most_rows)]
-        shown, headings = [span[3] for span in spans], ["where"]
-        ends = {end for span in spans for end in span[:2]}
-        digits = next((n for n in range(4, 17) if len({short(end, n) for end in ends}) == len(ends)), 17)
-        places = [[_interval_text(names[axis], low, high, digits)] for low, high, _, _ in spans]
-        left_out = " in the gaps between these rows"
-    elif is_bounded:
-        fractions, is_exact = shares(contents)
-        order = np.argsort(-fractions.round(12), kind="stable")[:most_rows]
-        shown, headings = (
-            [contents.solutions[at] for at in order],
-            ["share" if is_exact else "share (sampled)", where],
-        )
-        places = [[_percent(fractions[at]), _typical_text(contents, lookup, contents.solutions[at])] for at in order]
-        left_out = f", with {_percent(1 - fractions[order].sum())} of Λ between them"
-    else:
-        shown, headings = [solutions[at] for at in _spread(len(solutions), most_rows)], [where]
-        places = [[_typical_text(contents, lookup, solution)] for solution in shown]
-    rows = [
-        [*place, f"solution {solution.id}", *(short(solution.f[at]) for at in terms[:most_terms])]
-        for place, solution in zip(places, shown)
+def overview(regions: Regions, most_rows: int, most_measures: int) -> Overview:
+    contents = regions.contents
+    shown, every = regions.foremost(most_rows), measures(contents)
+    columns = [
+        ("plan", [str(contents.solutions[at].id) for at in shown]),
+        ("label", [contents.solutions[at].label for at in shown]),
     ]
+    left_out = ""
+    if regions.axis is not None:
+        columns.append(_intervals(regions, regions.axis, shown))
+        left_out = " in the gaps between these rows"
+    else:
+        if regions.shares:
+            fractions, is_exact = regions.shares
+            columns.append(("share" if is_exact else "share (sampled)", [percent(fractions[at]) for at in shown]))
+            left_out = f", with {percent(1 - fractions[shown].sum())} of the range between them"
+        columns.append(_typical_points(regions, shown))
+    first_number = len(columns)
+    for measure in every[:most_measures]:
+        columns.append((measure.heading, ["" if math.isnan(v) else short(v) for v in measure.values[shown].tolist()]))
+    if len(every) > most_measures:
+        columns.append(("...", ["..."] * len(shown)))
     missing = len(contents.solutions) - len(shown)
-    footnote = f"... and {missing:,} more{left_out}" if missing else ""
-    headings += ["best", *(contents.objective[at] for at in terms[:most_terms])]
-    if len(terms) > most_terms:
-        headings, rows = [*headings, "..."], [[*row, "..."] for row in rows]
-    return Overview(headings, rows, footnote)
+    footnote = f"... and {missing:,} more{left_out}; `paramip show` lists them all." if missing else ""
+    rows = [list(row) for row in zip(*(cells for _, cells in columns))]
+    return Overview([heading for heading, _ in columns], rows, footnote, first_number)
 
 
-def typical(contents: Contents, solution: Solution) -> Array:
-    """A λ well inside the solution's region."""
-    points = np.array([contents.vertices[at].point for at in solution.vertices], float)
-    centre = points.mean(axis=0)
-    if solution.rays:
-        reach = float(np.ptp(points, axis=0).max() or np.abs(centre).max() or 1)
-        centre += reach / 2 * np.mean([contents.rays[at].point for at in solution.rays], axis=0)
-    return centre
+def plan_columns(contents: Contents) -> dict[str, list[Any]]:
+    """One entry for each solution, in the result's order. None where there is no such number."""
+    solutions, names = contents.solutions, contents.parameters.names
+    columns: dict[str, list[Any]] = {"solution": [s.id for s in solutions], "label": [s.label for s in solutions]}
+
+    def add(name: str, values: Sequence[float]) -> None:
+        while name in columns:
+            name += "_"
+        columns[name] = [None if math.isnan(v) else v if math.isinf(v) else tidy(v) for v in map(float, values)]
+
+    for measure in measures(contents):
+        add(measure.name, measure.values.tolist())
+    if not solutions:
+        return columns
+    regions = Regions(contents)
+    if regions.shares:
+        add("share", regions.shares[0].round(12).tolist())
+    if regions.axis is not None:
+        for word, ends in zip(("from", "to"), regions.extents):
+            values = [end if exists else math.nan for end, exists in zip(ends[:, regions.axis], regions.exists)]
+            add(f"{names[regions.axis]}_{word}", values)
+    else:
+        points = [regions.typical(at) or [math.nan] * len(names) for at in range(len(solutions))]
+        for name, coordinates in zip(names, zip(*points)):
+            add(f"typical_{name}", coordinates)
+    return columns
 
 
-def _typical_text(contents: Contents, lookup: Lookup, solution: Solution) -> str:
-    if not solution.vertices:
+def enough_digits(numbers: set[float]) -> int:
+    """So that no two of them look the same."""
+    return next((n for n in range(4, 17) if len({short(number, n) for number in numbers}) == len(numbers)), 17)
+
+
+def interval_text(low: float, high: float, digits: int) -> str:
+    if low > high:
         return "nowhere"
-    point, names = typical(contents, solution), contents.parameters.names
-    if len(names) > 5:
-        return ", ".join(short(value, 2) for value in point[:5]) + ", ..."
-    rounded = _rounded(contents, lookup, solution, point)
-    return assignment(names, rounded) if _names_fit(names) else ", ".join(short(value, 12) for value in rounded)
-
-
-def _names_fit(names: Sequence[str]) -> bool:
-    return len(names) <= 3 and names[0] != "lambda1"
-
-
-def _rounded(contents: Contents, lookup: Lookup, solution: Solution, point: Array) -> list[float]:
-    """As few digits as keep the point in the solution's region, so that it can be pasted into `query`."""
-    for digits in range(3, 12):
-        plain = [float(short(value, digits)) for value in point]
-        for rounded in (plain, [*plain[:-1], round(point.sum() - sum(plain[:-1]), 12)]):  # weights keep their sum
-            at = np.array([rounded])
-            if not lookup.first_outside(at) and contents.solutions[lookup.best(at)[0][0]] is solution:
-                return rounded
-    return point.tolist()
-
-
-def _interval(contents: Contents, solution: Solution, axis: int) -> tuple[float, float]:
-    ends = [contents.vertices[at].point[axis] for at in solution.vertices]
-    ends += [math.copysign(math.inf, contents.rays[at].point[axis]) for at in solution.rays]
-    return (-math.inf, math.inf) if contents.lines else (min(ends), max(ends))
-
-
-def _interval_text(name: str, low: float, high: float, digits: int) -> str:
     if math.isinf(low):
-        return f"any {name}" if math.isinf(high) else f"{name} up to {short(high, digits)}"
+        return "any value" if math.isinf(high) else f"up to {short(high, digits)}"
     if math.isinf(high):
-        return f"{name} from {short(low, digits)} on"
-    return f"{name} {short(low, digits)}" + (f" to {short(high, digits)}" if high > low else "")
+        return f"from {short(low, digits)} on"
+    return short(low, digits) + (f" to {short(high, digits)}" if high > low else "")
 
 
-def _spread(total: int, most: int) -> list[int]:
-    return np.unique(np.linspace(0, total - 1, min(total, most)).round().astype(int)).tolist()
+def _intervals(regions: Regions, axis: int, shown: list[int]) -> tuple[str, list[str]]:
+    low, high = (ends[shown, axis].tolist() for ends in regions.extents)
+    digits, contents = enough_digits({*low, *high}), regions.contents
+    name = with_unit(parameter_headings(contents, False)[axis], unit_of(contents, contents.parameters.names[axis]))
+    return name, [interval_text(*ends, digits) for ends in zip(low, high)]
 
 
-def _percent(fraction: float) -> str:
-    return "<0.1%" if fraction < 0.0005 else f"{fraction:.1%}"
+def _typical_points(regions: Regions, shown: list[int]) -> tuple[str, list[str]]:
+    contents, names = regions.contents, regions.contents.parameters.names
+    is_named = names[0] != "lambda1"
+
+    def text(point: list[float] | None) -> str:
+        if point is None:
+            return "nowhere"
+        if len(names) > _MOST_COORDINATES:
+            return ", ".join(short(value, 2) for value in point[:_MOST_COORDINATES]) + ", ..."
+        return assignment(names, point) if is_named and len(names) <= 3 else ", ".join(short(v, 12) for v in point)
+
+    heading = "best around"
+    if is_named and len(names) > 3:
+        heading = ", ".join(names)
+    elif not is_named and contents.multi_objective:
+        heading = "typical weights"
+    return heading, [text(regions.typical(at)) for at in shown]

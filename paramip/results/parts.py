@@ -3,38 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from paramip.base.numerals import tidy
+from paramip.problem.linear_model import LinearModel, Sparse
+from paramip.results.into_pyomo import load_into
+
+
+class Columns(NamedTuple):
+    """An x that is named on demand: a dict takes ten times the memory of the arrays behind it."""
+
+    model: LinearModel
+    x: Sparse
 
 
 class Solution:
-    """One stored solution: `id`, its objective terms `f`, its non-zero variables `x`, and where it is best."""
+    """One stored plan: `id`, `label`, its objective terms `f`, its `quantities`, and its non-zero variables `x`."""
 
-    __slots__ = ("_x", "f", "id", "rays", "vertices")
+    __slots__ = ("_label", "_quantities", "f", "id", "rays", "source", "vertices")
 
     def __init__(
         self,
         id: int,
         f: list[float],
-        x: dict[str, float] | Callable[[], dict[str, float]],
+        x: dict[str, float] | Columns,
         vertices: list[int],
         rays: list[int],
+        label: str | None = None,
+        quantities: dict[str, float] | None = None,  # None in a file that was written without them
     ) -> None:
-        self.id, self.f, self._x, self.vertices, self.rays = id, f, x, vertices, rays
+        self.id, self.f, self.source, self.vertices, self.rays = id, f, x, vertices, rays
+        self._label: str | Callable[[], str] | None = label
+        self._quantities = quantities
 
     @property
     def x(self) -> dict[str, float]:
-        # Named on demand: a dict takes ten times the memory of the arrays behind it.
-        return self._x() if callable(self._x) else dict(self._x)
+        return self.source.model.named(self.source.x) if isinstance(self.source, Columns) else dict(self.source)
+
+    @property
+    def label(self) -> str:
+        return self._label() if callable(self._label) else self._label or f"plan {self.id}"
+
+    @property
+    def quantities(self) -> dict[str, float]:
+        return dict(self._quantities or {})
+
+    def load_into(self, model: Any) -> None:
+        """Set all variables of a Pyomo model to this plan's values, zeros included."""
+        load_into(model, self.x)
 
     def to_dict(self) -> dict[str, Any]:
+        entry: dict[str, Any] = {"id": self.id}
+        if isinstance(self._label, str) or self._quantities is not None:  # a file is saved as it was read
+            entry |= {"label": self.label, "quantities": self.quantities}
         region = {"vertices": list(self.vertices), "rays": list(self.rays)}
-        return {"id": self.id, "f": list(map(tidy, self.f)), "x": self.x, "region": region}
+        return entry | {"f": list(map(tidy, self.f)), "x": self.x, "region": region}
 
     def __repr__(self) -> str:
-        return f"Solution(id={self.id}, f={self.f})"
+        return f"Solution(id={self.id}, label={self.label!r}, f={self.f})"
 
 
 class Corner(NamedTuple):
@@ -68,6 +95,16 @@ class Choice:
     bound: float | None
     f: list[float]
     x: dict[str, float]
+    label: str = ""
+    quantities: dict[str, float] = field(default_factory=dict)
+
+    @staticmethod
+    def of(best: Solution, value: float, bound: float | None) -> Choice:
+        return Choice(best.id, value, bound, list(map(tidy, best.f)), best.x, best.label, best.quantities)
+
+    def load_into(self, model: Any) -> None:
+        """Set all variables of a Pyomo model to this plan's values, zeros included."""
+        load_into(model, self.x)
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -73,6 +73,7 @@ class Checker:
         for key in ("stats", "options", "smallest"):
             if key in document:
                 self._get(document, key, dict)
+        self._check_descriptions(document)
         solutions = [self._solution(s, at, p) for at, s in enumerate(self._get(document, "solutions", list))]
         image = self._get(document, "lower_image", dict)
         vertices, rays, lines = (self._corners(image, kind, p) for kind in KEYS)
@@ -86,7 +87,21 @@ class Checker:
         f, x = self._image_and_x(entry, p, prefix)
         region = self._get(entry, "region", dict, prefix)
         vertices, rays = (self._ids(region, key, prefix + "region.") for key in ("vertices", "rays"))
-        return Solution(self._get(entry, "id", int, prefix), f, x, vertices, rays)
+        label = self._get(entry, "label", str, prefix) if "label" in entry else None
+        quantities = self._get(entry, "quantities", dict, prefix) if "quantities" in entry else None
+        if quantities:
+            self._numbers(list(quantities.values()), len(quantities), prefix + "quantities")
+        return Solution(self._get(entry, "id", int, prefix), f, x, vertices, rays, label, quantities)
+
+    def _check_descriptions(self, document: dict[str, Any]) -> None:
+        report, kinds = (self._get(document, key, dict) if key in document else {} for key in ("report", "variables"))
+        for key in report.keys() & {"units", "quantities"}:
+            for name in self._get(report, key, dict, "report."):
+                self._get(report[key], name, str, f"report.{key}.")
+        if "integer" in kinds:
+            self._texts(kinds, "integer", "variables.")
+        for name in self._get(kinds, "label", dict, "variables.") if "label" in kinds else ():
+            self._texts(kinds["label"], name, "variables.label.")
 
     def _image_and_x(self, entry: Any, p: int, prefix: str) -> tuple[list[float], dict[str, float]]:
         x = self._get(entry, "x", dict, prefix)

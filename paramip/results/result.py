@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from paramip.base.files import write_atomically
 from paramip.base.numerals import tidy
 from paramip.errors import InputError, Place
 from paramip.results.contents import Contents, json_lines
 from paramip.results.lookup import Lookup, parameter_vector
+from paramip.results.overview import plan_columns
 from paramip.results.parts import Choice, Solution
 from paramip.results.reading import read_contents
+from paramip.results.writing import write_contents
 
 
 class Result:
@@ -32,7 +33,8 @@ class Result:
         return cls(read_contents(Path(path)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        write_atomically(Path(path), json_lines(self._contents.document()))
+        """Atomically, and compressed if the name ends in `.gz`."""
+        write_contents(Path(path), self._contents)
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of the result file."""
@@ -61,14 +63,40 @@ class Result:
         return list(self._contents.solutions)
 
     def best_at(self, parameter: Sequence[float] | Mapping[str, float] | float) -> Choice:
-        """The best stored solution at λ, given in order or by name. Raises InputError outside Λ."""
+        """The best stored solution at these parameter values, given in order or by name. InputError outside the range."""
         point = np.array([parameter_vector(parameter, self._contents.parameters.names, Place())])
         if outside := self._lookup.first_outside(point):
-            raise InputError(f"{outside[1]}\n  fix: choose a λ that meets it")
+            raise InputError(f"{outside[1]}\n  fix: choose values that meet it")
         best, values = self._lookup.best(point)
         solution, bound = self._contents.solutions[best[0]], float(self._lookup.bounds(best, values)[0])
-        f = list(map(tidy, solution.f))
-        return Choice(solution.id, tidy(float(values[0])), None if math.isnan(bound) else tidy(bound), f, solution.x)
+        return Choice.of(solution, tidy(float(values[0])), None if math.isnan(bound) else tidy(bound))
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each solution: its label, quantities and terms, and where it is best."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_frame needs pandas\n  fix: pip install pandas") from None
+        frame = pandas.DataFrame(plan_columns(self._contents)).set_index("solution")
+        return frame.astype(dict.fromkeys(frame.columns[1:], float))
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        color: str | None = None,
+        fix: Mapping[str, float] | None = None,
+        range: Mapping[str, tuple[float, float]] | None = None,
+    ) -> Any:
+        """Draw as `paramip plot` does, on these matplotlib Axes or on a new figure, and return the Axes."""
+        from paramip.report.notebook import plot  # the one import against the layers' order
+
+        return plot(self._contents, ax, color, fix or {}, range or {})
+
+    def _repr_html_(self) -> str:
+        from paramip.report.notebook import view
+
+        return view(self._contents)
 
     @cached_property
     def _lookup(self) -> Lookup:

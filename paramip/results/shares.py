@@ -6,11 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from paramip.geometry.lower_image import LowerImage
+from paramip.geometry.rational import integral, snap
+from paramip.problem.guarantee import sign_of
 from paramip.results.contents import Contents
 from paramip.results.lookup import Array, Lookup
 
 _SIMPLICES = 30_000  # past this many, sampling is quicker
 _SAMPLES = 10_000
+_EXACT_VERTICES = 5000  # past this many, enumerating them again takes seconds
+_ROUNDED = 10**8  # a number with a larger denominator was computed rather than typed
 
 
 def affine_coordinates(points: Array) -> Array:
@@ -27,22 +32,63 @@ def affine_coordinates(points: Array) -> Array:
 def shares(contents: Contents) -> tuple[Array, bool]:
     """The fractions of Λ's volume, and whether they are exact rather than estimated from samples."""
     points = np.array([vertex.point for vertex in contents.vertices], float)
-    coordinates = affine_coordinates(points)
+    dimension = affine_coordinates(points).shape[1]
     matrix = np.array(contents.domain.Q, float)
     sides = np.array(contents.domain.d, float)
-    on_wall = np.abs(points @ matrix.T - sides) <= 1e-12 * (np.abs(points) @ np.abs(matrix.T) + np.abs(sides))
+    slack = np.abs(points @ matrix.T - sides)
+    on_wall = slack <= 1e-12 * (np.abs(points).max(axis=0) @ np.abs(matrix.T) + np.abs(sides))
     walls = [{*vertex.solutions, *(-1 - on.nonzero()[0]).tolist()} for vertex, on in zip(contents.vertices, on_wall)]
+    regions = [frozenset(solution.vertices) for solution in contents.solutions]
+    if _is_ambiguous(contents, points, on_wall):
+        if len(points) > _EXACT_VERTICES:
+            return _sampled(contents, points, matrix, sides), False
+        points, walls, regions = _exact_corners(contents)
+    coordinates = affine_coordinates(points)
     owners, simplices = [], []
-    dimension = coordinates.shape[1]
-    for position, solution in enumerate(contents.solutions):
-        for simplex in _triangulate(frozenset(solution.vertices), dimension, walls):
+    for position, region in enumerate(regions):
+        for simplex in _triangulate(region, dimension, walls):
             owners.append(position)
             simplices.append(simplex)
             if len(simplices) * max(1, dimension - 2) > _SIMPLICES:
                 return _sampled(contents, points, matrix, sides), False
+    if not simplices or coordinates.shape[1] != dimension:
+        return _sampled(contents, points, matrix, sides), False
     corners = coordinates[np.array(simplices, int).reshape(-1, dimension + 1)]
     volumes = np.bincount(owners, np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])), len(contents.solutions))
     return volumes / (volumes.sum() or 1), True
+
+
+def _is_ambiguous(contents: Contents, points: Array, on_wall: Array) -> bool:
+    """Whether rounding may hide which vertex lies on which wall of Λ.
+
+    Rounded rows that were meant to meet in one point, or to be parallel, give vertices that are all but on a wall.
+    """
+    domain = contents.domain
+    if any(entry.denominator > _ROUNDED for row in (*domain.Q, domain.d) for entry in row):
+        return True
+    outer = points[on_wall.any(axis=1)] / np.abs(points).max(axis=0).clip(1e-300)
+    heights = np.sort(outer @ np.random.default_rng(0).uniform(1, 2, points.shape[1]))
+    return bool((np.diff(heights) < 1e-11).any())
+
+
+def _exact_corners(contents: Contents) -> tuple[Array, list[set[int]], list[frozenset[int]]]:
+    """The vertices, the walls that each lies on, and each solution's vertices, from exact arithmetic."""
+    image: LowerImage[int] = LowerImage(contents.domain)
+    add_solutions(image, contents)
+    vertices = [generator for generator in image.generators() if generator.is_vertex]
+    index, faces = {vertex: at for at, vertex in enumerate(vertices)}, image.faces()
+    regions = [frozenset[int]()] * len(contents.solutions)
+    for row in image.facets(faces).intersection(image.solutions):
+        regions[image.solutions[row]] = frozenset(index[vertex] for vertex in faces[row])
+    points = np.array([[entry / vertex.vector[-2] for entry in vertex.vector[:-2]] for vertex in vertices])
+    return points, [set(vertex.tight) for vertex in vertices], regions
+
+
+def add_solutions(image: LowerImage[int], contents: Contents) -> None:
+    """Each is owned by its position."""
+    sign = sign_of(contents.sense)
+    for position, solution in enumerate(contents.solutions):
+        image.add(integral([*(sign * snap(value, 0)[0] for value in solution.f), -1]), position)
 
 
 def _triangulate(face: frozenset[int], dimension: int, walls: list[set[int]]) -> Iterator[tuple[int, ...]]:

@@ -43,14 +43,29 @@ def closeness(sense: Sense, factor: float | None, gap: float | None) -> str | No
     return None if gap is None else f"within {rounded_up(gap)} of optimal"
 
 
+def everywhere(contents: Contents) -> str:
+    """All of Λ in plain words, such as `at every fuel and carbon in the range`."""
+    parameters, names = contents.parameters, contents.parameters.names
+    if contents.domain != parameters:
+        return "wherever the optimum is finite"
+    if names[0] == "lambda1" and contents.multi_objective:
+        # Only a row that tells the weights apart, other than by their signs, can rule out a weighting.
+        rows = [(row, side) for row, side in zip(parameters.Q, parameters.d) if len(set(row)) > 1]
+        is_free = all(not side and min(row) == 0 and sum(map(bool, row)) == 1 for row, side in rows)
+        return f"for every {'' if is_free else 'allowed '}weighting of the objectives"
+    if names[0] == "lambda1" or len(names) > 3 or sum(map(len, names)) > 60:
+        return "at all parameter values in the range"
+    return f"at every {' and '.join(filter(None, (', '.join(names[:-1]), names[-1])))} in the range"
+
+
 def guarantee_sentence(contents: Contents) -> str:
     claims, size = contents.guarantee, len(contents.solutions)
-    where = "At every λ" if contents.domain == contents.parameters else "Wherever the optimum is finite"
+    where = everywhere(contents)
     additive = claims["abs_eps"] > 0 and claims.get("certified_abs_eps") is not None and claims["factor"] == 1
     proven = closeness(
         contents.sense, None if additive else claims.get("certified_factor"), claims.get("certified_abs_eps")
     )
-    subject = f"{where}, " + ("the one solution" if size == 1 else f"one of these {size:,} solutions")
+    subject = f"{where[0].upper()}{where[1:]}, " + ("the one plan" if size == 1 else f"one of these {size:,} plans")
     if contents.status == "stopped":
         stop = f"Stopped {_STOPS.get(str(contents.details.get('stopped_by')), 'early')}"
         if proven is None:
@@ -86,6 +101,13 @@ def remarks(contents: Contents) -> list[str]:
             notes.append("A smaller set with this guarantee may exist.")
         else:
             notes.append(f"Any set with this guarantee needs at least {smallest.get('lower_bound')}.")
+    if contents.multi_objective and contents.solutions and contents.details.get("variables", {}).get("integer"):
+        notes.append(
+            "These stand for the supported points, which some weighting makes best, not for the whole Pareto front: "
+            "with integer variables, other efficient plans may lie between them."
+        )
+    if contents.details.get("undominated") is False:
+        notes.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
         notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")
     return notes

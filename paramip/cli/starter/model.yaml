@@ -11,5 +11,11 @@ model:
   file: model.py        # its build_model() returns the model
   # params: {"price[diesel]": fuel}   # where the model has another name for a parameter
 
+report:
+  label: use            # the variables whose values name a plan
+  quantities:
+    co2: {of: co2, unit: t}
+  units: {fuel: EUR/l, carbon: EUR/t, value: EUR}
+
 solver:
   eps: 0                # exact; 0.05 asks for fewer solutions that stay within 5%

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import TYPE_CHECKING
 
 from paramip.errors import quoted
@@ -10,6 +11,7 @@ from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers.model_file import parameter_set
+from paramip.readers.model_file.report import ReportKey
 from paramip.readers.objectives import ModelSource, Objective, affine_model, agreed_sense, read_objectives, read_sense
 from paramip.readers.pricing.long_form import check_long_form
 from paramip.readers.pricing.outcome import problem_of, refuse_moving_sides, split_written
@@ -19,32 +21,40 @@ from paramip.readers.syntax.document import Node
 if TYPE_CHECKING:
     from paramip.readers.python.builders import Builder
 
-KEYS = ("name", "sense", "parameters", "model", "oracle", "objective", "solver", "$schema")
+KEYS = ("name", "sense", "parameters", "model", "oracle", "objective", "report", "solver", "$schema")
 _MISPLACED = {name: f"move it under `solver:`, as in solver: {{{name}: ...}}" for name in NAMES}
 _MISPLACED |= {"params": "move it under `model:`", "bounds": "move it under `parameters:`"}
+_MISPLACED |= dict.fromkeys(("label", "quantities", "units"), "move it under `report:`")
 
 
 def top_fields(root: Node, required: Collection[str] = ("parameters",)) -> dict[str, Node]:
     return root.fields(KEYS, required, misplaced=_MISPLACED)
 
 
+def report_key(root: Node) -> ReportKey:
+    return ReportKey(top_fields(root, ()).get("report"))
+
+
 def written_problem(root: Node, source: ModelSource) -> ParametricProblem:
     """For an inline model or a matrix file."""
     request = _request(root, None)
     if request and (objective := request.objective(source)):
-        return problem_of(split_written(source, objective, request), request)
+        return report_key(root).added_to(problem_of(split_written(source, objective, request), request), source)
     return _long_form(root, source, ())
 
 
 def built_problem(root: Node, builder: Builder, params: Node | None) -> ParametricProblem:
     """For a model that Python code builds."""
-    from paramip.readers.pricing.finding import split_built  # importing Pyomo takes longer than most small solves
+    # Importing Pyomo takes longer than most small solves.
+    from paramip.readers.model_file.priced_parts import pricing_of
+    from paramip.readers.pricing.finding import split_built
 
     request = _request(root, params)
     source = split_built(builder, request) if request else None
     if isinstance(source, Split):
         assert request is not None
-        return problem_of(source, request)
+        pricing = partial(pricing_of, source, builder, request)
+        return report_key(root).added_to(problem_of(source, request), source.source, pricing)
     if params is not None:
         raise params.error(
             "`params` needs a single objective, and parameters that are not weights",
@@ -72,9 +82,10 @@ def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionMod
     parameters = parameter_set.read_parameters(fields["parameters"], len(labels), place)
     multi_objective = len(labels) == len(parameters.names)
     model = build(len(labels))
-    return ParametricProblem(
+    problem = ParametricProblem(
         "model", sense, parameters, (*labels, *["0"] * multi_objective), model, Options(), multi_objective
     )
+    return report_key(root).added_to(problem, None)
 
 
 def _request(root: Node, params: Node | None) -> Request | None:
@@ -103,6 +114,7 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
     refuse_moving_sides(affine, parameters.names, fields["parameters"].place)
     check_long_form(affine, parameters.names, written, keywords, fields["parameters"].place)
     labels = tuple(objective.label for objective in objectives)
-    return ParametricProblem(
+    problem = ParametricProblem(
         "model", sense, parameters, labels, affine.model, Options(), multi_objective, original=affine.original
     )
+    return report_key(root).added_to(problem, source)

@@ -15,7 +15,7 @@ from paramip.problem.parametric import ParametricProblem
 from paramip.readers.matrix_files import MATRIX_READERS as MATRIX_READERS
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.model_file import parameter_set
-from paramip.readers.model_file.forms import built_problem, function_problem, top_fields, written_problem
+from paramip.readers.model_file.forms import built_problem, function_problem, report_key, top_fields, written_problem
 from paramip.readers.model_file.inline import InlineSource
 from paramip.readers.model_file.settings import section_options
 from paramip.readers.objectives import Objective, read_objectives
@@ -45,6 +45,7 @@ def read_problem(path: Path) -> ParametricProblem:
     options = section_options(fields["solver"], path.parent) if "solver" in fields else Options()
     name = fields["name"].text() if "name" in fields else stem(path)
     parameter_set.is_multi_objective(fields["parameters"])  # its misspelt keys, before a slow model is built
+    report_key(root)
     if "oracle" in fields:
         oracle = fields["oracle"].fields(("file", "build", "args", "alpha"), required=("file", "alpha"))
         file = _existing_file(oracle["file"], path.parent)

@@ -1,0 +1,68 @@
+"""What a picture's colours mean: a number for each plan, any function of λ, or just which plan it is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from paramip.errors import Place, quoted, suggestion
+from paramip.readers.names import matcher
+from paramip.readers.syntax.expressions import summed
+from paramip.results.contents import Contents
+from paramip.results.lookup import Array, Lookup
+from paramip.results.measures import measures, unit_of, with_unit
+from paramip.results.variables import differs
+
+
+class Colouring(NamedTuple):
+    """Has one of the two sources."""
+
+    title: str
+    of_plans: Array | None = None  # by position in the list of solutions
+    at: Callable[[Array], Array] | None = None  # of λs, one a row; NaN where it has no value
+
+
+def colouring_named(contents: Contents, name: str, place: Place) -> Colouring:
+    every = measures(contents)
+    for measure in every:
+        if measure.name == name:
+            return Colouring(measure.heading, measure.values)
+    if name in contents.objective:
+        return Colouring(name, Lookup(contents).images[:, contents.objective.index(name)])
+    if name in FUNCTIONS:
+        return FUNCTIONS[name](contents)
+    variables = contents.variables
+    matches = matcher(summed(name) or name)
+    columns = [variables.column[name]] if name in variables.column else None
+    columns = columns or [at for at, known in enumerate(variables.names) if matches(known)]
+    if not columns:
+        choices = [*(measure.name for measure in every), *FUNCTIONS, *variables.components, *variables.names]
+        raise place.error(
+            f"{quoted(name)} is no quantity or term, and no variable that any plan uses",
+            suggestion(name, dict.fromkeys(choices)),
+        )
+    title = name if len(columns) == 1 or summed(name) else f"sum({name})"
+    return Colouring(title, variables.sums(columns, np.zeros(len(columns), int), 1)[:, 0])
+
+
+def default_colouring(contents: Contents, shown: list[int]) -> Colouring | None:
+    """For more plans than there are distinct colours: the first quantity or term that differs among them."""
+    for measure in measures(contents):
+        if differs(measure.values[shown].min(), measure.values[shown].max()):
+            return Colouring(measure.heading, measure.values)
+    return None
+
+
+def value_heading(contents: Contents) -> str:
+    what = "weighted sum of the objectives" if contents.multi_objective else "objective value"
+    return with_unit(what, unit_of(contents, "value"))
+
+
+def _value(contents: Contents) -> Colouring:
+    lookup = Lookup(contents)
+    return Colouring(value_heading(contents), at=lambda points: lookup.best(points)[1])
+
+
+FUNCTIONS: dict[str, Callable[[Contents], Colouring]] = {"value": _value}

@@ -1,0 +1,65 @@
+"""The variables that the report has room for, by component."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from paramip.report.style import label
+from paramip.results.groups import totals
+from paramip.results.variables import Array, Variables, is_indexed, natural
+from paramip.results.wording import count
+
+_MOST_COMPONENTS = 100
+_IN_FULL = 400  # members; a larger component is shown by its totals and a sample
+_SAMPLE = 20
+_NAME_CELLS = 10  # a name takes about the room of so many numbers
+
+
+def components(variables: Variables, plans: list[int], cells: int) -> tuple[list[dict[str, Any]], str]:
+    """At most about `cells` numbers, and what that leaves out. `report.label` comes first, then the smallest."""
+    sets: dict[str, list[int]] = {}
+    for name, columns in variables.components.items():
+        is_loose = len(columns) <= 2 and not is_indexed(variables.names[columns[0]])
+        if used := [at for at in columns if variables.is_used[at]]:
+            sets.setdefault("" if is_loose else name, []).extend(used)
+    asked = {variables.column[name] for names in variables.labelled.values() for name in names}
+    order = sorted(sets, key=lambda name: (asked.isdisjoint(sets[name]), len(sets[name])))[:_MOST_COMPONENTS]
+    room, found, listed = cells // (len(plans) + _NAME_CELLS), [], 0
+    for done, name in enumerate(order):
+        columns = np.array(sets[name])
+        allowed = room if len(columns) <= min(room // 2, _IN_FULL) else room // (len(order) - done)
+        sums = _sums(variables, name, columns)[:allowed] if len(columns) > min(allowed, _SAMPLE) else []
+        most = min(allowed - len(sums), len(columns) if len(columns) <= _IN_FULL else _SAMPLE)
+        spread = (variables.high - variables.low)[columns]
+        kept = columns[np.argsort(-spread, kind="stable")[:most]].tolist()
+        kept.sort(key=lambda at: natural(variables.names[at]))
+        rows = [*sums, *zip((variables.names[at] for at in kept), variables.values(kept).T)]
+        room, listed = room - len(rows), listed + len(kept)
+        note = f"{len(columns):,} in use, {int(variables.varies[columns].sum()):,} not the same in all plans"
+        found.append(
+            {
+                "name": label(name or "single variables", 80),
+                "note": note + (f"; the {len(kept):,} that differ most are listed" if 0 < most < len(columns) else ""),
+                "rows": [[label(title, 120), _short(values[plans])] for title, values in rows],
+            }
+        )
+    missing = int(variables.is_used.sum()) - listed
+    left_out = f"The single values of {count(missing, 'variable')}; `paramip query --json` has them all."
+    return [component for component in found if component["rows"]], left_out * bool(missing)
+
+
+def _sums(variables: Variables, name: str, columns: Array) -> list[tuple[str, Array]]:
+    """Numbered variables such as x1, x2 may be of any kind, so their sum means nothing."""
+    group = totals(variables, name, columns.tolist()) if name else None
+    rows = list(zip(group.names, group.values.T)) if group else []
+    if is_indexed(variables.names[columns[0]]):
+        rows.insert(0, (f"sum({name})", variables.sums(columns, np.zeros(len(columns), int), 1)[:, 0]))
+    return rows
+
+
+def _short(values: Array) -> list[float]:
+    return [
+        int(value) if value.is_integer() and abs(value) < 1e9 else float(f"{value:.7g}") for value in values.tolist()
+    ]

@@ -1,0 +1,44 @@
+"""The guarantee, the findings and the table of plans as HTML of bounded size, for the report and for notebooks."""
+
+from __future__ import annotations
+
+import html
+
+from paramip.errors import printable
+from paramip.results.contents import Contents
+from paramip.results.lessons import lessons
+from paramip.results.numbers import clipped
+from paramip.results.overview import overview
+from paramip.results.regions import Regions
+from paramip.results.wording import guarantee_sentence, remarks
+
+_MEASURES = 12
+_LEFT = ' style="text-align:left"'
+
+
+def text(words: str, most: int = 200) -> str:
+    return html.escape(clipped(printable(words), most))
+
+
+def guarantee(contents: Contents) -> str:
+    return " ".join(text(sentence, 1000) for sentence in [guarantee_sentence(contents), *remarks(contents)])
+
+
+def learned(regions: Regions, most: int, tag: str) -> str:
+    parts = []
+    for heading, lines in lessons(regions, most):
+        items = "".join(f"<li>{text(line, 800)}</li>" for line in lines[: 2 * most + 1])
+        parts.append(f"<section><{tag}>{text(heading)}</{tag}><ul>{items}</ul></section>")
+    return "".join(parts)
+
+
+def plans(regions: Regions, most_rows: int) -> str:
+    table = overview(regions, most_rows, _MEASURES)
+
+    def row(cells: list[str], tag: str) -> str:
+        styled = ((_LEFT * (0 < at < table.first_number), cell) for at, cell in enumerate(cells))
+        return "<tr>" + "".join(f"<{tag}{style}>{text(cell)}</{tag}>" for style, cell in styled) + "</tr>"
+
+    body = "".join(row(cells, "td") for cells in table.rows)
+    footnote = f"<p>{text(table.footnote)}</p>" if table.footnote else ""
+    return f"<table><thead>{row(table.headings, 'th')}</thead><tbody>{body}</tbody></table>{footnote}"

@@ -1,0 +1,33 @@
+"""Puts a solution back into the user's model, for their own reporting code."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from paramip.errors import Place, quoted
+
+
+def load_into(model: Any, x: Mapping[str, float]) -> None:
+    place = Place(key="load_into")
+    if not hasattr(model, "component_data_objects") or not model.parent_component().is_constructed():
+        raise place.error(
+            f"expected a concrete Pyomo model, found {type(model).__name__}",
+            "pass the model that was solved; for another library, read the values by name from `x`",
+        )
+    from pyomo.core import Var
+
+    variables = {variable.name: variable for variable in model.component_data_objects(Var)}
+    for name in x:
+        if name not in variables:
+            raise place.error(f"the model has no variable {quoted(name)}", "pass the model that was solved")
+    kept = []
+    for name, variable in variables.items():
+        if not variable.fixed:
+            variable.set_value(x.get(name, 0), skip_validation=True)
+        elif variable.value is not None and not math.isclose(variable.value, x.get(name, 0), abs_tol=1e-9):
+            kept.append(name)
+    if kept:
+        more = f" (and {len(kept) - 1:,} more)" if len(kept) > 1 else ""
+        place.warn(f"{quoted(kept[0])}{more} is fixed at another value, which it keeps", "unfix it first")

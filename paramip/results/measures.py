@@ -1,0 +1,75 @@
+"""The numbers that describe each solution, with their names and units: quantities first, then objective terms."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from paramip.results.variables import Array
+
+if TYPE_CHECKING:
+    from paramip.results.contents import Contents
+
+_LONGEST_EXPRESSION = 20  # that still serves as its own name
+_EXPRESSION = re.compile(r"[*/+(]|\s-|^-|\.\.\.$")
+
+
+class Measure(NamedTuple):
+    name: str
+    unit: str
+    values: Array  # one for each solution; NaN where it has none
+    is_term: bool
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.name, self.unit)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def unit_of(contents: Contents, name: str) -> str:
+    return contents.details.get("report", {}).get("units", {}).get(name, "")
+
+
+def term_names(contents: Contents) -> list[str]:
+    """One for each entry of f. A long expression is named after its place."""
+    parameters = contents.parameters.names
+    if contents.multi_objective:
+        places = [f"objective_{at + 1}" for at in range(len(parameters))]
+    else:
+        places = [f"per_{name}" for name in parameters]
+    names = list[str]()
+    for text, place in zip(contents.objective, [*places, "rest"]):
+        is_unfit = len(text) > _LONGEST_EXPRESSION and _EXPRESSION.search(text)
+        is_unfit = is_unfit or (text != "0" and (text in names or not re.search(r"[^\W\d]", text)))
+        names.append(place if is_unfit else text)
+    return names
+
+
+def parameter_headings(contents: Contents, units: bool = True) -> list[str]:
+    """A weight's default name says nothing, so it is called after its objective."""
+    names = contents.parameters.names
+    if contents.multi_objective and names[0] == "lambda1":
+        return [f"weight of {term}" for term in term_names(contents)[:-1]]
+    return [with_unit(name, unit_of(contents, name) if units else "") for name in names]
+
+
+def measures(contents: Contents) -> list[Measure]:
+    """With distinct names. A term that is 0, or that a quantity of its name repeats, is left out."""
+    solutions = contents.solutions
+    found: dict[str, Measure] = {}
+    for name in dict.fromkeys(name for solution in solutions for name in solution.quantities):
+        values = np.array([solution.quantities.get(name, np.nan) for solution in solutions], float)
+        found[name] = Measure(name, unit_of(contents, name), values, False)
+    images = np.array([solution.f for solution in solutions], float).reshape(len(solutions), len(contents.objective))
+    for name, text, values in zip(term_names(contents), contents.objective, images.T):
+        if text == "0" or (name in found and np.allclose(found[name].values, values, rtol=1e-9)):
+            continue
+        while name in found:
+            name += " term"
+        found[name] = Measure(name, unit_of(contents, text), values, True)
+    return list(found.values())

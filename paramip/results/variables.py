@@ -1,0 +1,126 @@
+"""The variables of all solutions side by side, as arrays, and the components that they belong to."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramip.problem.linear_model import Sparse
+from paramip.results.parts import Columns, Solution
+
+Array = NDArray[Any]
+
+_INDEX = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)$")
+_NUMBERED = re.compile(r"(\D+?)[_.#-]*(\d+(?:[_.#-].*)?)")
+_FAMILY = 40  # from this many plain names with the same first word on, they count as one component
+_SAME = 1e-7  # values that differ by less, relatively, are a solver's noise
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The component and the index: of `flow[gas,3]`, `flow(gas,3)`, `unit[2].on`, `flow_12` or `x12`."""
+    if name.endswith("]") and name.count("[") == 1:
+        component, _, index = name[:-1].partition("[")
+        return component, index
+    if indices := _INDEX.findall(name):
+        return _INDEX.sub("", name).rstrip("_"), ",".join(square or round for square, round in indices)
+    numbered = _NUMBERED.fullmatch(name)
+    return (numbered[1], numbered[2]) if numbered else (name, "")
+
+
+def is_indexed(name: str) -> bool:
+    return name.endswith(")") or "[" in name
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key under which 9 comes before 10."""
+    return [(len(part), part) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]+)", text))]
+
+
+def differs(low: Array, high: Array) -> Array:
+    return high - low > _SAME * np.maximum(np.abs(low), np.abs(high)) + 1e-9
+
+
+class Variables:
+    """Those that are not 0 in some solution, and those that the result's key `variables` names."""
+
+    def __init__(self, solutions: Sequence[Solution], kinds: Mapping[str, Any]) -> None:
+        self.labelled: Mapping[str, list[str]] = kinds.get("label", {})
+        named = [*kinds.get("integer", ()), *(name for names in self.labelled.values() for name in names)]
+        sources = [solution.source for solution in solutions]
+        if sources and all(isinstance(source, Columns) for source in sources):
+            self.names, self._rows = _from_columns(sources, named)
+        else:
+            self.names, self._rows = _from_dicts(solutions, named)
+        self.column = {name: at for at, name in enumerate(self.names)}
+        self.solutions, size = len(solutions), len(self.names)
+        self.low, self.high = np.full(size, np.inf), np.full(size, -np.inf)
+        uses, self.is_on_off = np.zeros(size, int), np.ones(size, bool)
+        for at, values in self._rows:
+            self.low[at], self.high[at] = np.minimum(self.low[at], values), np.maximum(self.high[at], values)
+            uses[at] += 1
+            self.is_on_off[at[np.abs(values - values.round().clip(0, 1)) > 1e-9]] = False
+        has_zero = uses < max(1, len(solutions))
+        self.low[has_zero], self.high[has_zero] = self.low[has_zero].clip(max=0), self.high[has_zero].clip(0)
+        self.varies, self.is_used = differs(self.low, self.high), uses > 0
+        self.knows_integers = "integer" in kinds
+        self.is_integer = np.zeros(size, bool)
+        self.is_integer[[self.column[name] for name in kinds.get("integer", ())]] = True
+
+    def values(self, columns: Sequence[int] | Array) -> Array:
+        """One row a solution."""
+        return self.sums(columns, np.arange(len(columns)), len(columns))
+
+    def sums(self, columns: Sequence[int] | Array, bins: Array, count: int) -> Array:
+        """For each solution, the columns added up by their bins."""
+        bin_of = np.full(len(self.names), count)
+        bin_of[columns] = bins
+        rows = [np.bincount(bin_of[at], values, count + 1)[:count] for at, values in self._rows]
+        return np.array(rows, float).reshape(len(rows), count)
+
+    @cached_property
+    def parts(self) -> list[tuple[str, str]]:
+        """Each variable's component and index."""
+        parts = list(map(split_name, self.names))
+        plain = {component for (component, _), name in zip(parts, self.names) if not is_indexed(name)}
+        words = Counter(component.partition("_")[0] for component in plain if "_" in component)
+        families = {word for word, members in words.items() if members >= _FAMILY}
+        for at, name in enumerate(self.names) if families else ():
+            word, _, rest = name.partition("_")
+            if word in families and rest and not is_indexed(name):
+                parts[at] = word, rest
+        return parts
+
+    @cached_property
+    def components(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for at, (component, _) in enumerate(self.parts):
+            found.setdefault(component, []).append(at)
+        return {component: found[component] for component in sorted(found)}
+
+
+def _from_columns(sources: Sequence[Any], named: list[str]) -> tuple[list[str], list[Sparse]]:
+    names = sources[0].model.column_names
+    used = np.zeros(len(names), bool)
+    for source in sources:
+        used[source.x.indices] = True
+    position = (used.cumsum() - 1).astype(np.int32)
+    kept = [names[at] for at in np.flatnonzero(used).tolist()]
+    return list(dict.fromkeys(kept + named)), [Sparse(position[s.x.indices], s.x.values) for s in sources]
+
+
+def _from_dicts(solutions: Sequence[Solution], named: list[str]) -> tuple[list[str], list[Sparse]]:
+    column: dict[str, int] = {}
+    rows = []
+    for solution in solutions:
+        x = solution.x
+        for name in x if x.keys() - column.keys() else ():
+            column.setdefault(name, len(column))
+        indices = np.fromiter(map(column.__getitem__, x), np.int32, len(x))
+        rows.append(Sparse(indices, np.fromiter(x.values(), float, len(x))))
+    return list(dict.fromkeys([*column, *named])), rows
