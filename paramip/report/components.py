@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
+from paramip.base.numerals import tidy
 from paramip.report.style import label
 from paramip.results.groups import totals
 from paramip.results.variables import Array, Variables, is_indexed, natural
@@ -42,7 +44,7 @@ def components(variables: Variables, plans: list[int], cells: int) -> tuple[list
             {
                 "name": label(name or "single variables", 80),
                 "note": note + (f"; the {len(kept):,} that differ most are listed" if 0 < most < len(columns) else ""),
-                "rows": [[label(title, 120), _short(values[plans])] for title, values in rows],
+                "rows": [[label(title, 120), list(map(stored, values[plans].tolist()))] for title, values in rows],
             }
         )
     missing = int(variables.is_used.sum()) - listed
@@ -59,7 +61,8 @@ def _sums(variables: Variables, name: str, columns: Array) -> list[tuple[str, Ar
     return rows
 
 
-def _short(values: Array) -> list[float]:
-    return [
-        int(value) if value.is_integer() and abs(value) < 1e9 else float(f"{value:.7g}") for value in values.tolist()
-    ]
+def stored(number: float) -> float | None:
+    """With the seven digits that the page shows, or whole."""
+    if math.isnan(number):
+        return None
+    return tidy(round(number, 0) if abs(number) >= 1e7 else float(f"{number:.7g}"))

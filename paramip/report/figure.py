@@ -68,8 +68,11 @@ def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_r
     has_front = contents.multi_objective
     rows, columns = (1 + has_front, 1) if in_report else (1, 1 + has_front)  # the report's column is narrow
     height = 6.2 if section.dimension == 2 or len(section.regions) > len(FILLS) else 5
-    figure.set_size_inches(4.6 + 5.4 * columns, height + 0.6 * bool(paint.colouring) + 4 * (rows - 1))
-    axes, *others = figure.subplots(rows, columns, squeeze=False, height_ratios=[3, 2][:rows]).flat
+    figure.set_size_inches(
+        7 + max(paint.legend_inches, 2.6) + 6 * (columns - 1), height + 0.6 * bool(paint.colouring) + 4 * (rows - 1)
+    )
+    ratios = {"height_ratios": [3, 2][:rows], "width_ratios": [4, 3][:columns]}
+    axes, *others = figure.subplots(rows, columns, squeeze=False, gridspec_kw=ratios).flat
     projection = _main_panel(axes, section, paint)
     if has_front:
         draw_front(others[0], section)
@@ -82,7 +85,7 @@ def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_r
 def _main_panel(axes: Any, section: Section, paint: Paint) -> Array:
     projection = (draw_region_map if section.dimension == 2 else draw_value_curve)(axes, section, paint)
     what = "Where each plan is best." if section.dimension == 2 else "The best plan and its value."
-    axes.set_title(_wrapped(label(f"{what} {section.caption()}", 400), 70), size=10, color=MUTED)
+    axes.set_title(_wrapped(label(f"{what} {section.caption()}", 400), 90), size=10, color=MUTED)
     return projection
 
 

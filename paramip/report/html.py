@@ -14,7 +14,7 @@ import numpy as np
 from paramip.base.numerals import tidy
 from paramip.report import fragments
 from paramip.report.colouring import Colouring
-from paramip.report.components import components
+from paramip.report.components import components, stored
 from paramip.report.figure import Drawing, draw
 from paramip.report.section import Section
 from paramip.report.sliders import sliders
@@ -49,10 +49,8 @@ def report(section: Section, colouring: Colouring | None = None) -> str:
     while True:
         data["components"], omitted = components(contents.variables, positions, cells)
         items = "".join(f"<li>{fragments.text(line)}</li>" for line in (*omissions, omitted) if line)
-        parts |= {
-            "data": _json(data),
-            "omissions": items and f"<h2>Left out, to keep this file small</h2><ul>{items}</ul>",
-        }
+        parts["data"] = _json(data)
+        parts["omissions"] = items and f"<h2>Left out, to keep this file small</h2><ul>{items}</ul>"
         page = re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template)
         if _bytes(page) <= _LIMIT or not cells:
             return page
@@ -74,7 +72,7 @@ def _data(section: Section, regions: Regions, drawing: Drawing) -> tuple[dict[st
             "id": solution.id,
             "label": label(solution.label, 120),
             "f": solution.f,
-            "numbers": [_number(float(f"{measure.values[position]:.7g}")) for measure in shown],
+            "numbers": [stored(float(measure.values[position])) for measure in shown],
             "proof": list(map(_number, section.lookup.certificate(position))),
         }
         if (room := room - _bytes(_json(entry))) < 0:

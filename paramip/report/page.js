@@ -3,7 +3,11 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const dot = (a, b) => b.reduce((sum, value, i) => sum + a[i] * value, 0);
-const text = (number, digits = 7) => (number === null ? "" : String(Number(number.toPrecision(digits))));
+function text(number, digits = 7) {
+  if (number === null) return "";
+  return String(Math.abs(number) >= 1e7 ? Math.round(number) : Number(number.toPrecision(digits)));
+}
+
 // Each has a name, a note, and rows of a name and one value for each plan.
 const measures = (name, areTerms) => ({
   name,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import Any
 
 import matplotlib
@@ -10,11 +9,11 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from paramip.report.colouring import Colouring, default_colouring
 from paramip.report.section import Section
-from paramip.report.style import FILLS, INK, MUTED, NO_VALUE, label, tick
+from paramip.report.style import FILLS, INK, MUTED, NO_VALUE, label, tick, wrapped
 from paramip.results.lookup import Array
 
 _LEGEND_LINES = 30
@@ -33,9 +32,8 @@ class Paint:
         self.colouring = colouring
         self.field = colouring.at if colouring else None
         if colouring is None:
-            # A plan keeps its colour from one slice to the next, if there are enough for all.
-            are_few = len(section.contents.solutions) <= len(FILLS)
-            turns = positions if are_few else np.argsort(np.argsort(positions))
+            sizes = [np.ptp(region.corners[:, section.free[:2]], axis=0).prod() for region in section.regions]
+            turns = np.argsort(np.argsort(-np.array(sizes), kind="stable"))  # the clearest colours for the largest
             self.fills = to_rgba_array([FILLS[turn % len(FILLS)] for turn in turns])
             return
         if colouring.at:
@@ -51,29 +49,43 @@ class Paint:
         self.scale = ScalarMappable(Normalize(low - margin, high + margin), shades)
         self.fills = self.scale.to_rgba(np.ma.masked_invalid(values))
 
+    @property
+    def legend_inches(self) -> float:
+        """About how wide the legend will be."""
+        longest = max(len(plan.label) for plan in self.plans)
+        return 1 + (
+            0.058 * min(longest, 70) if _OF_MANY < len(self.plans) <= _LEGEND_LINES else 0.07 * min(longest, 42)
+        )
+
     def ink(self, region: int) -> str:
         """For text on that region."""
         return INK if self.fills[region, :3] @ (0.299, 0.587, 0.114) > 0.5 else "white"
 
     def explain(self, axes: Any, sizes: Array) -> None:
-        """`sizes` say how much of the picture each region takes."""
+        """`sizes` say how much of the picture each region takes, and are 0 where its number is not written on it."""
         if self.colouring:
             bar = axes.figure.colorbar(self.scale, ax=axes, location="bottom", shrink=0.7, aspect=35, pad=0.03)
             bar.set_label(f"colour: {label(self.colouring.title, 60)}")
+            bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
             if len(self._levels) <= 2:
                 bar.set_ticks(self._levels)
             bar.formatter = FuncFormatter(tick)
-        most = len(sizes) if len(sizes) <= _LEGEND_LINES else _OF_MANY
+        most = len(sizes) if len(sizes) <= _LEGEND_LINES else min(_OF_MANY, np.count_nonzero(sizes))
         listed = sorted(np.argsort(-sizes, kind="stable")[:most].tolist(), key=lambda at: self.plans[at].id)
-        font, width, length = (9, 42, 120) if most <= _OF_MANY else (7.5, 70, 64)
+        font, width, length = (9, 42, 120) if most <= _OF_MANY else (7.5, 80, 70)
         handles: list[Any] = []
         for at in listed:
-            text = textwrap.fill(f"{self.plans[at].id}   {label(self.plans[at].label, length)}", width)
+            text = f"{self.plans[at].id} · " + "\n".join(wrapped(label(self.plans[at].label, length), width))
             fill = "none" if self.field else self.fills[at]
             handles.append(Patch(facecolor=fill, edgecolor=fill if self.field else MUTED, linewidth=0.5, label=text))
-        legend = axes.legend(
-            handles=[*handles, *axes.get_legend_handles_labels()[0]],
-            title="Plans" if most == len(sizes) else f"The {most} largest of {len(sizes):,} plans",
+        handles += axes.get_legend_handles_labels()[0]
+        if not handles:
+            return
+        axes.legend(
+            handles=handles,
+            title="Plans"
+            if most == len(sizes)
+            else f"{most} of the {len(sizes):,} plans, with large regions" * bool(most),
             title_fontproperties={"weight": "bold", "size": 9},
             loc="upper left",
             bbox_to_anchor=(1.02, 1),
@@ -82,4 +94,3 @@ class Paint:
             labelspacing=0.6 if most <= _OF_MANY else 0.25,
             alignment="left",
         )
-        legend.set_in_layout(True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from itertools import combinations
 from typing import Any
 
@@ -14,11 +13,12 @@ from matplotlib.ticker import FuncFormatter
 from paramip.base.numerals import short
 from paramip.report.paint import Paint
 from paramip.report.section import Section
-from paramip.report.style import INK, MUTED, label, tick
+from paramip.report.style import INK, MUTED, label, tick, wrapped
 from paramip.results.lookup import Array
 from paramip.results.shares import affine_coordinates
 
 _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
+_FEW = 12  # regions, which then show their labels, and their numbers even where those stick out
 _PIXELS = 300  # each way, where the colour varies inside a region
 _LETTER, _LINE = 0.00078, 0.0017  # half a letter's width and a line's height, in panel sizes for each point of the font
 
@@ -82,27 +82,28 @@ def _shade(axes: Any, section: Section, paint: Paint, projection: Array, polygon
 
 
 def _name(axes: Any, paint: Paint, region: int, polygon: Array, size: Array) -> float:
-    """Writes the longest text that fits inside the region, and returns its area."""
+    """Writes the longest text that fits inside the region, and returns its area; 0 if none fits."""
     first, plan, regions = polygon[0], paint.plans[region], len(paint.plans)
     points = (polygon - first) / size
     following = np.roll(points, -1, axis=0)
     cross = points[:, 0] * following[:, 1] - points[:, 1] * following[:, 0]
     if cross.sum() < 1e-4:
-        return float(cross.sum())
+        return 0
     centre = cross @ (points + following) / (3 * cross.sum())
     normals = (following - points)[:, ::-1] * [-1, 1]
     room = ((centre - points) * normals).sum(axis=1)
     texts = [([str(plan.id)], 10)] * (regions <= 60) + [([str(plan.id)], 7)]
-    if regions <= 60:
+    if regions <= _FEW:
         title, words = f"plan {plan.id}", label(plan.label, 64)
-        texts[:0] = [([title, *textwrap.wrap(words, width, break_long_words=False)], 9) for width in (32, 18)]
+        texts[:0] = [([title, *wrapped(words, width)], 9) for width in (32, 18)]
         texts.insert(2, ([title], 9))
     for lines, font in texts:
-        if (room >= np.abs(normals) @ [_LETTER * font * max(map(len, lines)), _LINE * font * len(lines)]).all():
+        needed = np.abs(normals) @ [_LETTER * font * max(map(len, lines)), _LINE * font * len(lines)]
+        if (room >= needed).all() or (font == 7 and regions <= _FEW):
             style = {"ha": "center", "va": "center", "fontsize": font, "color": paint.ink(region)}
             axes.text(*(first + centre * size), "\n".join(lines), in_layout=False, **style)
-            break
-    return float(cross.sum())
+            return float(cross.sum())
+    return 0
 
 
 def _triangle_frame(axes: Any, names: list[str], total: float) -> None:

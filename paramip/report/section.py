@@ -59,7 +59,7 @@ class Section:
             parts += [f"Slice at {assignment([self.names[i] for i in held], [float(self.fixed[i]) for i in held], 6)}."]
         if self.hidden > 0:
             view = "slice" if self.fixed else "window"
-            parts += [f"Best only outside this {view}: {self.hidden:,} more."]
+            parts += [f"Plans outside this {view}: {self.hidden:,} more."]
         if self.dimension == 2 and self.contents.domain != self.contents.parameters:
             parts += ["White is outside the range, or unbounded."]
         return " ".join(parts)

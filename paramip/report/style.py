@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
+
 from paramip.errors import printable
 from paramip.results.numbers import clipped, compact
 
 INK, MUTED, NO_VALUE = "#1f2933", "#616e7c", "#dddddd"
 # Paul Tol's "light" scheme: made for labelled cells, and distinct under the common kinds of colour blindness.
-FILLS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#dddddd")
+FILLS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#dddddd", "#aaaa00")
 SETTINGS = {
     "text.parse_math": False,  # a name such as $cost$ is text, not a formula
     "text.usetex": False,
@@ -25,6 +27,19 @@ def label(text: str, most: int = 40) -> str:
     return clipped(printable(text).replace("\n", " "), most)
 
 
+def wrapped(text: str, width: int) -> list[str]:
+    """A label's lines, broken between its items only."""
+    lines: list[str] = []
+    for item in re.split(r"(?<=[,;:]) ", text):
+        if lines and len(lines[-1]) + len(item) < width:
+            lines[-1] += f" {item}"
+        else:
+            lines.append(item)
+    return lines
+
+
 def tick(number: float, _: object = None) -> str:
     """20M rather than 2 under a remote 1e7."""
+    if 1e5 <= abs(number) < 1e6 and not number % 1000:
+        return f"{number / 1000:.0f}k"
     return compact(number, 9) if abs(number) >= 1e6 else f"{number + 0.0:.9g}"

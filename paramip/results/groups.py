@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -132,7 +131,7 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
     is_switch = _is_switch(variables, columns)
     if title and len({variables.parts[at][0] for at in columns}) == 1 and all(map(is_indexed, names)):
         members = [variables.parts[at][1].replace("'", "").replace(",", "/") for at in columns]
-    elif title and os.path.commonprefix(names).startswith(f"{title}_"):
+    elif title and all(name.startswith(f"{title}_") for name in names):
         members = [name[len(title) + 1 :] for name in names]
     else:
         title = ""

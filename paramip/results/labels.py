@@ -20,7 +20,7 @@ _DIGITS = (3, 4, 5, 6)
 def labels_of(ids: Sequence[int], asked: list[Group], found: list[Group], measures: list[Group]) -> list[str]:
     """From the groups asked for, or else the best of those found. Solutions that tie get further parts."""
     everyone = np.arange(len(ids))
-    found = sorted(found, key=_rank)
+    found = sorted(found, key=rank)
     few = [group for group in found if not group.is_total]
     parts = [_texts(group, everyone, _ASKED_LENGTH, _ASKED_AMOUNTS) for group in asked]
     if not parts:
@@ -43,7 +43,7 @@ def labels_of(ids: Sequence[int], asked: list[Group], found: list[Group], measur
     return [f"{label} #{id}" if uses[label] > 1 else label for id, label in zip(ids, labels)]
 
 
-def _rank(group: Group) -> tuple[bool, bool, bool, int, int]:
+def rank(group: Group) -> tuple[bool, bool, bool, int, int]:
     """Top-level decisions first, and of those the one that tells most solutions apart."""
     kinds = _kinds(group.values, _DIGITS[0])
     return group.is_total, group.depth > 1, not group.is_integer, -kinds, len(group.members)

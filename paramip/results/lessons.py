@@ -14,6 +14,7 @@ import numpy as np
 
 from paramip.base.numerals import short
 from paramip.results.groups import Group
+from paramip.results.labels import rank
 from paramip.results.measures import measures, parameter_headings, unit_of
 from paramip.results.numbers import clipped, compact, percent
 from paramip.results.overview import enough_digits, interval_text
@@ -58,7 +59,13 @@ def lessons(regions: Regions, most: int) -> list[Lesson]:
         else:
             shared.append(f"{_name(measure.name)} = {compact(measure.values[0], 4)} {measure.unit}".rstrip())
     names = contents.parameters.names
-    cause = "the weights" if contents.multi_objective else " and ".join(names) if len(names) <= 2 else "the parameters"
+    cause = (
+        "the weights"
+        if contents.multi_objective or names[0] == "lambda1"
+        else " and ".join(names)
+        if len(names) <= 2
+        else "the parameters"
+    )
     size = len(contents.solutions)
     both = [
         Lesson("The same in both plans" if size == 2 else f"The same in all {size:,} plans", shared),
@@ -72,7 +79,7 @@ def _subjects(regions: Regions) -> list[Group]:
     contents = regions.contents
     if contents.asked_groups:
         return contents.asked_groups
-    groups = sorted(contents.natural_groups, key=lambda group: not group.is_integer)
+    groups = sorted(contents.natural_groups, key=rank)
     top = [group for group in groups if group.depth <= 1]
     return (top or [group for group in groups if not group.is_total] or groups)[:_MOST_GROUPS]
 

@@ -51,11 +51,13 @@ def term_names(contents: Contents) -> list[str]:
 
 
 def parameter_headings(contents: Contents, units: bool = True) -> list[str]:
-    """A weight's default name says nothing, so it is called after its objective."""
+    """A default name says nothing, so that parameter is called after the term that it multiplies."""
     names = contents.parameters.names
-    if contents.multi_objective and names[0] == "lambda1":
-        return [f"weight of {term}" for term in term_names(contents)[:-1]]
-    return [with_unit(name, unit_of(contents, name) if units else "") for name in names]
+    headings = [
+        f"weight of {term}" if re.fullmatch(r"lambda\d+", name) and term not in ("0", f"per_{name}") else name
+        for name, term in zip(names, term_names(contents))
+    ]
+    return [with_unit(heading, unit_of(contents, name) if units else "") for heading, name in zip(headings, names)]
 
 
 def measures(contents: Contents) -> list[Measure]:

@@ -35,5 +35,9 @@ def percent(fraction: float) -> str:
 
 def clipped(text: str, most: int) -> str:
     """Without its middle, since names that are alike tend to differ at the end."""
-    tail = (most - 5) // 3
-    return text if len(text) <= most else f"{text[: most - 5 - tail].rstrip()} ... {text[-tail:].lstrip()}"
+    if len(text) <= most:
+        return text
+    kept = (most - 5) // 3
+    head, tail = text[: most - 5 - kept], text[-kept:]
+    # Half a number would be a wrong one.
+    return f"{head.rpartition(' ')[0] or head} ... {tail.partition(' ')[2] or tail}"

@@ -63,7 +63,7 @@ class Result:
         return list(self._contents.solutions)
 
     def best_at(self, parameter: Sequence[float] | Mapping[str, float] | float) -> Choice:
-        """The best stored solution at these parameter values, given in order or by name. InputError outside the range."""
+        """The best stored solution at these values, given in order or by name. InputError outside the range."""
         point = np.array([parameter_vector(parameter, self._contents.parameters.names, Place())])
         if outside := self._lookup.first_outside(point):
             raise InputError(f"{outside[1]}\n  fix: choose values that meet it")
