@@ -52,6 +52,8 @@ def check(problem: ParametricProblem, contents: Contents, solver: str | None) ->
             f"Built again at {count(builds, 'corner')}, the model is the one that was solved. "
             "Between them, its linearity is probed, not proven."
         )
+    if verdict.second_opinion:
+        lines.append(verdict.second_opinion)
     if contents.details.get("smallest"):
         lines.append("What the result says of the size of other sets is not checked.")
     if unchecked:

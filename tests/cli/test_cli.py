@@ -82,7 +82,7 @@ def test_bad_options(arguments, expected, run):
 
 def test_summary_for_one_parameter_is_intervals(run):
     lines = [" ".join(line.split()) for line in run("solve", write("m.yaml", FREIGHT)).stdout.splitlines()]
-    assert lines[4:7] == ["fuel 0 to 2 solution 0 5 1", "fuel 2 to 5 solution 1 2 7", "fuel 5 to 10 solution 2 1 12"]
+    assert lines[4:7] == ["0 truck 0 to 2 5 1", "1 rail 2 to 5 2 7", "2 barge 5 to 10 1 12"]
 
 
 @pytest.mark.parametrize("sampled", [False, True])

@@ -66,21 +66,22 @@ def test_four_weights_need_a_slice(solved, run):
     solved(choice_model("m.json", CORNERS, "weights"))
     assert "--fix lambda4=0.25" in run("plot", "out.json", "-o", "p.svg", exit=2).stderr
     run("plot", "out.json", "-o", "p.svg", "--fix", "lambda4=0.1")
-    assert all(part in texts() for part in ("Slice at lambda4=0.1", "lambda1 = 0.9", "objective space"))
+    assert all(part in texts() for part in ("Slice at lambda4=0.1", "= 0.9", "objective space"))
 
 
 def test_slice_names_its_weights_and_counts_what_it_hides(solved, run):
     write("m.yaml", FREIGHT.replace("bounds: {fuel: [0, 10]}", "weights: true").replace("  names: [fuel]\n", ""))
     document = solved("m.yaml") | {"objective": ["litres", "rent", "0"]}
     run("plot", write("named.json", json.dumps(document)), "-o", "p.svg", "--fix", "lambda2=0.5")
-    assert all(part in texts().replace(" | ", " ") for part in ("lambda1 (litres)", "outside this slice: 2 more"))
+    assert all(part in texts().replace(" | ", " ") for part in ("weight of litres", "outside this slice: 2 more"))
 
 
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
         (["-o", "p.gif"], ".png"),
-        (["-o", "p.png", "--fix", "a=5"], "no λ"),
+        (["-o", "p.png", "--fix", "a=5"], "no point"),
+        (["-o", "p.png", "--color", "valeu"], "did you mean 'value'"),
         (["-o", "p.png", "--fix", "c=1"], "unknown parameter"),
         (["-o", "p.png", "--range", "a=5:6"], "outside"),
         (["-o", "p.png", "--range", "a=2:1"], "not a range"),
@@ -121,7 +122,7 @@ def in_browser(script):
 def test_report_in_a_browser(solved, run):
     hostile = "</script><script>window.broken=1</script><img src=x onerror='window.broken=1'><!--{{script}}"
     document = solved(write("m.yaml", FREIGHT))
-    document["solutions"][2]["x"] = {hostile: 1}
+    document["solutions"][2] |= {"x": {hostile: 1}, "label": hostile, "quantities": {hostile: 3}}
     document["name"] = document["parameters"]["names"][0] = hostile
     run("plot", write("r.json", json.dumps(document)), "-o", "p.html")
     assert not re.search(r"(src|href)=\"(?!data:)|https?://", Path("p.html").read_text("utf-8"))
@@ -133,11 +134,11 @@ def test_report_in_a_browser(solved, run):
                 window.broken ?? null, get("marker").hidden];
     """)
     assert answer[0] == [
-        ["Solution 0, with value 6", "It is optimal here."],
-        ["Outside the parameter set", f"This point violates {hostile} <= 10."],
-        ["Solution 2, with value 20", "It is optimal here."],
+        ["Plan 0, with value 6", "It is optimal here."],
+        ["Outside the range", f"This point violates {hostile} <= 10."],
+        ["Plan 2, with value 20", "It is optimal here."],
     ]
-    assert answer[1:] == [[hostile, "1"], [["truck", "1", "0", "-1"], [hostile, "0", "1", "+1"]], hostile, None, False]
+    assert answer[1:] == [[hostile, "1"], [[hostile, "0", "1", "+1"], ["truck", "1", "0", "-1"]], hostile, None, False]
 
 
 def test_weight_sliders_keep_their_sum(solved, run):

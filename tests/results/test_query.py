@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 import paramip
-from tests.support import FREIGHT, choice_model, write
+from tests.support import FREIGHT, ROOT, choice_model, write
 
 BOX = {"names": ["fuel", "toll"], "bounds": {"fuel": [0, 2000], "toll": [0, None]}, "constraints": ["toll <= 2*fuel"]}
-ANSWERS = "fuel,toll,solution,value,bound\n1.5,0.25,0,2.5,2.5\n3,6,1,15,15\n"
+ANSWERS = "fuel,toll,solution,value,bound,label\n1.5,0.25,1,2.5,2.5,x0\n3,6,0,15,15,x1\n"
 
 
 @pytest.fixture(autouse=True)
@@ -19,8 +19,9 @@ def result(solved):
 @pytest.mark.parametrize("at", ["3,6", "3, 6", "toll=6,fuel=3", "Fuel = 9/3, toll=6e0"])
 def test_at(at, run):
     answer = json.loads(run("query", "out.json", "--at", at, "--json").stdout)
-    assert answer == {"solution": 1, "value": 15, "bound": 15, "f": [2, 1, 3], "x": {"x1": 1}}
-    assert "solution 1" in run("query", "out.json", "--at", at).stdout
+    described = {"label": "x1", "quantities": {}}
+    assert answer == {"solution": 0, "value": 15, "bound": 15, "f": [2, 1, 3], "x": {"x1": 1}} | described
+    assert "plan 0.\nlabel: x1" in run("query", "out.json", "--at", at).stdout
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_bad_points(text, expected, run):
 
 def test_other_columns_come_along_as_text(run):
     said = run("query", "out.json", "--points", write("p.csv", "value,fuel,toll\n=1+1,3,6\n")).stdout
-    assert said == "input value,fuel,toll,solution,value,bound\n'=1+1,3,6,1,15,15\n"
+    assert said == "input value,fuel,toll,solution,value,bound,label\n'=1+1,3,6,0,15,15,x1\n"
 
 
 def test_100000_points(run, solved):
@@ -105,9 +106,14 @@ def test_at_may_be_given_name_by_name(run):
 
 def test_note_of_several_lines(run):
     said = run("query", "out.json", "--points", write("p.csv", 'note,fuel,toll\n"a,\nb",3,6\n')).stdout
-    assert said.endswith('"a,\nb",3,6,1,15,15\n')
+    assert said.endswith('"a,\nb",3,6,0,15,15,x1\n')
 
 
 def test_point_that_may_separate_thousands_is_pointed_out(run):
     said = run("query", "out.json", "--points", write("p.csv", "fuel;toll\n1.500;2\n")).stderr
     assert "p.csv:2: fuel: the point in '1.500' is read as a decimal point" in said
+
+
+def test_equality_that_bounds_the_domain_is_stated_once(run):
+    summary = run("solve", ROOT / "tests/data/dialects/one-weight.lp", "--allow-unbounded", "-o", "out.json").stdout
+    assert "only where lambda1 - lambda2 == 0." in " ".join(summary.split())

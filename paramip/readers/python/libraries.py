@@ -8,7 +8,7 @@ from typing import Any
 
 from paramip.base.files import suffix
 from paramip.errors import Place, quoted
-from paramip.readers.matrix_files import MATRIX_READERS
+from paramip.readers.matrix.formats import MATRIX_READERS
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.linopy_model import read_linopy
 from paramip.readers.python.pyomo_source import PyomoSource, is_kernel
