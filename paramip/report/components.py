@@ -22,9 +22,9 @@ _NAME_CELLS = 10  # a name takes about the room of so many numbers
 def components(variables: Variables, plans: list[int], cells: int) -> tuple[list[dict[str, Any]], str]:
     """At most about `cells` numbers, and what that leaves out. `report.label` comes first, then the smallest."""
     sets: dict[str, list[int]] = {}
-    for name, columns in variables.components.items():
-        is_loose = len(columns) <= 2 and not is_indexed(variables.names[columns[0]])
-        if used := [at for at in columns if variables.is_used[at]]:
+    for name, members in variables.components.items():
+        is_loose = len(members) <= 2 and not is_indexed(variables.names[members[0]])
+        if used := [at for at in members if variables.is_used[at]]:
             sets.setdefault("" if is_loose else name, []).extend(used)
     asked = {variables.column[name] for names in variables.labelled.values() for name in names}
     order = sorted(sets, key=lambda name: (asked.isdisjoint(sets[name]), len(sets[name])))[:_MOST_COMPONENTS]

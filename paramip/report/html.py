@@ -65,7 +65,7 @@ def _data(section: Section, regions: Regions, drawing: Drawing) -> tuple[dict[st
     if len(quantities) > _QUANTITIES:
         omissions.append(f"{count(len(quantities) - _QUANTITIES, 'quantity', 'quantities')}; see `paramip show --csv`.")
     shown = [*quantities[:_QUANTITIES], *(measure for measure in every if measure.is_term)]
-    entries, room = {}, _PLANS
+    entries, room = dict[int, Any](), _PLANS
     for position in np.argsort(-regions.shares[0]).tolist() if regions.shares else _spread(len(contents.solutions)):
         solution = contents.solutions[position]
         entry = {

@@ -70,7 +70,7 @@ class Paint:
             if len(self._levels) <= 2:
                 bar.set_ticks(self._levels)
             bar.formatter = FuncFormatter(tick)
-        most = len(sizes) if len(sizes) <= _LEGEND_LINES else min(_OF_MANY, np.count_nonzero(sizes))
+        most = len(sizes) if len(sizes) <= _LEGEND_LINES else min(_OF_MANY, int(np.count_nonzero(sizes)))
         listed = sorted(np.argsort(-sizes, kind="stable")[:most].tolist(), key=lambda at: self.plans[at].id)
         font, width, length = (9, 42, 120) if most <= _OF_MANY else (7.5, 80, 70)
         handles: list[Any] = []

@@ -54,11 +54,13 @@ class Contents:
         return natural_groups(self.variables)
 
     def _label(self, position: int) -> str:
-        return self._labels[position]
+        """All are worked out when the first is asked for, since a solve in a script may never need them."""
+        for solution, label in zip(self.solutions, self._labels()):
+            if not isinstance(solution._label, str):
+                solution._label = label
+        return self.solutions[position].label
 
-    @cached_property
     def _labels(self) -> list[str]:
-        """Worked out when the first is asked for, since a solve in a script may never need them."""
         every, numbers = [measure for measure in measures(self) if not np.isnan(measure.values).any()], []
         for are_terms in (False, True):
             if own := [measure for measure in every if measure.is_term == are_terms]:

@@ -26,7 +26,7 @@ class Group:
     is_switch: bool = False
     is_integer: bool = False
     is_total: bool = False
-    depth: int = 0  # how many indices a member has
+    depth: int = 0  # how many indices tell its members apart; 0 for quantities and terms
 
     @cached_property
     def varies(self) -> Array:
@@ -129,8 +129,12 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
         columns = [columns[at] for at in np.sort(np.argsort(-spread, kind="stable")[:_MOST_SWITCHES])]
     names = members = [variables.names[at] for at in columns]
     is_switch = _is_switch(variables, columns)
+    indices = [[entry.strip("' ") for entry in _entries(variables, at)] for at in columns]
+    positions = list(zip(*indices)) if len(set(map(len, indices))) == 1 else []
     if title and len({variables.parts[at][0] for at in columns}) == 1 and all(map(is_indexed, names)):
-        members = [variables.parts[at][1].replace("'", "").replace(",", "/") for at in columns]
+        # A number that all members share, such as their one period, says nothing.
+        said = [entries for entries in positions if len(set(entries)) > 1 or not entries[0].isdigit()]
+        members = ["/".join(index) for index in (zip(*said) if said else indices)]
     elif title and all(name.startswith(f"{title}_") for name in names):
         members = [name[len(title) + 1 :] for name in names]
     else:
@@ -138,5 +142,5 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
     if not is_switch and any(member[-1:].isdigit() and member[:1].isdigit() for member in members):
         title, members = "", names  # "3 120" would not read as member 3
     is_integer = bool(variables.is_integer[columns].all()) if variables.knows_integers else is_switch
-    depth = len(_entries(variables, columns[0]))
+    depth = max(1, sum(len(set(entries)) > 1 for entries in positions))
     return Group(title, members, names, variables.values(columns), is_switch, is_integer, depth=depth)

@@ -73,7 +73,7 @@ def _texts(group: Group, rows: np.ndarray, length: int, amounts: int) -> list[st
         return _switches(group, group.values[rows] > 0.5, length)
     used = np.flatnonzero(group.values.any(axis=0))
     if len(used) <= amounts + 1:
-        return _amounts(group, rows, used.tolist(), without_zeros=True)
+        return _amounts(group, rows, used.tolist(), without_zeros=group.depth > 0)
     return _amounts(group, rows, _telling(group.values[rows], amounts, fill=True), without_zeros=False)
 
 

@@ -114,7 +114,7 @@ def _choice(regions: Regions, group: Group, at: int) -> str:
         return f"{_name(name)}: chosen for {where}"
     extent = f"in {on.sum():,} of the {len(on):,} plans"
     if regions.shares:
-        extent = f"in {'' if regions.shares[1] else 'about '}{percent(regions.shares[0] @ on)} of the range"
+        extent = f"in {'' if regions.shares[1] else 'about '}{percent(regions.shares[0][on].sum())} of the range"
     return "; ".join([f"{_name(name)}: chosen {extent}", *_thresholds(regions, on, "always", "never")])
 
 

@@ -28,7 +28,7 @@ class Lookup:
         self._certificates: dict[int, tuple[float, float]] = {}
 
     def covers(self, points: Array) -> Array:
-        return ~violations(self._contents.domain, points).any(axis=1)
+        return violations(self._contents.domain, points).sum(axis=1) == 0
 
     def first_outside(self, points: Array) -> tuple[int, str] | None:
         """The first point that the result does not cover, and why."""

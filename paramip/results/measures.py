@@ -44,7 +44,7 @@ def term_names(contents: Contents) -> list[str]:
         places = [f"per_{name}" for name in parameters]
     names = list[str]()
     for text, place in zip(contents.objective, [*places, "rest"]):
-        is_unfit = len(text) > _LONGEST_EXPRESSION and _EXPRESSION.search(text)
+        is_unfit = len(text) > _LONGEST_EXPRESSION and bool(_EXPRESSION.search(text))
         is_unfit = is_unfit or (text != "0" and (text in names or not re.search(r"[^\W\d]", text)))
         names.append(place if is_unfit else text)
     return names

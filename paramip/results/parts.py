@@ -55,7 +55,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"id": self.id}
-        if isinstance(self._label, str) or self._quantities is not None:  # a file is saved as it was read
+        if self._quantities is not None:  # a file without them is saved as it was read
             entry |= {"label": self.label, "quantities": self.quantities}
         region = {"vertices": list(self.vertices), "rays": list(self.rays)}
         return entry | {"f": list(map(tidy, self.f)), "x": self.x, "region": region}

@@ -88,8 +88,9 @@ class Checker:
         region = self._get(entry, "region", dict, prefix)
         vertices, rays = (self._ids(region, key, prefix + "region.") for key in ("vertices", "rays"))
         label = self._get(entry, "label", str, prefix) if "label" in entry else None
-        quantities = self._get(entry, "quantities", dict, prefix) if "quantities" in entry else None
-        if quantities:
+        quantities: dict[str, float] | None = None if label is None else {}
+        if "quantities" in entry:
+            quantities = self._get(entry, "quantities", dict, prefix)
             self._numbers(list(quantities.values()), len(quantities), prefix + "quantities")
         return Solution(self._get(entry, "id", int, prefix), f, x, vertices, rays, label, quantities)
 

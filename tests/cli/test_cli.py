@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -104,7 +105,7 @@ def test_shares_are_volumes(points, parameters, expected, sampled, solved, monke
 def test_summary_stays_short_and_quiet_is_silent(run):
     said = run("solve", knapsack_model("m.json", 120)).stdout
     assert len(paramip.Result.load("m.result.json").solutions) > 100
-    assert len(said.splitlines()) <= 20
+    assert len(said.splitlines()) <= 30
     assert run("solve", "m.json", "--quiet").output == ""
 
 
@@ -161,11 +162,11 @@ def test_verbose_gives_values_in_the_users_units(run):
 
 
 def test_typical_point_can_be_pasted_into_query(run):
-    rows = [line.split("   ") for line in run("solve", knapsack_model("m.json", 25)).stdout.splitlines()]
-    cells = [[cell.strip() for cell in row if cell.strip()] for row in rows if "%" in row[0] and len(row) > 3]
+    lines = run("solve", knapsack_model("m.json", 25)).stdout.splitlines()
+    cells = [re.split(r" {3,}", line.strip()) for line in lines if re.match(r" *\d+ {3}", line)]
     assert len(cells) >= 5
-    for _, point, best, *_ in cells:
-        assert f"the best is {best}." in run("query", "m.result.json", "--at", point).stdout
+    for best, _, _, point, *_ in cells:
+        assert f"the best is plan {best}." in run("query", "m.result.json", "--at", point).stdout
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import pytest
 
 from paramip.report.section import Section
 from paramip.results.reading import read_contents
+from tests.results.test_plans import hourly, with_variables
 from tests.support import CASES, FREIGHT, choice_model, write
 
 pytest.importorskip("matplotlib")
@@ -150,3 +151,35 @@ def test_weight_sliders_keep_their_sum(solved, run):
     """)
     assert (weights[1], sum(weights)) == (0.7, pytest.approx(1, abs=1e-5))
     assert best.endswith("with value 2.7")
+
+
+def test_map_has_units_a_legend_and_a_colour_bar(solved, run):
+    document = solved(choice_model("m.json", [[1, 1, 0], [0, 0, 1]], BOX))
+    write("r.json", json.dumps(document | {"report": {"units": {"a": "EUR/t", "value": "EUR"}}}))
+    for name, title in (("value", "objective value (EUR)"), ("x1", "x1"), ("x*", "sum(x*)"), ("per_a", "per_a")):
+        run("plot", "r.json", "-o", "p.svg", "--color", name)
+        assert all(part in texts() for part in ("a (EUR/t)", "0 · x0", "1 · x1", f"colour: {title}"))
+        assert "λ" not in texts()
+
+
+def test_report_groups_a_large_model_by_component(run):
+    xs = [{"size[gas]": 10 + k} | hourly(**{f"unit{u}": k + u + 1 for u in range(30)}) for k in range(3)]
+    run("plot", with_variables(xs), "-o", "p.html")
+    rows, findings, omissions = in_browser("""
+        set("first", 0, "change"), set("second", 2, "change");
+        return [cells("difference"), get("findings").textContent, get("omissions").textContent];
+    """)
+    assert ["size[gas]", "10", "12", "+2"] in rows
+    assert ["sum(flow[unit4,*])", "500", "700", "+200"] in rows
+    assert "size[gas]: rises from 10 to 12 as price rises, between 1 and 2" in findings
+    assert "2,980 variables" in omissions
+
+
+@pytest.mark.slow
+def test_report_stays_small_with_very_many_plans_and_long_names(run):
+    xs = [{f"{'é<' * 200}[{(k + j) % 300}]": k / 7 + j for j in range(3)} for k in range(9000)]
+    run("plot", with_variables(xs), "-o", "p.html")
+    assert Path("p.html").stat().st_size < 3_000_000
+    omissions, proof = in_browser('return [get("omissions").textContent, get("proof").textContent];')
+    assert "so the sliders give the best of the others" in omissions
+    assert "proves no bound" in proof

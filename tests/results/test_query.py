@@ -117,3 +117,18 @@ def test_point_that_may_separate_thousands_is_pointed_out(run):
 def test_equality_that_bounds_the_domain_is_stated_once(run):
     summary = run("solve", ROOT / "tests/data/dialects/one-weight.lp", "--allow-unbounded", "-o", "out.json").stdout
     assert "only where lambda1 - lambda2 == 0." in " ".join(summary.split())
+
+
+def test_a_column_called_label_keeps_its_name(run):
+    said = run("query", "out.json", "--points", write("p.csv", "label,fuel,toll\nlow,3,6\n")).stdout
+    assert said == "label,fuel,toll,solution,value,bound,plan label\nlow,3,6,0,15,15,x1\n"
+
+
+def test_series_is_read_by_its_names():
+    pandas, result = pytest.importorskip("pandas"), paramip.Result.load("out.json")
+    assert result.best_at(pandas.Series({"toll": 0.25, "fuel": 0.5})).value == 1.5
+    assert result.best_at(pandas.Series([0.5, 0.25])).value == 1.5
+    with pytest.raises(paramip.InputError, match="unknown parameter 'a'"):
+        result.best_at(pandas.Series({"a": 3, "b": 6}))
+    with pytest.raises(paramip.InputError, match="twice"):
+        result.best_at(pandas.Series([1, 2, 1], ["fuel", "fuel", "toll"]))
