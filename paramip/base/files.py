@@ -129,8 +129,9 @@ def check_output(name: str) -> None:
     check_writable(path)
     is_input = path.is_file() and suffix(path) in INPUT_ENDINGS
     if path.is_file() and suffix(path) == ".json" and not name.endswith(".result.json"):
-        with contextlib.suppress(OSError), path.open("rb") as file:
-            head = file.read(2**20).replace(b"\0", b"").lower()
+        with contextlib.suppress(OSError, EOFError, zlib.error), path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            head = stream.read(2**20).replace(b"\0", b"").lower()
             is_input = b'"paramip-result"' not in head and (b'"parameters"' in head or b'"model"' in head)
     if is_input:
         raise place.error(

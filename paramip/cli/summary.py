@@ -14,7 +14,7 @@ from paramip.results.overview import overview
 from paramip.results.regions import Regions
 from paramip.results.wording import count, findings, guarantee_sentence, remarks
 
-_ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 64
+_ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 72
 _ALL_LESSONS = 40
 _ADVICE = {
     "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1."

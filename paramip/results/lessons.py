@@ -67,9 +67,10 @@ def lessons(regions: Regions, most: int) -> list[Lesson]:
         else "the parameters"
     )
     size = len(contents.solutions)
+    caveat = "" if contents.status == "optimal" else ", among these plans (the exact optimum may differ)"
     both = [
         Lesson("The same in both plans" if size == 2 else f"The same in all {size:,} plans", shared),
-        Lesson(f"What changes with {cause}", lines),
+        Lesson(f"What changes with {cause}{caveat}", lines),
     ]
     return [lesson for lesson in both if lesson.lines]
 

@@ -48,14 +48,14 @@ def everywhere(contents: Contents) -> str:
     parameters, names = contents.parameters, contents.parameters.names
     if contents.domain != parameters:
         return "wherever the optimum is finite"
-    if names[0] == "lambda1" and contents.multi_objective:
-        # Only a row that tells the weights apart, other than by their signs, can rule out a weighting.
-        rows = [(row, side) for row, side in zip(parameters.Q, parameters.d) if len(set(row)) > 1]
-        is_free = all(not side and min(row) == 0 and sum(map(bool, row)) == 1 for row, side in rows)
-        return f"for every {'' if is_free else 'allowed '}weighting of the objectives"
-    if names[0] == "lambda1" or len(names) > 3 or sum(map(len, names)) > 60:
-        return "at all parameter values in the range"
-    return f"at every {' and '.join(filter(None, (', '.join(names[:-1]), names[-1])))} in the range"
+    is_named = names[0] != "lambda1" and len(names) <= 3 and sum(map(len, names)) <= 60
+    listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    # Only a row that tells the weights apart, other than by their signs, can rule out a weighting.
+    rows = [(row, side) for row, side in zip(parameters.Q, parameters.d) if len(set(row)) > 1]
+    is_free = bool(rows) and all(not side and min(row) == 0 and sum(map(bool, row)) == 1 for row, side in rows)
+    if contents.multi_objective and (is_free or names[0] == "lambda1"):
+        return f"for every {'' if is_free else 'allowed '}weighting of {listed if is_named else 'the objectives'}"
+    return f"at every {listed} in the range" if is_named else "at all parameter values in the range"
 
 
 def guarantee_sentence(contents: Contents) -> str:

@@ -1,0 +1,179 @@
+"""Labels, findings, shares and the table of plans."""
+
+import csv
+import gzip
+import io
+import json
+import math
+import random
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import paramip
+from paramip.results.lessons import lessons
+from paramip.results.regions import Regions
+from paramip.results.variables import split_name
+from tests.support import FREIGHT, ROOT, choice_model, write
+
+
+def with_variables(xs, integer=None):
+    """A result without labels, in which plan k has xs[k] and is best for k <= price <= k + 1."""
+    size = len(xs)
+    images = [[size - k, k * (k + 1) / 2] for k in range(size)]
+    solutions = [
+        {"id": k, "f": images[k], "x": x, "region": {"vertices": [k, k + 1], "rays": []}} for k, x in enumerate(xs)
+    ]
+    values = [k * images[min(k, size - 1)][0] + images[min(k, size - 1)][1] for k in range(size + 1)]
+    vertices = [
+        {"lambda": [k], "value": value, "bound": value, "solutions": [j for j in (k - 1, k) if 0 <= j < size]}
+        for k, value in enumerate(values)
+    ]
+    document = {
+        **{"format": "paramip-result", "format_version": 1, "status": "optimal", "sense": "min"},
+        "parameters": {"names": ["price"], "Q": [[1], [-1]], "d": [0, -size]},
+        "objective": ["fuel", "rest"],
+        "guarantee": {"eps": 0, "abs_eps": 0, "alpha": 1, "factor": 1, "certified_factor": 1},
+        "solutions": solutions,
+        "lower_image": {"vertices": vertices, "rays": [], "lines": []},
+    }
+    return write("r.json", json.dumps(document | ({} if integer is None else {"variables": {"integer": integer}})))
+
+
+def labels(*arguments):
+    return [solution.label for solution in paramip.Result.load(with_variables(*arguments)).solutions]
+
+
+def hourly(**levels):
+    return {f"flow[{unit},{hour}]": level for unit, level in levels.items() for hour in range(100)}
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("flow[gas,3]", ("flow", "gas,3")),
+        ("flow(gas_3)", ("flow", "gas_3")),
+        ("unit[a].on[2]", ("unit.on", "a,2")),
+        ("flow_gas_12", ("flow_gas", "12")),
+        ("x7", ("x", "7")),
+        ("truck", ("truck", "")),
+    ],
+)
+def test_components(name, parts):
+    assert split_name(name) == parts
+
+
+def test_decisions_name_a_plan_rather_than_flows():
+    xs = [{"open[Lyon]": 1, **hourly(gas=2.5)}, {"open[Metz]": 1, "open[Lyon]": 1, **hourly(gas=1.5)}]
+    assert labels(xs) == ["open: Lyon", "open: Lyon, Metz"]
+    xs = [{"size[gas]": 40, "size[wind]": 120.0000001, **hourly(gas=2.5)}, {"size[gas]": 90, **hourly(gas=1.5)}]
+    assert labels(xs) == ["size: gas 40, wind 120", "size: gas 90"]
+
+
+def test_hourly_flows_are_added_up():
+    xs = [hourly(gas=2.5, coal=0.5), hourly(gas=1.5, coal=1.5)]
+    assert labels(xs) == ["total flow: coal 50, gas 250", "total flow: coal 150, gas 150"]
+
+
+def test_only_plans_that_tie_get_more():
+    xs = [{"open[a]": 1, "stock": 5}, {"open[a]": 1, "stock": 7.5}, {"open[b]": 1, "stock": 7.5}]
+    assert labels(xs, ["open[a]", "open[b]"]) == ["open: a; stock 5", "open: a; stock 7.5", "open: b"]
+    assert labels([{}, {}]) == ["fuel 2, rest 0", "fuel 1, rest 1"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_labels_differ_and_stay_short(seed):
+    draw = random.Random(seed)
+    names = [
+        draw.choice(["x{}", "y[{}]", "z[a,{}]", "b[{}].v", "n_{}_k"]).format(at)
+        for at in range(draw.choice([1, 8, 300]))
+    ]
+    values = draw.choice([[1], [1, 1 + 1e-9], [-2, 1e-12, 3e9]])
+    found = labels(
+        [{n: draw.choice(values) for n in names if draw.random() < 0.5} for _ in range(draw.choice([1, 40]))]
+    )
+    assert len(set(found)) == len(found)
+    assert all(0 < len(label) < 220 for label in found)
+
+
+def test_findings_along_one_parameter(run):
+    xs = [{"open[a]": 1, "open[b]": 1}, {"open[a]": 1, "open[c]": 1}, {"open[a]": 1, "open[b]": 1, "open[c]": 1}]
+    said = run("show", with_variables(xs, [f"open[{name}]" for name in "abcd"])).stdout
+    expected = ["always chosen: open[a]", "never chosen: open[d]", "open[b]: chosen for price 0 to 1 and 2 to 3"]
+    assert all(line in said for line in [*expected, "open[c]: chosen for price 1 to 3"])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_thresholds_and_shares_hold_on_a_grid(seed):
+    draw = np.random.default_rng(seed)
+    images = draw.integers(-20, 20, (12, 3)) * [1, 1, 4]
+    box = {"names": ["a", "b"], "bounds": {"a": [-5, 5], "b": [-5, 5]}}
+    result = paramip.solve(paramip.load(choice_model("m.json", images.tolist(), box)))
+    grid = dict(zip("ab", draw.uniform(-5, 5, (2, 40_000))))
+    best = (images @ [grid["a"], grid["b"], np.ones(40_000)]).argmin(axis=0)
+    claims = 0
+    for line in lessons(Regions(result._contents), 20)[-1].lines:
+        chosen = best == int(re.match(r"x(\d+)", line)[1])
+        assert float(re.search(r"([\d.]+)%", line)[1]) == pytest.approx(100 * chosen.mean(), abs=1)
+        for word, name, side, limit in re.findall(r"(always|never) with (\w) (below|above) (-?[\d.]+)", line):
+            there = grid[name] < float(limit) if side == "below" else grid[name] > float(limit)
+            assert set(chosen[there].tolist()) == {word == "always"}
+            claims += 1
+    assert claims
+    first_terms = [solution.f[0] for solution in result.solutions]
+    assert first_terms == sorted(first_terms, reverse=True)
+
+
+@pytest.mark.parametrize(("sides", "turn", "height"), [(8, 0.1, 0.2), (5, 0.7, 0.5), (12, 0.3, 0.25), (7, 0, 0.1)])
+def test_shares_where_rounded_rows_meet(sides, turn, height, run, solved):
+    """The part of a pyramid above a height is a similar pyramid."""
+    normals = [
+        (math.cos(turn + 2 * math.pi * k / sides), math.sin(turn + 2 * math.pi * k / sides)) for k in range(sides)
+    ]
+    pyramid = {"Q": [[-u, -v, -1] for u, v in normals] + [[0, 0, 1]], "d": [-u - 2 * v - 1 for u, v in normals] + [0]}
+    solved(choice_model("m.json", [[1, 1, 0, 0], [1, 1, -1, height]], pyramid))
+    rows = csv.DictReader(io.StringIO(run("show", "out.json", "--csv").stdout))
+    top = (1 - height) ** 3
+    assert {row["label"]: float(row["share"]) for row in rows} == pytest.approx({"x0": 1 - top, "x1": top})
+
+
+def test_show_lists_all_plans(run):
+    path = with_variables([{"=size": k + 2} for k in range(50)])
+    assert len(re.findall(r"=size \d+ ", run("show", path).stdout)) == 50
+    lines = run("show", path, "--csv").stdout.splitlines()
+    assert lines[:2] == ["solution,label,fuel,rest,share,price_from,price_to", "0,'=size 2,50,0,0.02,0,1"]
+    assert len(lines) == 51
+
+
+def test_released_file_gets_labels():
+    solutions = paramip.Result.load(ROOT / "tests/data/version-1.result.json").solutions
+    assert len({solution.label for solution in solutions}) == len(solutions)
+    assert all(any(name in solution.label for name in solution.x) for solution in solutions)
+
+
+def test_remarks_on_several_objectives(run, solved):
+    model = choice_model("m.json", [[1, 4], [4, 1], [3, 3]], "weights")
+    assert "not for the whole Pareto front" in run("solve", model).stdout
+    assert "did not finish" in run("show", write("r.json", json.dumps(solved(model) | {"undominated": False}))).stdout
+    write("m.json", Path("m.json").read_text().replace("Binary", "UnitInterval"))
+    assert "Pareto" not in run("solve", "m.json").stdout
+
+
+def test_compressed_result(run, solved):
+    plain = solved(write("m.yaml", FREIGHT))
+    run("solve", "m.yaml", "-o", "r.json.gz")
+    assert json.loads(gzip.decompress(Path("r.json.gz").read_bytes()))["solutions"] == plain["solutions"]
+    run("verify", "m.yaml", "r.json.gz")
+    run("solve", "m.yaml", "--resume", "r.json.gz", "-o", "r.json.gz")
+    assert "rail" in run("query", "r.json.gz", "--at", 3).stdout
+    assert "1 passed" in run("batch", ".").stdout
+    Path("other.json.gz").write_bytes(gzip.compress(b'{"parameters": "weights", "model": {}}'))
+    assert "would overwrite a model" in run("solve", "m.yaml", "-o", "other.json.gz", exit=2).stderr
+
+
+@pytest.mark.parametrize("damage", [{"report": {"units": {"a": 1}}}, {"variables": {"label": {"a": 1}}}, {"report": 1}])
+def test_damaged_descriptions(damage, run, solved):
+    path = write("r.json", json.dumps(solved(write("m.yaml", FREIGHT)) | damage))
+    assert "damaged" in run("show", path, exit=2).stderr
