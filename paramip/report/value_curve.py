@@ -31,9 +31,7 @@ def draw_value_curve(axes: Any, section: Section, paint: Paint) -> Array:
     _bands(axes, paint, order, ends, axis)
     axes.plot(x, values, color=INK, linewidth=1.8, label="value of the best plan")
     if np.nanmax(np.abs(bounds - values), initial=0) > 0:
-        axes.fill_between(
-            x, values, bounds, color="#2b6cb0", alpha=0.4, linewidth=0, label="the optimum lies in this band"
-        )
+        axes.fill_between(x, values, bounds, color=INK, alpha=0.3, linewidth=0, label="the optimum lies in this band")
     breaks = slice(1, -1, 2) if width else slice(1)
     if len(x[breaks]):
         axes.plot(

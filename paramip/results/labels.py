@@ -43,10 +43,11 @@ def labels_of(ids: Sequence[int], asked: list[Group], found: list[Group], measur
     return [f"{label} #{id}" if uses[label] > 1 else label for id, label in zip(ids, labels)]
 
 
-def rank(group: Group) -> tuple[bool, bool, bool, int, int]:
-    """Top-level decisions first, and of those the one that tells most solutions apart."""
+def rank(group: Group) -> tuple[int, ...]:
+    """Top-level decisions first, and of those the one that tells most solutions apart, and says most about them."""
     kinds = _kinds(group.values, _DIGITS[0])
-    return group.is_total, group.depth > 1, not group.is_integer, -kinds, len(group.members)
+    said = min(int(group.varies.sum()), _AMOUNTS)
+    return group.is_total, group.depth > 1, not group.is_integer, -kinds, not group.title, -said, len(group.members)
 
 
 def _kinds(values: np.ndarray, digits: int) -> int:

@@ -54,10 +54,14 @@ def parameter_headings(contents: Contents, units: bool = True) -> list[str]:
     """A default name says nothing, so that parameter is called after the term that it multiplies."""
     names = contents.parameters.names
     headings = [
-        f"weight of {term}" if re.fullmatch(r"lambda\d+", name) and term not in ("0", f"per_{name}") else name
+        f"weight of {term}" if re.fullmatch(r"lambda\d+", name) and _is_telling(term, name) else name
         for name, term in zip(names, term_names(contents))
     ]
     return [with_unit(heading, unit_of(contents, name) if units else "") for heading, name in zip(headings, names)]
+
+
+def _is_telling(term: str, parameter: str) -> bool:
+    return term not in ("0", f"per_{parameter}") and not _EXPRESSION.search(term)
 
 
 def measures(contents: Contents) -> list[Measure]:

@@ -72,6 +72,11 @@ def test_decisions_name_a_plan_rather_than_flows():
     assert labels(xs) == ["size: gas 40, wind 120", "size: gas 90"]
 
 
+def test_of_two_components_the_one_that_says_more():
+    xs = [{"store[a]": k + 0.5, "size[gas]": 90 - k, "size[wind]": 10 + k} for k in range(2)]
+    assert labels(xs) == ["size: gas 90, wind 10", "size: gas 89, wind 11"]
+
+
 def test_hourly_flows_are_added_up():
     xs = [hourly(gas=2.5, coal=0.5), hourly(gas=1.5, coal=1.5)]
     assert labels(xs) == ["total flow: coal 50, gas 250", "total flow: coal 150, gas 150"]
