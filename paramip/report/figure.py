@@ -22,6 +22,7 @@ from paramip.report.value_curve import draw_value_curve
 from paramip.results.lookup import Array
 from paramip.results.wording import guarantee_sentence, remarks
 
+DPI = 130
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -31,13 +32,15 @@ class Drawing(NamedTuple):
     frame: list[float]  # the main panel's left, bottom, right and top, in the same fractions
 
 
-def draw(section: Section, kind: str, in_report: bool = False, colouring: Colouring | None = None) -> Drawing:
+def draw(
+    section: Section, kind: str, in_report: bool = False, colouring: Colouring | None = None, dpi: float = DPI
+) -> Drawing:
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
         figure = Figure(layout="constrained")
         axes, projection = _compose(figure, section, colouring, in_report)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=130, metadata=_UNDATED.get(kind))
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
         to_figure = (axes.transData + figure.transFigure.inverted()).get_affine().get_matrix()[: len(projection)]
     if kind != "svg" and any("missing from font" in str(warning.message) for warning in caught or ()):
         Place().warn("the font lacks some letters of your names", "write .svg or .html, which use the viewer's fonts")

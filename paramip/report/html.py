@@ -15,7 +15,7 @@ from paramip.base.numerals import tidy
 from paramip.report import fragments
 from paramip.report.colouring import Colouring
 from paramip.report.components import components, stored
-from paramip.report.figure import Drawing, draw
+from paramip.report.figure import DPI, Drawing, draw
 from paramip.report.section import Section
 from paramip.report.sliders import sliders
 from paramip.report.style import label
@@ -33,8 +33,10 @@ _ROWS, _LESSONS, _QUANTITIES = 30, 12, 40
 def report(section: Section, colouring: Colouring | None = None) -> str:
     contents, regions, folder = section.contents, Regions(section.contents), Path(__file__).parent
     drawing, kind = draw(section, "svg", True, colouring), "svg+xml"
-    if len(drawing.data) > _PICTURE * 3 / 4:
-        drawing, kind = draw(section, "png", True, colouring), "png"
+    dpi = DPI
+    while len(drawing.data) > _PICTURE * 3 / 4:  # base64 adds a third
+        drawing, kind = draw(section, "png", True, colouring, dpi), "png"
+        dpi = dpi * 2 // 3
     parts = {
         "title": fragments.text(contents.name),
         "guarantee": fragments.guarantee(contents),

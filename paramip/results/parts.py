@@ -95,8 +95,8 @@ class Choice:
     bound: float | None
     f: list[float]
     x: dict[str, float]
-    label: str = ""
-    quantities: dict[str, float] = field(default_factory=dict)
+    label: str = field(default="", compare=False)  # these two only describe the rest
+    quantities: dict[str, float] = field(default_factory=dict, compare=False)
 
     @staticmethod
     def of(best: Solution, value: float, bound: float | None) -> Choice:
