@@ -13,7 +13,7 @@ from benchmarks import field, parts, reading, splitting
 from paramip.problem.options import usable_cores
 
 TABLES = (
-    *(field.field, field.anytime, field.year, field.gurobi, field.cluster, field.levers),
+    *(field.field, field.anytime, field.year, field.gurobi, field.cluster, field.deciding, field.levers),
     *(parts.mips, parts.lps, parts.jobs, parts.growth, parts.commands, parts.smallest),
     *(reading.reading, splitting.splitting),
 )

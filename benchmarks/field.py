@@ -6,10 +6,12 @@ import statistics
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks import models
 from benchmarks.measure import agree, measure
 from benchmarks.tables import Table, in_turn, ratio, reference, seconds
-from paramip.readers.model_file.reading import declared_options
+from paramip.readers.model_file.reading import declared_options, read_problem
 
 _PATIENCE = 200  # seconds, after which the plain loop is stopped
 _HARDEST = "commit-01-27"
@@ -129,3 +131,22 @@ def levers(folder: Path) -> Table:
         on, off = in_turn(*(lambda off=off, path=path: measure("paramip", path, 1, off) for off in ("", lever)))
         names = ", ".join(f"`{name}`" for name in lever.split(","))
         yield names, path.stem, seconds(on), seconds(off), f"{off['seconds'] / on['seconds']:.1f}×"
+
+
+def deciding(folder: Path) -> Table:
+    yield "model", "decided", "ε", "seconds", "factor", "best possible", "for the centre", "MB"
+    cases = [
+        (models.facility_location(folder, 10, 30), ["open"], 0),
+        (models.facility_location(folder, 15, 50), ["open"], 0),
+    ]
+    for path in _public("expand-0-4"):
+        model = read_problem(path).model
+        lengths = np.diff(model.feasible.matrix.starts)  # its columns have no names, but a capacity limits every hour
+        cases.append((path, [model.column_names[column] for column in np.flatnonzero(lengths > 50)], 0.01))
+    for path, names, eps in cases:
+        run = measure("paramip", path, 1, decide=names, eps=eps)
+        decision, decided = run["decision"], "`open`" if len(names) == 1 else f"{len(names)} capacities"
+        factors = (
+            f"{factor:.5g}" for factor in (run["factor"], decision["best_possible"], decision["for_centre"]["worst"])
+        )
+        yield path.stem, decided, eps, seconds(run), *factors, f"{run['megabytes']:.0f}"

@@ -59,6 +59,7 @@ def _paramip(model: str, options: dict[str, Any], scratch: Path) -> dict[str, An
             "corners": [[*v.point, 1] for v in contents.vertices] + [[*ray.point, 0] for ray in contents.rays],
             "sign": 1 if contents.sense == "min" else -1,
             "smallest": contents.details.get("smallest"),
+            "decision": contents.details.get("decision"),
             "factor": result.certified_factor,
         }
     )

@@ -74,7 +74,7 @@ def unbounded(
     parameter = _parameter(image, generator, lambda w: sum(map(mul, w, direction.f)) if direction else 0)
     place = assignment(parameters.names, parameter)
     if everywhere:
-        message = f"the model is unbounded at every λ, such as {place}\n  fix: add the missing bounds"
+        message = f"the model is unbounded at all parameter values, such as {place}\n  fix: add the missing bounds"
     else:
         message = (
             f"the model is unbounded at {place}"

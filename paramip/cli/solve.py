@@ -56,6 +56,7 @@ def command(model: str, output: str | None, **flags: Any) -> None:
         if target.suffix.lower() in PICTURE_ENDINGS:
             raise Place(str(target)).error("`solve` writes JSON", "draw that result with `paramip plot`")
         check_output(output or str(target))
+    data_stream = None if target else terminal.claim_stdout()
     with on_signal(lambda name: os._exit(EXIT_CODES[name])), terminal.user_code():
         problem = read_problem(source)
     options, stop = chosen_options(problem.options, flags, as_flags=True), Stop()
@@ -74,7 +75,7 @@ def command(model: str, output: str | None, **flags: Any) -> None:
                 contents, failure = run.contents("solver_failure"), error
         is_written = checkpoints.save(contents)
         if not target:
-            terminal.emit(json_lines(contents.document()))
+            terminal.emit(json_lines(contents.document()), data_stream)
         elif not is_written:
             Place(str(target)).warn("this run found no solution, so the earlier result is kept as it was")
         if not options.quiet:

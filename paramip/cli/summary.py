@@ -8,6 +8,7 @@ from typing import TextIO
 
 from paramip.cli import terminal
 from paramip.results.contents import Contents
+from paramip.results.decision import decision_lines
 from paramip.results.lessons import lessons
 from paramip.results.numbers import clipped
 from paramip.results.overview import overview
@@ -17,7 +18,8 @@ from paramip.results.wording import count, findings, guarantee_sentence, remarks
 _ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 72
 _ALL_LESSONS = 40
 _ADVICE = {
-    "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1."
+    "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1.",
+    "decide": " Bound the parameters or allow a larger --eps; where the optimum can be 0, use --abs-eps.",
 }
 
 
@@ -38,7 +40,7 @@ def print_guarantee(contents: Contents, stream: TextIO) -> None:
     for line in findings(contents):
         terminal.say(line, stream)
     terminal.say(guarantee_sentence(contents), stream)
-    for line in remarks(contents):
+    for line in (*remarks(contents), *decision_lines(contents)):
         terminal.say(line, stream)
 
 

@@ -29,16 +29,24 @@ def reserve_stdout() -> None:
         _former_stdout = divert_stdout()
 
 
+def claim_stdout() -> TextIO:
+    """Standard output, for our own data alone. A solver's interface prints even while its objects are collected."""
+    stream = sys.stdout
+    sys.stdout = _former_stdout or stream
+    return stream
+
+
 def user_code() -> contextlib.AbstractContextManager[object]:
     """While a model runs, what it prints goes to standard error."""
     return contextlib.redirect_stdout(_former_stdout or sys.stderr)
 
 
-def emit(chunks: Iterable[str]) -> None:
+def emit(chunks: Iterable[str], stream: TextIO | None = None) -> None:
     """Data for standard output, as it is."""
+    stream = stream or sys.stdout
     try:
-        sys.stdout.writelines(chunks)
-        sys.stdout.flush()
+        stream.writelines(chunks)
+        stream.flush()
     except BrokenPipeError:
         os._exit(141)
     except OSError as error:

@@ -11,6 +11,7 @@ from paramip.errors import Place, quoted, suggestion
 from paramip.readers.names import matcher
 from paramip.readers.syntax.expressions import summed
 from paramip.results.contents import Contents
+from paramip.results.decision import decision_of, is_additive, losses
 from paramip.results.lookup import Array, Lookup
 from paramip.results.measures import measures, unit_of, with_unit
 from paramip.results.variables import differs
@@ -65,4 +66,12 @@ def _value(contents: Contents) -> Colouring:
     return Colouring(value_heading(contents), at=lambda points: lookup.best(points)[1])
 
 
-FUNCTIONS: dict[str, Callable[[Contents], Colouring]] = {"value": _value}
+def loss_colouring(contents: Contents) -> Colouring:
+    decision, lookup = decision_of(contents), Lookup(contents)
+    if decision is None:
+        raise Place(key="color").error("this result has no decision, and so no loss", "solve with --decide")
+    unit = unit_of(contents, "value") if is_additive(decision) else "%"
+    return Colouring(with_unit("loss against hindsight", unit), at=lambda points: losses(contents, lookup, points))
+
+
+FUNCTIONS: dict[str, Callable[[Contents], Colouring]] = {"value": _value, "loss": loss_colouring}

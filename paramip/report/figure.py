@@ -12,13 +12,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from paramip.errors import Place
-from paramip.report.colouring import Colouring
+from paramip.report.colouring import Colouring, loss_colouring
 from paramip.report.front import draw_front
+from paramip.report.loss_curve import draw_loss_curve
 from paramip.report.paint import Paint
 from paramip.report.region_map import draw_region_map
 from paramip.report.section import Section
 from paramip.report.style import FILLS, MUTED, SETTINGS, label
 from paramip.report.value_curve import draw_value_curve
+from paramip.results.decision import decision_lines, decision_of
 from paramip.results.lookup import Array
 from paramip.results.wording import guarantee_sentence, remarks
 
@@ -60,16 +62,18 @@ def new_figure(section: Section, colouring: Colouring | None) -> Any:
 def draw_on(axes: Any, section: Section, colouring: Colouring | None) -> Any:
     settings: Any = SETTINGS
     with matplotlib.rc_context(settings):
-        _main_panel(axes, section, Paint(section, colouring))
+        _main_panel(axes, section, _paint(section, colouring))
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
         text.set(parse_math=False, usetex=False)
     return axes
 
 
 def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
-    contents, paint = section.contents, Paint(section, colouring)
-    has_front = contents.multi_objective
-    rows, columns = (1 + has_front, 1) if in_report else (1, 1 + has_front)  # the report's column is narrow
+    contents, paint = section.contents, _paint(section, colouring)
+    has_loss_curve = section.dimension < 2 and decision_of(contents) is not None
+    draw_second = draw_loss_curve if has_loss_curve else draw_front if contents.multi_objective else None
+    panels = 2 if draw_second else 1
+    rows, columns = (panels, 1) if in_report else (1, panels)  # the report's column is narrow
     height = 6.2 if section.dimension == 2 or len(section.regions) > len(FILLS) else 5
     figure.set_size_inches(
         7 + max(paint.legend_inches, 2.6) + 6 * (columns - 1), height + 0.6 * bool(paint.colouring) + 4 * (rows - 1)
@@ -77,12 +81,21 @@ def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_r
     ratios = {"height_ratios": [3, 2][:rows], "width_ratios": [4, 3][:columns]}
     axes, *others = figure.subplots(rows, columns, squeeze=False, gridspec_kw=ratios).flat
     projection = _main_panel(axes, section, paint)
-    if has_front:
-        draw_front(others[0], section)
+    if draw_second:
+        draw_second(others[0], section)
     if not in_report:
-        sentence = label(" ".join([guarantee_sentence(contents), *remarks(contents)]), 500)
+        sentence = label(
+            " ".join([*decision_lines(contents)[:1], guarantee_sentence(contents), *remarks(contents)]), 500
+        )
         figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 50 + 60 * columns), size=11)
     return axes, projection
+
+
+def _paint(section: Section, colouring: Colouring | None) -> Paint:
+    """The map of a decision shows its loss, unless something else is asked for."""
+    if colouring is None and section.dimension == 2 and decision_of(section.contents):
+        colouring = loss_colouring(section.contents)
+    return Paint(section, colouring)
 
 
 def _main_panel(axes: Any, section: Section, paint: Paint) -> Array:

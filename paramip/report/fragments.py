@@ -6,6 +6,7 @@ import html
 
 from paramip.errors import printable
 from paramip.results.contents import Contents
+from paramip.results.decision import decision_lines
 from paramip.results.lessons import lessons
 from paramip.results.numbers import clipped
 from paramip.results.overview import overview
@@ -21,7 +22,8 @@ def text(words: str, most: int = 200) -> str:
 
 
 def guarantee(contents: Contents) -> str:
-    return " ".join(text(sentence, 1000) for sentence in [guarantee_sentence(contents), *remarks(contents)])
+    sentences = [guarantee_sentence(contents), *remarks(contents), *decision_lines(contents)]
+    return " ".join(text(sentence.strip(), 1000) for sentence in sentences)
 
 
 def learned(regions: Regions, most: int, tag: str) -> str:

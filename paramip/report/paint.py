@@ -19,6 +19,8 @@ from paramip.results.lookup import Array
 _LEGEND_LINES = 30
 _OF_MANY = 12  # plans in the legend, where most of them cannot be
 
+_SAMPLES = 4000  # points at which the range of a function is looked for
+
 
 class Paint:
     """Everything is by position in the section's list of regions."""
@@ -38,7 +40,11 @@ class Paint:
             return
         if colouring.at:
             values = colouring.at(np.array([region.corners.mean(axis=0) for region in section.regions]))
-            self._levels = np.concatenate((values, colouring.at(section.points)))
+            # A loss is least inside a region, not at its corners.
+            random = np.random.default_rng(0)
+            count = max(1, _SAMPLES // len(positions))
+            inside = [random.dirichlet([0.4] * len(r.corners), count) @ r.corners for r in section.regions]
+            self._levels = np.concatenate((values, colouring.at(np.concatenate((section.points, *inside)))))
         else:
             assert colouring.of_plans is not None
             self._levels = values = colouring.of_plans[positions]

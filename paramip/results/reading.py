@@ -12,6 +12,7 @@ from paramip.base.numerals import exact
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import FORMAT, FORMAT_VERSION, Contents
+from paramip.results.decision import fault_in
 from paramip.results.parts import KEYS, Corner, Solution
 
 _OWN_KEYS = ("format", "format_version", "status", "sense", "parameters", "objective", "guarantee", "solutions")
@@ -74,6 +75,8 @@ class Checker:
             if key in document:
                 self._get(document, key, dict)
         self._check_descriptions(document)
+        if "decision" in document and (fault := fault_in(document["decision"], p)):
+            raise self._error(f"decision.{fault}", "what --decide writes there")
         solutions = [self._solution(s, at, p) for at, s in enumerate(self._get(document, "solutions", list))]
         image = self._get(document, "lower_image", dict)
         vertices, rays, lines = (self._corners(image, kind, p) for kind in KEYS)

@@ -12,6 +12,7 @@ _STOPS = {
     "time_limit": "at the time limit",
     "max_solutions": "at the limit on solutions",
     "best_of": "at the limit on solutions",
+    "decide": "with no decision proven best",
     "solver_failure": "by a solver failure",
     "checkpoint": "while still running",
     "SIGINT": "by Ctrl-C",
@@ -27,6 +28,10 @@ def rounded_up(number: float, digits: int = 3, rounding: str = ROUND_CEILING) ->
     """Rounded away from what it promises, so that the text claims no more than the number."""
     rounded = Context(prec=digits, rounding=rounding).plus(Decimal(f"{number:.11g}"))
     return f"{float(rounded):.{max(digits, 6)}g}"
+
+
+def rounded_down(number: float) -> str:
+    return rounded_up(number, rounding=ROUND_FLOOR)
 
 
 def factor_text(factor: float) -> str:

@@ -13,6 +13,7 @@ from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
 from paramip.results.wording import closeness, count, everywhere
+from paramip.verification.decision import check_decision
 from paramip.verification.rebuilding import check_by_rebuilding
 from paramip.verification.verify import verify
 
@@ -47,6 +48,7 @@ def check(problem: ParametricProblem, contents: Contents, solver: str | None) ->
         lines = [f"Verified {checked}: the best solution is {proven}{factor} {everywhere(contents)}."]
     else:
         lines = [f"Verified {checked}: the result's claims hold, but they amount to no single factor."]
+    lines += check_decision(problem, contents, verdict)
     if builds:
         lines.append(
             f"Built again at {count(builds, 'corner')}, the model is the one that was solved. "

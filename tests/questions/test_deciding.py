@@ -6,6 +6,7 @@ from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 import paramip
 from paramip.base.stopping import Stopped
 from paramip.questions.deciding import rounds
+from paramip.report.colouring import loss_colouring
 from tests import truth
 from tests.support import INSTANCES, ROOT, write
 
@@ -66,6 +68,32 @@ def test_boiler(solved, run):
     assert result["guarantee"]["certified_factor"] == pytest.approx(2100 / 2000) == decision["best_possible"]
     assert decision["for_centre"]["worst"] in (pytest.approx(10000 / 6000), pytest.approx(6000 / 2000))
     run("verify", BOILER, "out.json")
+    shown = run("show", "out.json").stdout
+    assert (
+        "Decide now: buy_dual_fuel = 1.\n  It loses at most 5% against hindsight, and does worst at gas_price=10."
+        in shown
+    )
+    assert "Every decision loses at least 5% somewhere." in shown
+    assert "the centre of the range (gas_price=50) would give" in shown
+
+
+def test_picture_shows_the_loss(solved, run):
+    solved(BOILER, "--decide", "buy_*")
+    contents, prices = paramip.Result.load("out.json")._contents, [10, 30, 50, 90]
+    expected = [100 * 100 / (1000 + 100 * min(price, 50)) for price in prices]
+    assert loss_colouring(contents).at(np.array(prices)[:, None]) == pytest.approx(expected)
+    for name in ("loss.svg", "loss.html"):
+        run("plot", "out.json", "-o", name)
+    assert "loss against hindsight (%)" in Path("loss.svg").read_text()
+    assert "Decide now: buy_dual_fuel = 1" in Path("loss.html").read_text()
+
+
+@pytest.mark.parametrize("key", ["x", "worst", "worst_at", "best_possible", "proven", "hindsight", "for_centre"])
+def test_damaged_decision_is_named(key, solved, run):
+    result = solved(BOILER, "--decide", "buy_*")
+    result["decision"][key] = "?"
+    Path("out.json").write_text(json.dumps(result))
+    assert f"decision.{key}" in run("show", "out.json", exit=2).stderr
 
 
 @pytest.mark.parametrize("sense", ["min", "max"])

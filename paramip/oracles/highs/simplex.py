@@ -16,9 +16,10 @@ from paramip.oracles.highs.highs_api import Callback, Status
 PRIMAL, DUAL, COLD = "primal", "dual", "cold"
 _SETTINGS = {
     PRIMAL: {"simplex_strategy": 4},
-    # Devex: exact edge weights would have to be computed afresh for each basis that is handed in.
+    # Devex: exact edge weights would have to be computed afresh for each basis that is handed in, and from a cold
+    # start they save no time either.
     DUAL: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1},
-    COLD: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1},
+    COLD: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1},
 }
 # The work in microseconds, fitted to LPs with 1e3 to 3e5 entries. Each pair is a fixed part and a rate.
 _RUN = {PRIMAL: (50, 1 / 20), DUAL: (50, 1 / 20), COLD: (50, 1)}  # for each row, column and entry

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paramip.algorithm.agenda import WorstFirst, relative_gap
+from paramip.algorithm.agenda import WorstFirst, gap_of, relative_gap
 from paramip.algorithm.candidate import Image, needed_solutions
 from paramip.algorithm.certificate import location
 from paramip.algorithm.goal import Weights
@@ -27,6 +27,7 @@ from paramip.questions.solving import resume, start
 from paramip.readers.decided import decided_columns
 
 _FINEST = 1e-6  # of the value: a continuous decision approaches the best one without ever quite reaching it
+_DRAWN = 0.05  # of the worst loss: by how much its picture may understate the loss
 _COARSE = 0.5  # the ε of a first look at the whole model, which finds where its optimum is negative
 
 
@@ -74,6 +75,21 @@ class _Rounds:
             elif not self._is_closed():
                 break
         yield self._final()
+        if self._survey_hindsight():
+            yield self._final()
+
+    def _survey_hindsight(self) -> bool:
+        """Unrestricted solutions for all of Λ, good enough to draw the decision's loss."""
+        assert self._best is not None
+        asked, error = (
+            self._goal.guarantee,
+            min(self._best.loss * _DRAWN, math.inf if self._appraiser.is_additive else _COARSE),
+        )
+        if not 0 < error < math.inf:
+            return False
+        eps, abs_eps = (0, max(error, asked.abs_eps)) if self._appraiser.is_additive else (max(error, asked.eps), 0)
+        goal = self._goal.aimed_at(replace(asked, eps=eps, abs_eps=abs_eps))
+        return refine(self._setting.search, self._whole, goal, WorstFirst(gap_of(goal.guarantee)))
 
     def _appraise(self, plans: list[Floats]) -> Generator[State, None, Appraisal]:
         rough = self._appraiser.as_it_stands(plans)
@@ -170,7 +186,9 @@ class _Rounds:
         if self._at_centre is not None:
             centre = [tidy(weight / self._centre[-1]) for weight in self._centre[:-1]]
             described["for_centre"] = {"lambda": centre, **self._summary(self._at_centre)}
-        return described
+        bests = map(self._evidence.best_known, (self._centre, *self._witnesses))
+        hindsight = dict.fromkeys((*self._whole.solutions.values(), *bests))
+        return described | {"hindsight": [[tidy(self._goal.sign * v) for v in one.found.f] for one in hindsight]}
 
     def _summary(self, appraisal: Appraisal) -> dict[str, Any]:
         used, worst = appraisal.decision.nonzero()[0], appraisal.worst_first[0]

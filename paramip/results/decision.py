@@ -1,0 +1,115 @@
+"""A result's `decision`: checked as it is read, in words, and as a loss at any λ."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from paramip.base.numerals import assignment, short
+from paramip.results.contents import Contents
+from paramip.results.lookup import Array, Lookup
+from paramip.results.wording import rounded_down, rounded_up
+
+_SHOWN = 12  # of a decision's variables
+
+
+def decision_of(contents: Contents) -> dict[str, Any] | None:
+    return contents.details.get("decision") if contents.solutions else None
+
+
+def is_additive(decision: Mapping[str, Any]) -> bool:
+    return decision.get("loss") == "additive"
+
+
+def decision_lines(contents: Contents) -> list[str]:
+    decision = decision_of(contents)
+    if decision is None:
+        return []
+    least, usual = decision["best_possible"], decision.get("for_centre")
+    lines = [f"Decide now: {_choice(decision['x'])}.", f"  {_worst_case(contents, decision, decision)}"]
+    if least is None or (least == 0 and not is_additive(decision)):
+        lines.append("  No decision has a worst loss that can be bounded.")
+    else:
+        so_far = "" if decision["proven"] else " A better one than this may exist."
+        lines.append(f"  Every decision loses at least {_loss(least, decision, is_least=True)} somewhere.{so_far}")
+    if usual:
+        centre = assignment(contents.parameters.names, usual["lambda"], 4)
+        if usual["x"] == decision["x"]:
+            return [*lines, f"Deciding for the centre of the range ({centre}) gives the same."]
+        lines.append(f"Deciding for the centre of the range ({centre}) would give: {_choice(usual['x'])}.")
+        lines.append(f"  {_worst_case(contents, usual, decision)}")
+    return lines
+
+
+def losses(contents: Contents, lookup: Lookup, points: Array) -> Array:
+    """Against the best plan that hindsight is known to offer: in percent, unless the loss is additive."""
+    decision, sign = contents.details["decision"], 1 if contents.sense == "min" else -1
+    values, hindsight = sign * lookup.best(points)[1], sign * np.array(decision["hindsight"], float)
+    best = np.minimum(values, (points @ hindsight[:, :-1].T + hindsight[:, -1]).min(axis=1))
+    if is_additive(decision):
+        return values - best
+    return 100 * np.divide(values - best, np.abs(best), out=np.where(values == best, 0, np.nan), where=best != 0)
+
+
+def fault_in(decision: Any, parameters: int) -> str | None:
+    """The first key that is not as the format has it."""
+    if fault := _fault_in_choice(decision, parameters):
+        return fault
+    hindsight, usual = decision.get("hindsight"), decision.get("for_centre")
+    checks = {
+        "best_possible": "best_possible" in decision and _is_number(decision["best_possible"] or 0),
+        "proven": isinstance(decision.get("proven"), bool),
+        "hindsight": isinstance(hindsight, list)
+        and hindsight
+        and all(_is_vector(f, parameters + 1) for f in hindsight),
+        "for_centre": usual is None
+        or (not _fault_in_choice(usual, parameters) and _is_vector(usual.get("lambda"), parameters)),
+    }
+    return next((key for key, is_right in checks.items() if not is_right), None)
+
+
+def _fault_in_choice(choice: Any, parameters: int) -> str | None:
+    if (
+        not isinstance(choice, dict)
+        or not isinstance(x := choice.get("x"), dict)
+        or not all(map(_is_number, x.values()))
+    ):
+        return "x"
+    if "worst" not in choice or not _is_number(choice["worst"] or 0):
+        return "worst"
+    place = choice.get("worst_at")
+    is_placed = isinstance(place, dict) and _is_vector(place.get("lambda", place.get("direction")), parameters)
+    return None if is_placed else "worst_at"
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+def _is_vector(value: Any, length: int) -> bool:
+    return isinstance(value, list) and len(value) == length and all(map(_is_number, value))
+
+
+def _choice(x: Mapping[str, float]) -> str:
+    if not x:
+        return "all of these variables at 0"
+    shown = ", ".join(f"{name} = {short(value)}" for name, value in list(x.items())[:_SHOWN])
+    return shown + (f" and {len(x) - _SHOWN:,} more" if len(x) > _SHOWN else "")
+
+
+def _worst_case(contents: Contents, choice: Mapping[str, Any], decision: Mapping[str, Any]) -> str:
+    kind = "lambda" if "lambda" in choice["worst_at"] else "direction"
+    point = choice["worst_at"][kind]
+    place = f"{'at' if kind == 'lambda' else 'far along'} {assignment(contents.parameters.names, point, 6)}"
+    if choice["worst"] is None:
+        return f"No limit is proven on what it loses {place}."
+    if choice["worst"] == (0 if is_additive(decision) else 1):
+        return "It loses nothing anywhere."
+    return f"It loses at most {_loss(choice['worst'], decision)} against hindsight, and does worst {place}."
+
+
+def _loss(stated: float, decision: Mapping[str, Any], is_least: bool = False) -> str:
+    words = rounded_down if is_least else rounded_up
+    return words(stated) if is_additive(decision) else f"{words(100 * abs(stated - 1))}%"
