@@ -46,37 +46,38 @@ def many_budgets(items: int, rows: int) -> pyo.ConcreteModel:
 
 
 def dispatch(hours: int) -> pyo.ConcreteModel:
-    """Eight plants that each turn fuel into power, wind, and a battery: 20 variables an hour."""
+    """Five plants that each turn fuel into power and CO2, wind, sun and a battery: 20 variables an hour."""
     draw, model = random.Random(1), pyo.ConcreteModel()
     model.gas, model.carbon = pyo.Param(initialize=30, mutable=True), pyo.Param(initialize=80, mutable=True)
     # The fuel's price, its tonnes of CO2 for each MWh, the plant's efficiency, and its size in MW.
-    plants = [(model.gas, 0.2, efficiency, 450) for efficiency in (0.58, 0.5, 0.41, 0.34)]
-    plants += [(11, 0.34, 0.44, 500), (11, 0.34, 0.37, 400), (5, 0.4, 0.35, 500), (38, 0.01, 0.36, 200)]
+    plants = [(model.gas, 0.2, 0.58, 1100), (model.gas, 0.2, 0.38, 800), (11, 0.34, 0.44, 700)]
+    plants += [(5, 0.4, 0.35, 600), (60, 0.27, 0.36, 400)]
     wind, share = [], 0.3
     for _ in range(hours):
         share = min(1, max(0, 0.96 * share + draw.gauss(0.012, 0.06)))
         wind.append(1800 * share)
-    demand = [2100 + 500 * math.sin(t / 24 * math.tau) + 300 * math.cos(t / 8760 * math.tau) for t in range(hours)]
+    day = [math.sin(t / 24 * math.tau) for t in range(hours)]
+    demand = [2100 + 500 * day[t] + 300 * math.cos(t / 8760 * math.tau) for t in range(hours)]
     model.hours, model.plants = pyo.RangeSet(0, hours - 1), pyo.RangeSet(0, len(plants) - 1)
-    model.fuel = pyo.Var(model.plants, model.hours, domain=pyo.NonNegativeReals)
-    model.power = pyo.Var(model.plants, model.hours, bounds=lambda _, plant, t: (0, plants[plant][3]))
+    each = model.plants, model.hours
+    model.fuel, model.co2 = pyo.Var(*each, domain=pyo.NonNegativeReals), pyo.Var(*each, domain=pyo.NonNegativeReals)
+    model.power = pyo.Var(*each, bounds=lambda _, plant, t: (0, plants[plant][3]))
     model.wind = pyo.Var(model.hours, bounds=lambda _, t: (0, wind[t]))
+    model.sun = pyo.Var(model.hours, bounds=lambda _, t: (0, 600 * max(0, day[t])))
     model.charge, model.discharge = pyo.Var(model.hours, bounds=(0, 300)), pyo.Var(model.hours, bounds=(0, 300))
     model.stored = pyo.Var(model.hours, bounds=(0, 1200))
-    model.burns = pyo.Constraint(
-        model.plants, model.hours, rule=lambda m, p, t: m.power[p, t] == plants[p][2] * m.fuel[p, t]
-    )
-    model.balance = pyo.Constraint(
-        model.hours,
-        rule=lambda m, t: sum(m.power[p, t] for p in m.plants) + m.wind[t] + m.discharge[t] - m.charge[t] == demand[t],
-    )
-    model.level = pyo.Constraint(
-        model.hours, rule=lambda m, t: m.stored[t] == m.stored[(t - 1) % hours] + 0.88 * m.charge[t] - m.discharge[t]
-    )
-    model.cost = pyo.Objective(
-        expr=sum(
-            (price + model.carbon * co2) * sum(model.fuel[p, t] for t in model.hours)
-            for p, (price, co2, _, _) in enumerate(plants)
-        )
-    )
+    model.burns = pyo.Constraint(*each, rule=lambda m, p, t: m.power[p, t] == plants[p][2] * m.fuel[p, t])
+    model.emits = pyo.Constraint(*each, rule=lambda m, p, t: m.co2[p, t] == plants[p][1] * m.fuel[p, t])
+
+    @model.Constraint(model.hours)
+    def balance(m: pyo.ConcreteModel, t: int) -> object:
+        supply = sum(m.power[p, t] for p in m.plants) + m.wind[t] + m.sun[t]
+        return supply + m.discharge[t] - m.charge[t] == demand[t]
+
+    @model.Constraint(model.hours)
+    def level(m: pyo.ConcreteModel, t: int) -> object:
+        return m.stored[t] == m.stored[(t - 1) % hours] + 0.88 * m.charge[t] - m.discharge[t]
+
+    costs = (plants[p][0] * model.fuel[p, t] + model.carbon * model.co2[p, t] for p, t in model.fuel)
+    model.cost = pyo.Objective(expr=sum(costs))
     return model
