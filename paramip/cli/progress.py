@@ -32,9 +32,9 @@ class _LiveLine:
             self._due = now + 20 * (time.monotonic() - now)  # counting takes longer as the image grows
         proven = "nothing proven yet" if self._factor is None else f"proven factor {factor_text(self._factor)}"
         parts = (
-            count(self._solutions, "solution"),
-            f"{count(self._left, 'generator')} left",
-            count(self._calls, "oracle call"),
+            count(self._solutions, "plan"),
+            *[f"{count(self._left, 'corner')} left"] * bool(self._solutions),
+            count(self._calls, "call"),
         )
         if self._live is None:
             from rich.live import Live

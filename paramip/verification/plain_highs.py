@@ -1,8 +1,9 @@
-"""HiGHS with none of the speed levers: a new solver, the whole model and a gap of 0 for every query."""
+"""HiGHS with none of the speed levers: a new solver and the whole model for every query."""
 
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -18,6 +19,9 @@ from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, Found, Query
 from paramip.oracles.rewriting.units import Units
 from paramip.problem.linear_model import Floats, LinearModel, Sparse
+
+_LARGE = 50_000  # rows, columns and entries, from which a gap of 0 is not even tried
+_PATIENCE = 3e6  # the work that a smaller MIP gets to close its gap
 
 
 class PlainHighs:
@@ -42,13 +46,38 @@ class PlainHighs:
             costs = outcome
         x = self._feasible.denoised(Sparse.of(highs_api.solution(self._highs)))
         bound = float(costs[x.indices] @ x.values)
+        offset = objectives.offset(weights)
         if self._feasible.integer.any():
-            search = partial(mip.search, options=options, meter=Meter(self._stop))
-            bound, point, _ = WholeSearch(search).solve(Task(self._feasible, costs))
+            bound, point = self._branch(costs, bound, (query.threshold - offset) * scale, options)
             if point is None:
-                raise SolverError("HiGHS calls the model infeasible, though the stored solutions are feasible")
+                return Answer(bound / scale + offset, query.start)
             x = Sparse.of(point)
-        return Answer(bound / scale + objectives.offset(weights), self._units.outward(objectives.found(x)))
+        return Answer(bound / scale + offset, self._units.outward(objectives.found(x)))
+
+    def _branch(
+        self, costs: Floats, relaxed: float, threshold: float, options: Mapping[str, Any]
+    ) -> tuple[float, Floats | None]:
+        """To a gap of 0 where that is quick, and otherwise until the threshold is proven."""
+        search, exact = (
+            WholeSearch(partial(mip.search, options=options, meter=Meter(self._stop))),
+            Task(self._feasible, costs),
+        )
+        is_large = self._feasible.size > _LARGE
+        if threshold == math.inf:
+            tasks = [exact]
+        else:
+            tasks = [exact._replace(nodes=0, work=_PATIENCE)] * (not is_large) + [exact._replace(enough=threshold)]
+        bound, best = relaxed, None
+        for at, task in enumerate(tasks):
+            if bound >= threshold and (at or is_large):
+                break
+            proven, point, _ = search.solve(task)
+            if proven == math.inf:
+                raise SolverError("HiGHS calls the model infeasible, though the stored solutions are feasible")
+            if point is not None and proven >= costs @ point:
+                return proven, point
+            bound, best = max(bound, proven), best if point is None else point
+        return bound, best
 
     def _is_bounded(self, costs: Floats) -> bool:
         self._highs = highs_api.new_highs(self._options)

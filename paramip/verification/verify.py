@@ -106,12 +106,23 @@ class _Verifier:
         best = int(values.argmin())
         value, start = float(values[best]), self._solutions[best]
         length = max(map(abs, weights))
-        answer = self._oracle.ask(Query(tuple(weight / length for weight in weights), start=start))
+        is_own = isinstance(self._oracle, PlainHighs)
+        threshold = self._needed(weights, value, self._tolerance * start.magnitude(weights)) if is_own else math.inf
+        answer = self._oracle.ask(Query(tuple(weight / length for weight in weights), threshold / length, start))
         if answer.found is None:
             raise CheckFailed(f"the model is unbounded at {self._where(weights)}")
         noise = self._tolerance * max(start.magnitude(weights), answer.found.magnitude(weights))
         noise += 1e-14 * float(np.abs(self._images[best]) @ np.abs(weights))
         return _Point(weights, best, value, answer.bound * length, min(value, answer.found.value(weights)), noise)
+
+    def _needed(self, weights: tuple[float, ...], value: float, noise: float) -> float:
+        """The bound that proves all of the result's claims at these weights; inf if only the optimum will do."""
+        claims = self._contents.guarantee
+        pairs = [(claims.get("certified_factor"), 0), (1, claims.get("certified_abs_eps"))]
+        pairs += [(claims["factor"], claims["abs_eps"])] * (self._contents.status != "stopped")
+        bounds = [(value - gap * weights[-1]) / factor for factor, gap in pairs if factor and gap is not None]
+        needed = max(bounds, default=value)
+        return needed - noise / 2 if needed < value - noise else math.inf
 
     def _check_guarantee(self, points: list[_Point]) -> None:
         contents, claims = self._contents, self._contents.guarantee

@@ -72,19 +72,21 @@ def test_vlp_gives_the_published_points(name, reference, solved):
 
 def test_vlp_that_is_infeasible_or_unbounded(reference, run, solved):
     run("solve", reference / "vlp/ex02.vlp", "-o", "-", exit=3)
-    assert "every λ" in run("solve", reference / "vlp/ex04.vlp", "-o", "-", exit=4).stderr
+    assert "all parameter values" in run("solve", reference / "vlp/ex04.vlp", "-o", "-", exit=4).stderr
     # min (x1, x2) with x1 + x2 ≥ 1 is bounded at equal weights only.
     (vertex,) = solved(reference / "vlp/ex03.vlp")["lower_image"]["vertices"]
     assert (vertex["lambda"], vertex["value"]) == ([0.5, 0.5], 0.5)
     run("verify", reference / "vlp/ex03.vlp", "out.json")
 
 
+@pytest.mark.slow
 def test_radiotherapy_plan_solves_to_an_additive_gap(reference, solved):
     result = solved(reference / "vlp/ex07.vlp", "--abs-eps", 0.05)
     assert result["status"] == "approximate"
     assert 0 < result["guarantee"]["certified_abs_eps"] <= 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_radiotherapy_plan_verifies(reference, run, solved):
     solved(reference / "vlp/ex07.vlp", "--abs-eps", 0.05)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import paramip
 from paramip.readers.points import read_points
 from paramip.results.overview import overview
+from paramip.results.regions import Regions
 from tests.readers.test_formats import FILES
 from tests.support import CASES, FREIGHT, ROOT
 
@@ -53,7 +54,7 @@ def test_models(name, seed):
     result = ends_properly(lambda: paramip.solve(paramip.load(name), time_limit=2))
     if result is not None and result.solutions:
         result.save("out.json")
-        assert overview(paramip.Result.load("out.json")._contents, 5, 3).rows
+        assert overview(Regions(paramip.Result.load("out.json")._contents), 5, 3).rows
 
 
 @given(seed=st.integers(0, 2**32))

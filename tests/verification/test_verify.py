@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from pathlib import Path
 from random import Random
 from unittest import mock
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from paramip.verification import corners
 from tests import truth
+from tests.oracles.test_ladder import covering
 from tests.support import CASES, FREIGHT, FREIGHT_IMAGES, choice_model, write
 
 
@@ -149,3 +151,16 @@ def test_many_solutions_with_one_dropped(solved, run):
     assert "150 solutions and 151 generators" in run("verify", model, "out.json").stdout
     solved(choice_model("other.json", [*parabola[:75], [9e4, 9e4], *parabola[76:]], {"Q": [[1]], "d": [0]}))
     assert "fails at lambda1=1:" in run("verify", model, "out.json", exit=1).stderr
+
+
+@pytest.mark.parametrize("limit", ["_LARGE", "_PATIENCE"])
+def test_large_or_hard_mip_is_solved_only_as_far_as_the_claims_need(limit, monkeypatch, solved, run):
+    monkeypatch.setattr(f"paramip.verification.plain_highs.{limit}", 0)
+    program = covering(3)
+    model, result = program.write(), solved(program.write(), "--eps", 0.4)
+    run("verify", model, "out.json")
+    chosen = [solution["f"] for solution in result["solutions"]]
+    assert not truth.holds(program.Q, program.d, chosen, program.images(), 1, factor=1.0001)
+    result["guarantee"]["certified_factor"] = 1.0001
+    Path("out.json").write_text(json.dumps(result))
+    assert "certified_factor" in run("verify", model, "out.json", exit=1).stderr
