@@ -87,7 +87,9 @@ def checked_setting(name: str, value: Any, place: Place) -> tuple[str, Any]:
 
 def _names(value: Any, place: Place) -> tuple[str, ...] | None:
     """Each entry may list several, with commas outside their brackets. A Pyomo component stands for its name."""
-    entries: list[Any] = [getattr(entry, "name", entry) for entry in (value if isinstance(value, list | tuple) else [value])]
+    entries: list[Any] = [
+        getattr(entry, "name", entry) for entry in (value if isinstance(value, list | tuple) else [value])
+    ]
     if not all(isinstance(entry, str) and entry.strip(", ") for entry in entries):
         raise place.error(f"expected names of variables, found {quoted(value)}", "write a name, or one such as 'buy_*'")
     parts = (part for entry in entries for part in re.findall(r"(?:\[[^\]]*\]|\([^)]*\)|[^,])+", entry))

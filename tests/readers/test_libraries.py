@@ -175,3 +175,32 @@ def test_no_library_is_imported_unasked():
     assert not {"pulp", "linopy", "gurobipy", "pypsa", "xarray", "oemof"} & set(sys.modules)
     """
     subprocess.run([sys.executable, write("use.py", code)], check=True)
+
+
+def test_objectives_that_would_be_misread_are_pointed_out():
+    import highspy
+
+    def with_highs(price):
+        model, objective = highspy.Highs(), highspy.HighsLinearObjective()
+        model.addVariable(0, 1, price)
+        objective.weight, objective.coefficients = 1, [-price]
+        model.addLinearObjective(objective)
+        return model
+
+    with pytest.raises(paramip.InputError, match="addLinearObjective"):
+        paramip.Problem.from_builder(with_highs, bounds={"price": (1, 2)})
+
+
+def test_gurobi_models_that_are_freed_or_weighted():
+    gurobipy = pytest.importorskip("gurobipy")
+    try:
+        model = gurobipy.Model()
+    except gurobipy.GurobiError as error:
+        pytest.skip(str(error))
+    model.setObjectiveN(model.addVar(ub=1) + 0, 0, weight=-1)
+    model.setObjectiveN(model.addVar(ub=1) + 0, 1)
+    with pytest.warns(paramip.ParamipWarning, match="'objective1' is negative"):
+        paramip.Problem.from_builder(lambda: model, weights=True)
+    model.dispose()
+    with pytest.raises(paramip.InputError, match="outside `with`"):
+        paramip.Problem.from_builder(lambda: model, weights=True)

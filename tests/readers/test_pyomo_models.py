@@ -286,3 +286,14 @@ def test_params_in_the_objective_and_as_an_infinite_side():
     m.toll, m.cap = pyo.Param([1], initialize=3), pyo.Param(initialize=float("inf"), mutable=True)
     m.loose = pyo.Constraint(expr=m.use["rail"] <= m.use["truck"] + m.cap)
     assert images(solve(m, ["litres", "fixed + toll[1]"])) == [[a, b + 3] for a, b in FREIGHT_IMAGES]
+
+
+def test_typographic_signs_in_a_data_file(solved):
+    code = "m = AbstractModel(); m.I = Set(); m.c = Param(m.I); m.price = Param(); m.x = Var(m.I, bounds=(0, 1))\n"
+    write(
+        "m.py",
+        f"from pyomo.environ import *\n{code}m.o = Objective(rule=lambda m: (m.price + m.c['a–b']) * m.x['a–b'])",
+    )
+    write("m.dat", 'set I := "a–b";\nparam c := "a–b"\u00a0−2.5;\nparam price := 1;\n')
+    model = write("m.yaml", "parameters: {bounds: {price: [0, 1]}}\nmodel: {file: m.py, data: m.dat}")
+    assert images(solved(model)) == [[1, -2.5]]

@@ -15,13 +15,14 @@ from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.objectives import ModelSource, Objective, affine_model
 from paramip.readers.pricing import params
 from paramip.readers.pricing.arguments import arguments_at, keyword_of
+from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula, read_formulas
-from paramip.readers.pricing.homes import homes, not_found, point_out_namesakes
+from paramip.readers.pricing.homes import homes, not_found, point_out_conversions, point_out_namesakes
 from paramip.readers.pricing.probe_points import Point, ProbePoints
 from paramip.readers.pricing.probing import Probe, unrepeatable
 from paramip.readers.pricing.pyomo_split import split_pyomo
 from paramip.readers.pricing.request import Request, Split
-from paramip.readers.pricing.watching import Watch, definition_of
+from paramip.readers.pricing.watching import Watch
 from paramip.readers.python.builders import NO_DEFAULT, Builder, Finished
 from paramip.readers.python.pyomo_source import PyomoSource
 
@@ -60,6 +61,8 @@ class _Finder:
             if formula not in bound + arguments and not (formula.is_implied and formula.target in objective.priced):
                 raise not_found(formula, self._builder, source)
         point_out_namesakes(self._request, self._bindings, arguments, self._builder, source, objective)
+        if self._passed:
+            point_out_conversions(self._request, self._bindings, self._passed, self._points.centre)
         if late := [formula for formula in arguments if formula not in self._passed]:
             self._passed += late
             source, objective = self._rebuilt(self._points.centre, objective)
@@ -110,8 +113,7 @@ class _Finder:
         read = self._watch.read
         if any(map(definition_of, read.values())):
             return [binding.formula for binding in self._bindings]
-        is_unread = read.keys().isdisjoint
-        return [b.formula for b in self._bindings if read and not is_unread(params.readings([b], self._points.centre))]
+        return [b.formula for b in self._bindings if read and not read.keys().isdisjoint(params.keys(b.members))]
 
     def _is_argument(self, formula: Formula, objective: Objective) -> bool:
         if keyword_of(formula) in self._builder.keywords():
@@ -181,8 +183,9 @@ class _Finder:
         changed = next(filter(None, map(probe.difference_at, [*steps, *self._points.tests()])), "the model")
         return place.error(
             f"the value of the Param {' or '.join(quoted(formula.target) for formula in read)} is copied into "
-            f"plain numbers or decides a condition: see {changed}",
-            "use the Param itself there, without value(), float() or `if`; or make it an argument of the builder",
+            f"plain numbers, or decides a condition or a solution that is built on: see {changed}",
+            "use the Param itself there, without value(), float() or `if`; or make it an argument of the builder; "
+            'move what follows a solve under `if __name__ == "__main__":`',
         )
 
     def _failed_at(self, point: Sequence[float], failure: InputError) -> InputError:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Sequence
 
 from paramip.errors import InputError, quoted, suggestion
 from paramip.readers.objectives import ModelSource, Objective
 from paramip.readers.pricing.arguments import keyword_of
+from paramip.readers.pricing.definitions import is_derived
 from paramip.readers.pricing.formulas import Formula
 from paramip.readers.pricing.params import Binding, params_of
 from paramip.readers.pricing.request import WRITTEN, Request
-from paramip.readers.pricing.watching import is_derived
 from paramip.readers.python.builders import Builder
 from paramip.readers.python.pyomo_source import PyomoSource
 
@@ -78,6 +79,21 @@ def point_out_namesakes(
                 f"{quoted(name)} stands in `objective` and in the model too, so it may be counted twice",
                 "name only the model's own objective there",
             )
+
+
+def point_out_conversions(
+    request: Request, bindings: Sequence[Binding], passed: Sequence[Formula], point: Sequence[float]
+) -> None:
+    """Warns where the builder made a Param from the argument of its name, but gave it another value."""
+    for formula, members in bindings:
+        if formula.is_implied and formula in passed:
+            name, argument, held = formula.target, formula.value(0, point), members[0]._value
+            if isinstance(held, int | float) and not math.isclose(held, argument):
+                request.parameters_place.warn(
+                    f"the range of {quoted(name)} is that of the Param, not of the argument: "
+                    f"with {name}={argument:g}, the builder sets the Param to {held:g}",
+                    "to vary the argument, give it and the parameter a name that no Param has",
+                )
 
 
 def _index(index: object) -> str:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import collections
+import functools
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pyomo.core import Param
@@ -12,9 +14,10 @@ from pyomo.core.base.component_namer import index_repr
 
 from paramip.errors import quoted
 from paramip.readers.names import matcher
+from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula
 from paramip.readers.pricing.symbols import Definition, NotAffine, Symbols, Terms
-from paramip.readers.pricing.watching import Key, definition_of, key_of
+from paramip.readers.pricing.watching import Key, keys_of
 
 _FINISHED = (
     "declare it with mutable=True, or let paramip do the building: Problem.from_builder(function, ...) or a model file"
@@ -38,7 +41,8 @@ def local_names(formulas: Iterable[Formula]) -> Callable[[str], bool]:
 
 
 def params_of(model: Any) -> list[Any]:
-    return list(model.component_objects(Param, active=True))
+    """Those of deactivated blocks too, since any expression may use them."""
+    return list(model.component_objects(Param))
 
 
 def bind(model: Any, formulas: Sequence[Formula]) -> list[Binding]:
@@ -53,15 +57,39 @@ def symbols_for(model: Any, bindings: Sequence[Binding], names: Sequence[str], w
         terms = formula.terms(_given(member, formula) if formula.scaled else 0)
         # A factor of exactly 1 leaves a named Expression as it is, which then names the term.
         bound[id(member)] = {at: 1 if c == 1 else c for at, c in terms.items() if c or at >= 0}
-    if was_watched:
-        return Symbols(names, bound, definition_of)
-    definitions = _recovered_definitions(model, bindings, bound, names)
-    return Symbols(names, bound, lambda param: definitions.get(id(param)))
+    recovered = {} if was_watched else _recovered_definitions(model, bindings, bound, names)
+    own = {id(param) for param in params_of(model)}
+    implied = {formula.target: formula for formula, _ in bindings if formula.is_implied}
+
+    def definition(member: Any) -> Definition | None:
+        found, param = definition_of(member) or recovered.get(id(member)), member.parent_component()
+        if found is None and param is not None and id(param) not in own and param.local_name in implied:
+            raise implied[param.local_name].place.error(
+                f"the model also uses a Param {quoted(param.local_name)} that belongs to another model, or was deleted",
+                "use the model's own Param there, or rename the other",
+            )
+        return found
+
+    return Symbols(names, bound, definition)
 
 
 def readings(bindings: Sequence[Binding], point: Sequence[float]) -> dict[Key, float]:
     """The values of the bound Params at λ."""
-    return {key_of(member): formula.value(member._value, point) for formula, member in _narrowest_last(bindings)}
+    pairs = _narrowest_last(bindings)
+    values = (formula.value(member._value, point) for formula, member in pairs)
+    return dict(zip(keys(member for _, member in pairs), values))
+
+
+def keys(members: Iterable[Any]) -> Iterator[Key]:
+    """A Param that is alone with its name in the model also stands for those of models that were built on the way."""
+
+    @functools.cache
+    def counts(model: Any) -> collections.Counter[str]:
+        return collections.Counter(param.local_name for param in params_of(model))
+
+    for member in members:
+        own, shared = keys_of(member)
+        yield own if counts(member.model())[member.parent_component().local_name] > 1 else shared
 
 
 def _narrowest_last(bindings: Sequence[Binding]) -> list[tuple[Formula, Any]]:

@@ -8,8 +8,9 @@ from typing import Any
 
 from pyomo.common.numeric_types import native_types
 from pyomo.core import value
-from pyomo.core.base.param import ParamData
+from pyomo.core.base.param import ParamData, ScalarParam
 from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.expr_common import ExpressionType
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from paramip.errors import quoted
@@ -60,13 +61,14 @@ class Symbols:
 
     def _derived(self, param: Any) -> Terms | None:
         definition = self._definition(param)
-        if definition is None:  # set_value() keeps an expression as it is
-            return self.split(param._value) if hasattr(param._value, "is_expression_type") else None
+        if definition is None:
+            held = _held_by(param)
+            return self.split(held) if hasattr(held, "is_expression_type") else None
         expression, stored = definition
         terms = self.split(expression)
-        if terms and not math.isclose(value(expression), stored, rel_tol=1e-12):
+        if not math.isclose(value(expression), stored, rel_tol=1e-12):
             raise NotAffine(
-                f"{self.name_in(terms)} reaches the Param {quoted(param.name)}, "
+                f"{self.name_in(terms) if terms else 'a parameter'} reaches the Param {quoted(param.name)}, "
                 "which was computed from values that changed afterwards,"
             )
         return terms
@@ -160,8 +162,16 @@ class Symbols:
 
     def _function(self, node: Any) -> Terms | None:
         for terms in filter(None, map(self.split, node.args)):
-            raise NotAffine(f"{self.name_in(terms)} enters non-linearly, through {node.getname()}(),")
+            through = "a comparison" if node.is_expression_type(ExpressionType.RELATIONAL) else f"{node.getname()}()"
+            raise NotAffine(f"{self.name_in(terms)} enters non-linearly, through {through},")
         return None
+
+
+def _held_by(param: Any) -> Any:
+    """set_value() keeps an expression as it is, and a scalar takes its default only when it is first evaluated."""
+    if isinstance(param, ScalarParam) and not param._data and param._default is not None:
+        return param._default(param.parent_block(), None)
+    return param._value
 
 
 def total(terms: list[Any]) -> Any:

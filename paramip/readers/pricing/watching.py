@@ -6,7 +6,9 @@ either, so a few of its methods are wrapped for the length of the build.
 
 from __future__ import annotations
 
+import collections
 import contextlib
+import functools
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -15,6 +17,7 @@ from pyomo.common.errors import PyomoException
 from pyomo.common.numeric_types import native_types
 from pyomo.core import Param, value
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent, ActiveComponentData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.expression import NamedExpressionData
 from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
@@ -22,42 +25,36 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import identify_mutable_parameters, relational_expr
 from pyomo.core.expr.numeric_expr import NumericValue
 
-from paramip.readers.pricing.symbols import Definition
+from paramip.readers.pricing import definitions
 from paramip.readers.pricing.wrapping import calling_module, is_solving, wrapped
 
-Key = tuple[str, Any]  # a Param's local name and a member's index, which stay the same from build to build
+# What stays the same from build to build: a Param's local name, how many of that name were declared before it (None
+# for any of them), and a member's index.
+Key = tuple[str, int | None, Any]
 
-_DEFINITIONS = "_paramip_definitions"  # kept on the Param, so that a clone has them too
+_SERIAL = "_paramip_serial"
 _CHANGES = [
-    (BlockData, "add_component"),
+    *((BlockData, name) for name in ("add_component", "del_component")),
     *((owner, "set_value") for owner in (ConstraintData, NamedExpressionData, ParamData)),
-    *((VarData, name) for name in ("fix", "setlb", "setub", "_process_bound")),
+    *((VarData, name) for name in ("fix", "unfix", "fixed", "domain", "setlb", "setub", "_process_bound")),
+    *((owner, name) for owner in (ActiveComponent, ActiveComponentData) for name in ("activate", "deactivate")),
 ]
 _ONE_AT_A_TIME = threading.RLock()
 
 
-def definition_of(param: Any) -> Definition | None:
-    """What a Param was computed from, unless it has been given another value since."""
-    definitions = getattr(param.parent_component(), _DEFINITIONS, None)
-    definition = definitions and definitions.get(param.index())
-    return definition if definition and definition[1] == param._value else None
-
-
-def is_derived(param: Any) -> bool:
-    return hasattr(param, _DEFINITIONS)
-
-
-def key_of(param: Any) -> Key:
-    return param.parent_component().local_name, param.index()
+def keys_of(member: Any) -> tuple[Key, Key]:
+    """The member's own key, and the one that it shares with its namesakes in other blocks and models."""
+    param, index = member.parent_component(), member.index()
+    return (param.local_name, getattr(param, _SERIAL, None), index), (param.local_name, None, index)
 
 
 class Watch:
     def __init__(self, is_named: Callable[[str], bool], readings: dict[Key, float] | None = None) -> None:
         """`readings` are the values that the user's code is to get when it asks for those of Params."""
-        self._is_named, self._readings = is_named, readings or {}
-        self.named: set[str] = set()
+        self._is_named, self._readings = functools.cache(is_named), readings or {}
+        self.named = collections.Counter[str]()
         self._is_paused = False
-        self._read_after_solving: dict[Key, Any] = {}
+        self._read_since_solving: dict[Key, Any] = {}  # by the solver too
         self.read: dict[Key, Any] = {}  # the Params whose values may have been copied into the model
         self.made_mutable: list[str] = []
         self._has_solved = False
@@ -70,6 +67,7 @@ class Watch:
             (Param, "_setitem_when_not_present", self._assign),
             (Param, "_setitem_impl", self._reassign),
             (Param, "_validate_value", self._validate),
+            (ParamData, "set_value", self._overwrite),
             (ParamData, "__call__", self._evaluate),
         ]
         # Code written for an immutable Param treats it as the number that it is.
@@ -85,27 +83,34 @@ class Watch:
 
     def _construct(self, construct: Any, param: Any, *arguments: Any, **keywords: Any) -> Any:
         if not param._constructed and self._is_named(param.local_name):
-            self.named.add(param.local_name)
+            setattr(param, _SERIAL, self.named[param.local_name])
+            self.named[param.local_name] += 1
             self._make_mutable(param)
         return construct(param, *arguments, **keywords)
 
     def _assign(self, assign: Any, param: Any, index: Any, given: Any, *more: Any, **keywords: Any) -> Any:
-        if given.__class__ not in native_types and self._follows(given):
-            given = self._define(param, index, given)
-        return assign(param, index, given, *more, **keywords)
+        if given.__class__ in native_types or not self._follows(given) or (param._constructed and not param.mutable):
+            return assign(param, index, given, *more, **keywords)
+        number = self._unseen_value(given)
+        self._make_mutable(param)
+        member = assign(param, index, number, *more, **keywords)
+        definitions.define(param, index, given, number)
+        return member
 
     def _reassign(self, assign: Any, param: Any, index: Any, member: Any, given: Any) -> Any:
-        if given.__class__ not in native_types and param.mutable and self._follows(given):
-            given = self._define(param, index, given)
-        return assign(param, index, member, given)
+        if given.__class__ in native_types or not param.mutable or not self._follows(given):
+            return assign(param, index, member, given)
+        number, expression = self._unseen_value(given), definitions.written_out(member, given)
+        member = assign(param, index, member, number)
+        definitions.define(param, index, expression, number)
+        return member
 
-    def _define(self, param: Any, index: Any, expression: Any) -> Any:
-        if param._constructed and not param.mutable:
-            return expression
-        number = self._unseen_value(expression)
-        self._make_mutable(param)
-        vars(param).setdefault(_DEFINITIONS, {})[index] = (expression, number)
-        return number
+    def _overwrite(self, set_value: Any, member: Any, *arguments: Any, **keywords: Any) -> Any:
+        if member._value is not Param.NoValue:
+            if not self._is_named(member.parent_component().local_name):  # else it may be a parameter, which stays
+                definitions.release_users(member)
+            definitions.forget(member)
+        return set_value(member, *arguments, **keywords)
 
     def _validate(self, validate: Any, param: Any, index: Any, given: Any, *more: Any, **keywords: Any) -> Any:
         if given.__class__ not in native_types and self._follows(given):
@@ -135,31 +140,29 @@ class Watch:
 
     def _is_watched(self, param: Any) -> bool:
         component = param.parent_component()
-        return component is not None and (component.local_name in self.named or is_derived(component))
+        return component is not None and (self._is_named(component.local_name) or definitions.is_derived(component))
 
     def _evaluate(self, evaluate: Any, param: Any, *arguments: Any, **keywords: Any) -> Any:
-        if not self.named or self._is_paused or not self._is_watched(param):
+        if self._is_paused or not self._is_watched(param):
             return evaluate(param, *arguments, **keywords)
-        key = key_of(param)
-        if key not in self.read and key not in self._read_after_solving:
-            if is_solving():
+        keys = keys_of(param)
+        if keys[0] not in self.read and keys[0] not in self._read_since_solving:
+            if not self._has_solved and is_solving():
                 self._note_solve()
-            else:
-                (self._read_after_solving if self._has_solved else self.read)[key] = param
-        if key in self._readings:
+            (self._read_since_solving if self._has_solved else self.read).update(dict.fromkeys(keys, param))
+        for key in filter(self._readings.__contains__, keys):
             return self._readings[key]
-        if self._readings and (definition := definition_of(param)):
+        if self._readings and (definition := definitions.definition_of(param)):
             return value(definition[0])
         return evaluate(param, *arguments, **keywords)
 
     def _note_solve(self) -> None:
-        if not self._has_solved:
-            self._has_solved = True
-            for owner, name in _CHANGES:
-                self._wrappers.enter_context(wrapped(owner, name, self._change))
-            # The script's report, which may go to a file, is to hold the numbers that it would without paramip.
-            self._wrappers.enter_context(wrapped(IndexedParam, "__getitem__", self._reported_member))
-            self._wrappers.enter_context(wrapped(ScalarParam, "is_constant", self._is_reported))
+        self._has_solved = True
+        for owner, name in _CHANGES:
+            self._wrappers.enter_context(wrapped(owner, name, self._change))
+        # The script's report, which may go to a file, is to hold the numbers that it would without paramip.
+        self._wrappers.enter_context(wrapped(IndexedParam, "__getitem__", self._reported_member))
+        self._wrappers.enter_context(wrapped(ScalarParam, "is_constant", self._is_reported))
 
     def _reported_member(self, get: Any, param: Any, index: Any) -> Any:
         member = get(param, index)
@@ -172,8 +175,9 @@ class Watch:
 
     def _change(self, change: Any, *arguments: Any, **keywords: Any) -> Any:
         outcome = change(*arguments, **keywords)
-        if self._read_after_solving and not is_solving():  # so it was not just for a report
-            self.read |= self._read_after_solving
+        if self._read_since_solving and not is_solving():  # so the solve was not just for a report
+            self.read |= self._read_since_solving
+            self._read_since_solving.clear()
         return outcome
 
     def _as_number(self, convert: Callable[..., Any]) -> Callable[..., Any]:

@@ -22,9 +22,12 @@ def is_solving() -> bool:
 
 @contextlib.contextmanager
 def wrapped(owner: type, name: str, wrapper: Callable[..., Any]) -> Iterator[None]:
-    """The wrapper gets the method, or None if there is none, and then its arguments."""
+    """The wrapper gets the method or a property's setter, or None if there is none, and then its arguments."""
     is_own, method = name in vars(owner), getattr(owner, name, None)
-    setattr(owner, name, lambda *arguments, **keywords: wrapper(method, *arguments, **keywords))
+    if isinstance(method, property):
+        setattr(owner, name, method.setter(lambda *arguments: wrapper(method.fset, *arguments)))
+    else:
+        setattr(owner, name, lambda *arguments, **keywords: wrapper(method, *arguments, **keywords))
     try:
         yield
     finally:

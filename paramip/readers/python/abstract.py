@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,8 +15,11 @@ from pyomo.dataportal import DataPortal
 
 from paramip.base import limits
 from paramip.base.files import read_text
+from paramip.base.numerals import plain_signs
 from paramip.errors import Place, quoted, suggestion
 from paramip.readers.python.user_module import user_errors
+
+_QUOTED_OR_SIGN = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[^\x00-\x7f]""")
 
 
 def is_abstract(model: Any) -> bool:
@@ -40,13 +44,15 @@ def instance(abstract: Any, data: str | None, place: Place) -> Any:
 
 @contextlib.contextmanager
 def _plain_copy(data: str) -> Iterator[str]:
-    """Pyomo's readers know no byte-order mark, UTF-16 or code page."""
+    """Pyomo's readers know only the locale's encoding, and no typographic signs."""
     ending = Path(data).suffix.lower()
     if ending not in (".dat", ".json", ".yaml", ".yml"):
         yield data
         return
     text = read_text(Path(data), limits.DATA_FILE_BYTES)
+    if ending == ".dat" and not text.isascii():
+        text = _QUOTED_OR_SIGN.sub(lambda match: match[1] or plain_signs(match[0]), text)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, Path(data).stem + ending)
-        copy.write_text(text, "utf-8")
+        copy.write_text(text, errors="backslashreplace")
         yield str(copy)

@@ -20,6 +20,7 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.builder import LinearForm, ModelBuilder
 from paramip.readers.objectives import Objective
+from paramip.readers.python.plain_sums import plain_sum
 
 # The kinds of component that are compiled or that constrain nothing.
 _UNDERSTOOD = {
@@ -120,6 +121,8 @@ class PyomoCompiler:
 
     def _linear(self, expression: Any, kind: str, name: str) -> LinearForm:
         try:
+            if form := plain_sum(expression, self._columns):
+                return form
             repn = generate_standard_repn(expression, quadratic=False)
             coefficients, constant = list(map(float, repn.linear_coefs)), float(repn.constant)
         except (ValueError, TypeError, ArithmeticError) as error:

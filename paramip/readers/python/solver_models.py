@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from paramip.errors import InputError, Place
+from paramip.errors import InputError, Place, quoted
 from paramip.readers.builder import LinearForm, ModelBuilder
 from paramip.readers.matrix_source import MatrixSource
 
@@ -35,7 +35,13 @@ def read_pulp(problem: Any, place: Place) -> MatrixSource:
 
 
 def read_gurobi(model: Any, place: Place) -> MatrixSource:
-    model.update()
+    try:
+        model.update()
+    except Exception as error:  # gurobipy's own class, which is not imported here
+        raise place.error(
+            f"gurobipy cannot read the model: {error}",
+            "create it and its Env outside `with`, and do not dispose of them",
+        ) from None
     beyond = {
         "quadratic terms": model.NumQNZs + model.NumQConstrs,
         "SOS constraints": model.NumSOS,
@@ -63,12 +69,27 @@ def read_gurobi(model: Any, place: Place) -> MatrixSource:
     make_semi_continuous(builder, [kind in "SN" for kind in kinds])
     if model.IsMultiObj:
         objectives = {f"{OBJECTIVE}{at + 1}": form(model.getObjective(at)) for at in range(model.NumObj)}
+        _point_out_negative_weights(model, list(objectives), place)
     else:
         objectives = {OBJECTIVE: form(model.getObjective())}
     return MatrixSource(builder, objectives, "min" if model.ModelSense == 1 else "max")
 
 
+def _point_out_negative_weights(model: Any, names: list[str], place: Place) -> None:
+    chosen = model.Params.ObjNumber
+    for at, name in enumerate(names):
+        model.Params.ObjNumber = at
+        if model.ObjNWeight < 0:
+            place.warn(
+                f"the weight of {quoted(name)} is negative but ignored, so it is optimised the other way",
+                "negate the objective itself",
+            )
+    model.Params.ObjNumber = chosen
+
+
 def read_highs(model: Any, place: Place) -> MatrixSource:
+    if hasattr(model, "getNumLinearObjectives") and model.getNumLinearObjectives():
+        raise place.error("objectives of addLinearObjective() are not read", "set the columns' costs instead")
     if hasattr(model, "getLp") and model.getModel().hessian_.dim_:
         raise not_linear("quadratic terms", place)
     lp, builder = model.getLp() if hasattr(model, "getLp") else model, ModelBuilder(place)

@@ -1,0 +1,94 @@
+"""Params that change, share a name, or feed a solve while the model is being built."""
+
+import random
+
+import pyomo.environ as pyo
+import pytest
+
+import paramip
+from tests.readers.pricing.support import PLANT, assert_agrees, builder, optimum, plant_file, script
+
+PRICE, OTHER = "m.price = pyo.Param(initialize=GIVEN)", "m.q = pyo.Param([1], initialize=5, mutable=True)"
+SITES = "m.site = pyo.Block([1, 2]); m.site[1].price = pyo.Param(initialize=GIVEN)"
+SOLVE = "pyo.SolverFactory('highs').solve(m)"
+
+
+def cost(gas_price):
+    return f"m.cost = pyo.Objective(expr=({gas_price}) * m.gas + 50 * m.wind)"
+
+
+def check(code, given, model=""):
+    def direct(price):
+        names = {}
+        exec(PLANT + code.replace("GIVEN", repr(price)), names)
+        return optimum(names["m"])
+
+    problem = paramip.load(plant_file(code.replace("GIVEN", str(given)), model=model))
+    assert_agrees(problem, direct, {"price": (10, 80)}, random.Random(1))
+
+
+@pytest.mark.parametrize("given", [0, 30])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "m.q[1] += m.price / 4; m.q[1] += m.price / 4",
+        "m.q[1] = m.price; m.q[1] *= 0.5",
+        "m.q[1] = m.price; m.q[1] = 0",
+        "m.q[1] = m.price; m.q[1].value = 0",
+        "m.q[1] = m.price; m.a = pyo.Param(initialize=m.q[1] / 2); m.q[1] = 0; m.q[1] += m.a",
+        "m.q[1] = 0; m.a = pyo.Param(initialize=m.q[1] + m.price / 8); m.q[1] = m.price / 4; m.q[1] += m.a",
+        "m.a = pyo.Param(default=m.price / 2, mutable=True); m.q[1].set_value(m.a)",
+    ],
+)
+def test_a_param_is_what_it_was_last_computed_from(lines, given):
+    check(script(PRICE, OTHER, lines, cost("m.q[1] + m.price / 2")), given)
+
+
+@pytest.mark.filterwarnings("ignore:.*keeps its value")
+def test_reading_a_namesake_in_another_block_is_no_copy():
+    other = "m.site[2].price = pyo.Param(initialize=3)"
+    check(script(SITES, other, cost("m.site[1].price + m.site[2].price()")), 30, 'params: {"site[1].price": price}')
+
+
+def test_a_param_in_a_deactivated_block_follows():
+    other = "m.site[2].price = pyo.Param(initialize=GIVEN); m.site[2].deactivate()"
+    check(script(SITES, other, cost("(m.site[1].price + m.site[2].price) / 2")), 30)
+
+
+@pytest.mark.parametrize(
+    ("lines", "keys", "expected"),
+    [
+        ([PRICE, cost("m.price"), SOLVE, "m.gas.fix()"], "", "a solution that is built on"),
+        ([PRICE, cost("m.price"), SOLVE, "m.gas.fixed = True"], "", "a solution that is built on"),
+        ([PRICE, cost("m.price"), SOLVE, "m.c = pyo.Constraint(expr=m.gas >= m.gas())"], "", "constraint 'c'"),
+        ([PRICE, cost("pyo.Expr_if(m.price > 60, 60, m.price)")], "", "through a comparison"),
+        ([PRICE, "d = [plant()]; d[0].price = pyo.Param(initialize=30)", cost("m.price + d[0].price")], "", "another"),
+        (["p = pyo.Param(initialize=3, mutable=True); p.construct(); m.price = p", cost("p + p()")], "", "is copied"),
+        (
+            [SITES, "m.site[2].price = pyo.Param(initialize=1)", cost("m.site[1].price + int(m.site[1].price > 60)")],
+            'params: {"site[1].price": price, "site[2].price": price/100}',
+            "is copied",
+        ),
+    ],
+)
+def test_refusals(lines, keys, expected, run):
+    assert expected in run("solve", plant_file(script(*lines).replace("GIVEN", "30"), model=keys), exit=2).stderr
+
+
+def test_a_builder_that_extends_a_finished_model():
+    base = pyo.ConcreteModel()
+    base.price, base.q = pyo.Param(initialize=30, mutable=True), pyo.Param([1], initialize=0, mutable=True)
+    base.x = pyo.Var(bounds=(1, 2))
+    base.cost = pyo.Objective(expr=(base.price + base.q[1]) * base.x)
+
+    def build():
+        m = base.clone()
+        m.q[1] = m.price / 2
+        return m
+
+    assert paramip.solve(paramip.Problem.from_builder(build, bounds={"price": (10, 80)})).best_at([20]).value == 30
+
+
+def test_an_argument_in_other_units_than_its_param(run):
+    code = builder("price=30", "m.price = pyo.Param(initialize=price / 1000)", cost("1000 * m.price"))
+    assert "is that of the Param, not of the argument" in run("solve", plant_file(code)).stderr
