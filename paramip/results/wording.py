@@ -12,6 +12,7 @@ _STOPS = {
     "time_limit": "at the time limit",
     "max_solutions": "at the limit on solutions",
     "best_of": "at the limit on solutions",
+    "decide": "with no decision proven best",
     "solver_failure": "by a solver failure",
     "checkpoint": "while still running",
     "SIGINT": "by Ctrl-C",
@@ -29,6 +30,10 @@ def rounded_up(number: float, digits: int = 3, rounding: str = ROUND_CEILING) ->
     return f"{float(rounded):.{max(digits, 6)}g}"
 
 
+def rounded_down(number: float) -> str:
+    return rounded_up(number, rounding=ROUND_FLOOR)
+
+
 def factor_text(factor: float) -> str:
     digits = 6 if factor == 1 else min(12, max(6, 3 - math.floor(math.log10(abs(factor - 1)))))
     return rounded_up(factor, digits, ROUND_CEILING if factor > 1 else ROUND_FLOOR)
@@ -43,14 +48,29 @@ def closeness(sense: Sense, factor: float | None, gap: float | None) -> str | No
     return None if gap is None else f"within {rounded_up(gap)} of optimal"
 
 
+def everywhere(contents: Contents) -> str:
+    """All of Λ in plain words, such as `at every fuel and carbon in the range`."""
+    parameters, names = contents.parameters, contents.parameters.names
+    if contents.domain != parameters:
+        return "wherever the optimum is finite"
+    is_named = names[0] != "lambda1" and len(names) <= 3 and sum(map(len, names)) <= 60
+    listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    # Only a row that tells the weights apart, other than by their signs, can rule out a weighting.
+    rows = [(row, side) for row, side in zip(parameters.Q, parameters.d) if len(set(row)) > 1]
+    is_free = bool(rows) and all(not side and min(row) == 0 and sum(map(bool, row)) == 1 for row, side in rows)
+    if contents.multi_objective and (is_free or names[0] == "lambda1"):
+        return f"for every {'' if is_free else 'allowed '}weighting of {listed if is_named else 'the objectives'}"
+    return f"at every {listed} in the range" if is_named else "at all parameter values in the range"
+
+
 def guarantee_sentence(contents: Contents) -> str:
     claims, size = contents.guarantee, len(contents.solutions)
-    where = "At every λ" if contents.domain == contents.parameters else "Wherever the optimum is finite"
+    where = everywhere(contents)
     additive = claims["abs_eps"] > 0 and claims.get("certified_abs_eps") is not None and claims["factor"] == 1
     proven = closeness(
         contents.sense, None if additive else claims.get("certified_factor"), claims.get("certified_abs_eps")
     )
-    subject = f"{where}, " + ("the one solution" if size == 1 else f"one of these {size:,} solutions")
+    subject = f"{where[0].upper()}{where[1:]}, " + ("the one plan" if size == 1 else f"one of these {size:,} plans")
     if contents.status == "stopped":
         stop = f"Stopped {_STOPS.get(str(contents.details.get('stopped_by')), 'early')}"
         if proven is None:
@@ -86,6 +106,13 @@ def remarks(contents: Contents) -> list[str]:
             notes.append("A smaller set with this guarantee may exist.")
         else:
             notes.append(f"Any set with this guarantee needs at least {smallest.get('lower_bound')}.")
+    if contents.multi_objective and contents.solutions and contents.details.get("variables", {}).get("integer"):
+        notes.append(
+            "These stand for the supported points, which some weighting makes best, not for the whole Pareto front: "
+            "with integer variables, other efficient plans may lie between them."
+        )
+    if contents.details.get("undominated") is False:
+        notes.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
         notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")
     return notes
