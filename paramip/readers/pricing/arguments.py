@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -15,6 +16,13 @@ from paramip.readers.python.builders import NO_DEFAULT, Builder
 def keyword_of(formula: Formula) -> str:
     """`prices` for the target `prices[gas]`."""
     return re.split(r"\s*\[", formula.target, maxsplit=1)[0]
+
+
+def copies_of_data(builder: Builder, formulas: Iterable[Formula]) -> dict[str, Any]:
+    """For the first build. Later ones get copies of these, which would all share what that build had changed."""
+    keywords = set(map(keyword_of, formulas))
+    given = builder.keywords().items()
+    return {key: copy.copy(data) for key, data in given if key in keywords and hasattr(data, "__setitem__")}
 
 
 def arguments_at(builder: Builder, formulas: Iterable[Formula], point: Sequence[float]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.objectives import ModelSource, Objective, affine_model
 from paramip.readers.pricing import params
-from paramip.readers.pricing.arguments import arguments_at, keyword_of
+from paramip.readers.pricing.arguments import arguments_at, copies_of_data, keyword_of
 from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula, read_formulas
 from paramip.readers.pricing.homes import homes, not_found, point_out_conversions, point_out_namesakes
@@ -87,7 +87,8 @@ class _Finder:
                 and (given[formula.target] is NO_DEFAULT or (formula.is_implied and _is_scalar(given[formula.target])))
             ]
             centre = self._points.centre if self._passed else ()
-            return self._builder.build(arguments_at(self._builder, self._passed, centre))
+            data = copies_of_data(self._builder, self._formulas)
+            return self._builder.build(data | arguments_at(self._builder, self._passed, centre))
 
     def _long_form_despite(self, failure: InputError) -> ModelSource:
         if not (self._watch.made_mutable or self._passed):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from paramip.errors import Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.pyomo_model import PyomoModel
 
-_SHORT_FORM = "to vary it, write `objective: {0}` alone, or no `objective`: paramip then finds it in the model"
+_SHORT_FORM = "to vary it, write `objective: {0}` alone: paramip then finds it in the model"
 
 
 def check_long_form(
@@ -17,7 +18,9 @@ def check_long_form(
     """`keywords` are those of the builder. A multi-objective problem has as many labels as names."""
     pyomo = affine.original or affine.model
     is_priced = len(labels) > len(names)
-    short_form = _SHORT_FORM.format(labels[-1] if is_priced and labels[-1].isidentifier() else "NAME")
+    active = _active_objectives(pyomo.block) if isinstance(pyomo, PyomoModel) else []
+    whole = active[0] if len(active) == 1 and active[0] in labels else labels[-1]
+    short_form = _SHORT_FORM.format(whole if is_priced and whole.isidentifier() else "NAME")
     for at, name in enumerate(names):
         params = pyomo.params_named(name) if isinstance(pyomo, PyomoModel) else []
         namesakes = [f"the model's Param {quoted(param)}" for param in params]
@@ -38,3 +41,9 @@ def check_long_form(
                 f"the parameter {quoted(name)} multiplies 0, so it has no effect",
                 f"remove it; or, if it is a number in the model: {short_form}",
             )
+
+
+def _active_objectives(block: Any) -> list[str]:
+    from pyomo.core import Objective  # importing Pyomo takes longer than most small solves
+
+    return [objective.name for objective in block.component_data_objects(Objective, active=True)]

@@ -6,7 +6,8 @@ import pyomo.environ as pyo
 import pytest
 
 import paramip
-from tests.readers.pricing.support import PLANT, assert_agrees, builder, optimum, plant_file, script
+from tests.readers.pricing.support import PLANT, SWITCH_AT_50, assert_agrees, builder, optimum, plant_file, script
+from tests.support import images
 
 PRICE, OTHER = "m.price = pyo.Param(initialize=GIVEN)", "m.q = pyo.Param([1], initialize=5, mutable=True)"
 SITES = "m.site = pyo.Block([1, 2]); m.site[1].price = pyo.Param(initialize=GIVEN)"
@@ -65,7 +66,11 @@ def test_a_param_in_a_deactivated_block_follows():
         ([PRICE, "d = [plant()]; d[0].price = pyo.Param(initialize=30)", cost("m.price + d[0].price")], "", "another"),
         (["p = pyo.Param(initialize=3, mutable=True); p.construct(); m.price = p", cost("p + p()")], "", "is copied"),
         (
-            [SITES, "m.site[2].price = pyo.Param(initialize=1)", cost("m.site[1].price + int(m.site[1].price > 60)")],
+            [
+                SITES,
+                "m.site[2].price = pyo.Param(initialize=1)",
+                cost("1 if m.site[1].price > 60 else m.site[1].price"),
+            ],
             'params: {"site[1].price": price, "site[2].price": price/100}',
             "is copied",
         ),
@@ -92,3 +97,14 @@ def test_a_builder_that_extends_a_finished_model():
 def test_an_argument_in_other_units_than_its_param(run):
     code = builder("price=30", "m.price = pyo.Param(initialize=price / 1000)", cost("1000 * m.price"))
     assert "is that of the Param, not of the argument" in run("solve", plant_file(code)).stderr
+
+
+def test_a_builder_that_changes_its_dict(solved):
+    lines = "prices['wind'] += 1", "m.cost = pyo.Objective(expr=prices['gas'] * m.gas + prices['wind'] * m.wind)"
+    code = builder("prices={'gas': 30, 'wind': 49}", *lines)
+    assert images(solved(plant_file(code, model='params: {"prices[gas]": price}'))) == SWITCH_AT_50
+
+
+def test_the_hint_names_the_active_objective(run):
+    code = script("m.price = pyo.Param(initialize=30)", cost("m.price"), "m.co2 = pyo.Objective(expr=m.gas)")
+    assert "write `objective: cost` alone" in run("solve", plant_file(code + "m.co2.deactivate()")).stderr
