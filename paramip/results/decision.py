@@ -10,9 +10,11 @@ import numpy as np
 from paramip.base.numerals import assignment, short
 from paramip.results.contents import Contents
 from paramip.results.lookup import Array, Lookup
+from paramip.results.measures import parameter_headings, unit_of
 from paramip.results.wording import rounded_down, rounded_up
 
 _SHOWN = 12  # of a decision's variables
+_DIGITS = (3, 4, 5)  # of a loss
 
 
 def decision_of(contents: Contents) -> dict[str, Any] | None:
@@ -28,18 +30,22 @@ def decision_lines(contents: Contents) -> list[str]:
     if decision is None:
         return []
     least, usual = decision["best_possible"], decision.get("for_centre")
-    lines = [f"Decide now: {_choice(decision['x'])}.", f"  {_worst_case(contents, decision, decision)}"]
+    digits = _telling_digits(decision)
+    lines = [f"Decide now: {_choice(contents, decision['x'])}.", f"  {_worst_case(contents, decision, digits)}"]
     if least is None or (least == 0 and not is_additive(decision)):
         lines.append("  No decision has a worst loss that can be bounded.")
-    else:
+    elif _size(least, decision) > 0:
         so_far = "" if decision["proven"] else " A better one than this may exist."
-        lines.append(f"  Every decision loses at least {_loss(least, decision, is_least=True)} somewhere.{so_far}")
+        loss = _loss(contents, rounded_down(_size(least, decision)))
+        lines.append(f"  Every decision loses at least {loss} somewhere.{so_far}")
+    elif not decision["proven"]:
+        lines.append("  Nothing is proven yet about other decisions: a much better one may exist.")
     if usual:
-        centre = assignment(contents.parameters.names, usual["lambda"], 4)
+        centre = assignment(parameter_headings(contents, units=False), usual["lambda"], 4)
         if usual["x"] == decision["x"]:
             return [*lines, f"Deciding for the centre of the range ({centre}) gives the same."]
-        lines.append(f"Deciding for the centre of the range ({centre}) would give: {_choice(usual['x'])}.")
-        lines.append(f"  {_worst_case(contents, usual, decision)}")
+        lines.append(f"Deciding for the centre of the range ({centre}) would give: {_choice(contents, usual['x'])}.")
+        lines.append(f"  {_worst_case(contents, usual, digits)}")
     return lines
 
 
@@ -92,24 +98,52 @@ def _is_vector(value: Any, length: int) -> bool:
     return isinstance(value, list) and len(value) == length and all(map(_is_number, value))
 
 
-def _choice(x: Mapping[str, float]) -> str:
+def _choice(contents: Contents, x: Mapping[str, float]) -> str:
     if not x:
-        return "all of these variables at 0"
+        patterns = contents.details.get("options", {}).get("decide")
+        if not patterns or not isinstance(patterns, list | tuple):
+            return "every decided variable at 0"
+        x = dict.fromkeys(map(str, patterns), 0)
     shown = ", ".join(f"{name} = {short(value)}" for name, value in list(x.items())[:_SHOWN])
     return shown + (f" and {len(x) - _SHOWN:,} more" if len(x) > _SHOWN else "")
 
 
-def _worst_case(contents: Contents, choice: Mapping[str, Any], decision: Mapping[str, Any]) -> str:
-    kind = "lambda" if "lambda" in choice["worst_at"] else "direction"
-    point = choice["worst_at"][kind]
-    place = f"{'at' if kind == 'lambda' else 'far along'} {assignment(contents.parameters.names, point, 6)}"
+def _worst_case(contents: Contents, choice: Mapping[str, Any], digits: int) -> str:
+    place = _place(parameter_headings(contents, units=False), choice["worst_at"])
     if choice["worst"] is None:
         return f"No limit is proven on what it loses {place}."
-    if choice["worst"] == (0 if is_additive(decision) else 1):
+    size = _size(choice["worst"], contents.details["decision"])
+    if size == 0:
         return "It loses nothing anywhere."
-    return f"It loses at most {_loss(choice['worst'], decision)} against hindsight, and does worst {place}."
+    return f"It loses at most {_loss(contents, rounded_up(size, digits))} against hindsight, and does worst {place}."
 
 
-def _loss(stated: float, decision: Mapping[str, Any], is_least: bool = False) -> str:
-    words = rounded_down if is_least else rounded_up
-    return words(stated) if is_additive(decision) else f"{words(100 * abs(stated - 1))}%"
+def _place(names: list[str], where: Mapping[str, list[float]]) -> str:
+    if "lambda" in where:
+        return f"at {assignment(names, where['lambda'], 6)}"
+    moving = [(name, step) for name, step in zip(names, where["direction"]) if step]
+    if len(moving) != 1:
+        return f"far out in the direction {assignment(names, where['direction'], 6)}"
+    ((name, step),) = moving
+    return f"as {name} {'rises' if step > 0 else 'falls'} without end"
+
+
+def _telling_digits(decision: Mapping[str, Any]) -> int:
+    """Enough to show that the centre's decision loses more, where it does."""
+    stated = decision["worst"], (decision.get("for_centre") or decision)["worst"]
+    if None in stated:
+        return _DIGITS[0]
+    own, usual = (_size(worst, decision) for worst in stated)
+    return next((n for n in _DIGITS if rounded_up(own, n) != rounded_up(usual, n)), _DIGITS[0])
+
+
+def _size(stated: float, decision: Mapping[str, Any]) -> float:
+    """In percent, unless the loss is additive."""
+    return stated if is_additive(decision) else 100 * abs(stated - 1)
+
+
+def _loss(contents: Contents, size: str) -> str:
+    number = short(float(size))  # 5000000 rather than 5e+06
+    if is_additive(contents.details["decision"]):
+        return f"{number} {unit_of(contents, 'value')}".rstrip()
+    return f"{number}%"

@@ -104,7 +104,8 @@ def _switches(group: Group, on: np.ndarray, length: int) -> list[str]:
 
 
 def _counts(group: Group) -> list[str]:
-    return [group.listing([f"{count:,} chosen"]) for count in (group.values > 0.5).sum(axis=1).tolist()]
+    """Not `run: 31 chosen`, which reads as member 31."""
+    return [group.listing([f"{count:,} in all"]) for count in (group.values > 0.5).sum(axis=1).tolist()]
 
 
 def _amounts(group: Group, rows: np.ndarray, columns: list[int], without_zeros: bool) -> list[str]:

@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 
 import paramip
+from paramip.results.groups import Group
+from paramip.results.labels import labels_of
 from paramip.results.lessons import lessons
 from paramip.results.regions import Regions
 from paramip.results.variables import split_name
@@ -182,3 +184,9 @@ def test_compressed_result(run, solved):
 def test_damaged_descriptions(damage, run, solved):
     path = write("r.json", json.dumps(solved(write("m.yaml", FREIGHT)) | damage))
     assert "damaged" in run("show", path, exit=2).stderr
+
+
+def test_a_count_does_not_read_as_a_member():
+    on = np.array([[1] * 31 + [0] * 29, [0] * 31 + [1] * 29], float)
+    group = Group("run", [str(at) for at in range(60)], [f"run[{at}]" for at in range(60)], on, True, True, depth=1)
+    assert labels_of([0, 1], [], [group], []) == ["run: 31 in all", "run: 29 in all"]
