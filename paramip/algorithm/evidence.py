@@ -65,6 +65,10 @@ class Evidence:
         terms = image.best_at(generator).found.magnitude(weights) + abs(generator.value)
         generator.bound = max(generator.bound, min(generator.value, self._envelope.bound(weights, terms)))
 
+    def bound_at(self, weights: Weights, terms: float) -> float:
+        """What all bounds together prove at any weights."""
+        return self._envelope.bound(weights, terms)
+
     def best_known(self, weights: Weights) -> Candidate:
         if len(self._pool[0]) != len(self.seen):
             self._pool = list(self.seen.values()), np.array([candidate.found.f for candidate in self.seen.values()])

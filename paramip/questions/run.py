@@ -23,6 +23,7 @@ from paramip.geometry.lower_image import LowerImage
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.highs.highs_api import borrowed_thread
 from paramip.oracles.protocol import BrokenPromise
+from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, sign_of
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
@@ -86,19 +87,12 @@ class Run:
         return Progress(len(image.solutions), still_open, calls.effort.calls, factor, calls.doing())
 
     def contents(self, stopped_by: str | None) -> Contents:
-        state, calls, options = self._state, self._search.calls, self._options
+        state, calls = self._state, self._search.calls
         details, began = self._details(stopped_by), time.perf_counter()
         if state.resumed is not None:
             contents = as_stopped(state.resumed, state.goal.guarantee, details)
         else:
-            most = min(options.max_solutions or math.inf, options.best_of or math.inf)
-            contents = contents_of(
-                *(self._problem, state.image, state.goal.guarantee),
-                is_proven=state.is_proven,
-                keep_redundant=options.keep_redundant and len(state.image.solutions) <= most,
-                tolerance=self._oracle.accuracy,
-                details=details,
-            )
+            contents = self._certified(details)
         contents.details["stats"] = {
             "oracle_calls": calls.effort.calls,
             "seconds": round(time.perf_counter() - self._began, 4),
@@ -107,6 +101,20 @@ class Run:
             "jobs": calls.jobs,
         }
         return contents
+
+    def _certified(self, details: dict[str, Any]) -> Contents:
+        state, options = self._state, self._options
+        most = min(options.max_solutions or math.inf, options.best_of or math.inf)
+        return contents_of(
+            *(self._problem, state.image, state.goal.guarantee),
+            is_proven=state.is_proven,
+            keep_redundant=options.keep_redundant and len(state.image.solutions) <= most,
+            tolerance=self._oracle.accuracy,
+            details=details,
+        )
+
+    def _phases(self) -> list[Phase]:
+        return phases(self._options)
 
     def _first_state(self) -> State:
         problem, options, oracle = self._problem, self._options, self._oracle
@@ -122,7 +130,7 @@ class Run:
 
     def _run_phases(self, setting: Setting) -> None:
         try:
-            for phase in phases(self._options):
+            for phase in self._phases():
                 for state in () if self._state.stopped_by else phase(setting, self._state):
                     self._state = state
         except Stopped:
@@ -157,6 +165,7 @@ class Run:
 
 
 def _check(problem: ParametricProblem, options: Options) -> None:
+    assert not isinstance(problem, CappedProblem), "its sides would stay at 0: use run_of"
     place = Place(problem.file)
     if problem.sense == "max" and options.eps >= 1:
         raise place.error(f"eps = {options.eps} guarantees nothing when maximising", "write 0.05 for 5%")
