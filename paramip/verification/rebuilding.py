@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from paramip.base.numerals import assignment, short
 from paramip.errors import CheckFailed, InputError
+from paramip.problem.affine import Shifts
+from paramip.problem.capped import CappedProblem
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
 
 _TOLERANCE = 1e-9  # relative to a number's terms, and to those anywhere in the result
 
@@ -24,10 +28,15 @@ def check_by_rebuilding(problem: ParametricProblem, contents: Contents) -> int:
         raise CheckFailed("the result's number of parameters is not the model's")
     points = list(dict.fromkeys(_points(contents)))
     reach = np.abs([(*vertex.point, 1) for vertex in contents.vertices]).max(axis=0, initial=0)
+    if isinstance(problem, CappedProblem):  # the extremes too, since the result calls some of them infeasible
+        points = list(dict.fromkeys([*points, *map(tuple, problem.extremes.tolist())]))
     for point in points:
         try:
             built = problem.built_at(point)
-            difference = next(_differences(built, model, np.array([*point, 1]), reach), None)
+            if isinstance(problem, CappedProblem):
+                difference = next(_capped_differences(built, problem, point), None)
+            else:
+                difference = next(_differences(built, model, np.array([*point, 1]), reach), None)
         except InputError as error:
             difference = str(error)
         if difference:
@@ -37,6 +46,8 @@ def check_by_rebuilding(problem: ParametricProblem, contents: Contents) -> int:
 
 def _points(contents: Contents) -> Iterator[tuple[float, ...]]:
     """The vertices, and a point along each direction that lies beyond them all."""
+    if isinstance(contents, Graph):
+        yield from (tuple(corner.at) for corner in contents.corners)
     vertices = np.array([vertex.point for vertex in contents.vertices], float)
     yield from map(tuple, vertices.tolist())
     directions = [np.array(corner.point) for corner in (*contents.rays, *contents.lines)]
@@ -52,7 +63,23 @@ def _differences(built: LinearModel, solved: LinearModel, weights: np.ndarray, r
     for at in np.flatnonzero(np.abs(found - expected) > allowance):
         what = f"the cost of {solved.column_names[at]}" if at < len(solved.column_names) else "the constant"
         yield f"{what} is {short(found[at], 12)}, but linearity would make it {short(expected[at], 12)}"
-    for sides, names in ((("row_lower", "row_upper"), solved.row_names), (("lower", "upper"), solved.column_names)):
-        for side in sides:
-            same = np.isclose(getattr(built.feasible, side), getattr(solved.feasible, side), _TOLERANCE, 0)
-            yield from (f"a bound of {names[at]} has moved" for at in np.flatnonzero(~same))
+    yield from _moved_sides(built, solved, [0, 0, 0, 0])
+
+
+def _capped_differences(built: LinearModel, problem: CappedProblem, point: tuple[float, ...]) -> Iterator[str]:
+    solved, reach = problem.at(point), np.abs(problem.extremes).max(axis=0)
+    for at in np.flatnonzero(~np.isclose(built.costs[0], solved.costs[0], _TOLERANCE, 0)):
+        yield f"the cost of {solved.column_names[at]} has moved"
+    if not np.isclose(built.constants[0], solved.constants[0], _TOLERANCE, _TOLERANCE * np.abs(problem.drift) @ reach):
+        yield "the objective's constant is not linear"
+    moves = [shift.sum_by_row(np.abs(shift.value) * reach[shift.column]) for shift in problem.shifts]
+    yield from _moved_sides(built, solved, moves)
+
+
+def _moved_sides(built: LinearModel, solved: LinearModel, moves: Sequence[Any]) -> Iterator[str]:
+    """`moves` has, for each field of Shifts, how far the parameters may take those sides."""
+    for side, move in zip(Shifts._fields, moves):
+        names = solved.row_names if side.startswith("row") else solved.column_names
+        found, expected = getattr(built.feasible, side), getattr(solved.feasible, side)
+        for at in np.flatnonzero(~np.isclose(found, expected, _TOLERANCE, _TOLERANCE * move)):
+            yield f"a bound of {names[at]} has moved to {short(found[at], 12)}, not {short(expected[at], 12)}"

@@ -11,8 +11,9 @@ from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers.model_file import parameter_set
 from paramip.readers.objectives import ModelSource, Objective, affine_model, agreed_sense, read_objectives, read_sense
+from paramip.readers.pricing.capping import refuse_moving_sides
 from paramip.readers.pricing.long_form import check_long_form
-from paramip.readers.pricing.outcome import problem_of, refuse_moving_sides, split_written
+from paramip.readers.pricing.outcome import problem_of, split_written
 from paramip.readers.pricing.request import Request, Split
 from paramip.readers.syntax.document import Node
 
@@ -28,11 +29,12 @@ def top_fields(root: Node, required: Collection[str] = ("parameters",)) -> dict[
     return root.fields(KEYS, required, misplaced=_MISPLACED)
 
 
-def written_problem(root: Node, source: ModelSource) -> ParametricProblem:
+def written_problem(root: Node, source: ModelSource, params: Node | None = None) -> ParametricProblem:
     """For an inline model or a matrix file."""
-    request = _request(root, None)
+    request = _request(root, params)
     if request and (objective := request.objective(source)):
         return problem_of(split_written(source, objective, request), request)
+    _refuse_params(params)
     return _long_form(root, source, ())
 
 
@@ -45,11 +47,7 @@ def built_problem(root: Node, builder: Builder, params: Node | None) -> Parametr
     if isinstance(source, Split):
         assert request is not None
         return problem_of(source, request)
-    if params is not None:
-        raise params.error(
-            "`params` needs a single objective, and parameters that are not weights",
-            "name the one objective that holds the parameters in `objective`, or remove `params`",
-        )
+    _refuse_params(params)
     return _long_form(root, source or builder.as_given(), builder.keywords())
 
 
@@ -77,6 +75,14 @@ def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionMod
     )
 
 
+def _refuse_params(params: Node | None) -> None:
+    if params is not None:
+        raise params.error(
+            "`params` needs a single objective, and parameters that are not weights",
+            "name the one objective that holds the parameters in `objective`, or remove `params`",
+        )
+
+
 def _request(root: Node, params: Node | None) -> Request | None:
     """None where the keys alone show that this is not the short form."""
     fields = top_fields(root)
@@ -100,7 +106,7 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
     if multi_objective:
         objectives.append(Objective("0", [], 0.0, place))
     affine = affine_model(source, objectives)
-    refuse_moving_sides(affine, parameters.names, fields["parameters"].place)
+    refuse_moving_sides(affine, parameters.names, written, fields["parameters"].place)
     check_long_form(affine, parameters.names, written, keywords, fields["parameters"].place)
     labels = tuple(objective.label for objective in objectives)
     return ParametricProblem(

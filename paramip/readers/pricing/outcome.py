@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from paramip.errors import Place, quoted
+from paramip.errors import quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
-from paramip.readers.objectives import ModelSource, Objective, affine_model
+from paramip.readers.matrix_source import MatrixSource
+from paramip.readers.objectives import ModelSource, Objective, Shifting, affine_model
+from paramip.readers.pricing.capping import places, with_moving_sides
+from paramip.readers.pricing.formulas import read_formulas
+from paramip.readers.pricing.matrix_sides import MatrixSides
 from paramip.readers.pricing.request import WRITTEN, Request, Split
 
 _LONGEST_LABEL = 24
@@ -20,21 +24,29 @@ _MOST_HOMES = 3  # in one sentence
 
 
 def split_written(source: ModelSource, objective: Objective, request: Request) -> Split:
-    """For a model that holds no parameters itself: they can only stand in the model file's own expressions."""
-    affine = affine_model(source, objective.terms(request.names))
-    for at, name in enumerate(request.names):
-        if name not in objective.priced and not affine.moved_by(at):
-            fix = f'write what it multiplies, as in `objective: "cost + {name}*amount"`'
+    """For an inline model or a matrix file: its parameters stand in the model file's expressions, or in `params`."""
+    names = request.names
+    homes = [[WRITTEN] if name in objective.priced else [] for name in names]
+    if isinstance(source, MatrixSource) and not isinstance(source, Shifting):
+        formulas = read_formulas(request.params, names, request.parameters_place)
+        sides = MatrixSides(source, [f for f in formulas if not (f.is_implied and f.target in objective.priced)], names)
+        model, _ = source.compile(objective.terms(names))
+        affine, homes = AffineModel(model, sides.moving.shifts(model)), [a + b for a, b in zip(homes, sides.homes)]
+        limit = "name the constraint or bound that it is, as in `params: {{limit: {0}, x.upper: {0}}}` under `model`"
+    else:
+        affine, limit = affine_model(source, objective.terms(names)), "use it in a constraint, as in `amount <= {0}`"
+    for at, name in enumerate(names):
+        if not homes[at] and not affine.moved_by(at):
+            fix = f'write what it multiplies, as in `objective: "cost + {name}*amount"`; or {limit.format(name)}'
             raise request.parameters_place.error(
                 f"the parameter {quoted(name)} is found nowhere in the objective or the model",
                 "rename it, since a variable has that name" if source.find(name) else fix,
             )
-    return Split(affine, source, objective, [[WRITTEN] for _ in request.names])
+    return Split(affine, source, objective, homes)
 
 
 def problem_of(split: Split, request: Request) -> ParametricProblem:
     affine, names = split.affine, request.names
-    refuse_moving_sides(affine, names, request.parameters_place)
     for at, name in enumerate(names):
         if affine.is_zero(at) and not affine.moved_by(at):
             raise request.parameters_place.error(
@@ -43,7 +55,7 @@ def problem_of(split: Split, request: Request) -> ParametricProblem:
                 "check that the objective uses it, and not a copy of its value; or remove the parameter",
             )
     found = {name: {"as": _sentence(split, at), "probed": at in split.probed} for at, name in enumerate(names)}
-    return ParametricProblem(
+    problem = ParametricProblem(
         "model",
         request.sense(split.objective),
         request.parameters,
@@ -53,18 +65,10 @@ def problem_of(split: Split, request: Request) -> ParametricProblem:
         details={"found": found},
         built_at=split.built_at,
     )
-
-
-def refuse_moving_sides(affine: AffineModel, names: Sequence[str], place: Place) -> None:
-    """The one place that keeps parameters out of constraints."""
-    for at, name in enumerate(names):
-        if moved := affine.moved_by(at):
-            more = f" (and {len(moved) - 1:,} more)" if len(moved) > 1 else ""
-            raise place.error(
-                f"the parameter {quoted(name)} stands in {moved[0]}{more}, but parameters may enter the objective only",
-                "hold it fixed; or drop the limit and vary a price on the limited quantity, "
-                'as in `objective: "cost + price*quantity"`',
-            )
+    if affine.shifts is None:
+        return problem
+    label = split.objective.label if split.objective.label.isidentifier() else "value"
+    return with_moving_sides(problem, affine, label, request.parameters_place)
 
 
 def _sentence(split: Split, at: int) -> str:
@@ -73,6 +77,8 @@ def _sentence(split: Split, at: int) -> str:
     if not isinstance(model, LinearModel):
         return text
     priced = np.flatnonzero(model.costs[at])
+    if split.affine.moved_by(at):
+        return ", ".join(filter(None, (text, f"in {places(split.affine, at)}")))
     if not len(priced):
         return f"{text}, in the objective's constant only"
     what = model.column_names[priced[0]] if len(priced) == 1 else f"{len(priced):,} variables"

@@ -113,7 +113,7 @@ class _Splitter(PyomoCompiler):
             for terms in filter(None, (self._terms(side, kind, component.name) for side in expressions)):
                 raise self._place.error(
                     f"{self._symbols.name_in(terms)} stands in {kind} {quoted(component.name)}, and {obstacle}",
-                    "in such a model, parameters may enter the objective only; hold this one fixed",
+                    "parameters in constraints need an LP: hold this one fixed, or put a price on the limited quantity",
                 )
 
     def _numbers(self, expression: Any, kind: str, name: str) -> dict[int, float]:

@@ -1,0 +1,1 @@
+"""What the loop needs for parameters in constraints; problem/lifting.py says why that is so little."""

@@ -1,0 +1,132 @@
+"""From the lifted problem's lower image to the cost's graph, in the user's own parameters and sense."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.goal import ROUNDING
+from paramip.algorithm.graph.frame import Frame
+from paramip.algorithm.graph.goal import GraphGoal
+from paramip.base.numerals import tidy
+from paramip.geometry.cone import Generator
+from paramip.problem.guarantee import Guarantee
+from paramip.problem.lifting import Lifting
+from paramip.problem.linear_model import Floats
+from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
+from paramip.results.graph.proof import proven_by_faces
+
+_THIN = 3  # times the solver's tolerance
+_SAME = 1e-13  # a simple fraction so near is taken for the solver's θ; further off, x might not fit it
+
+
+def empty_graph(lifting: Lifting, asked: Guarantee, tolerance: float, details: dict[str, Any]) -> Graph:
+    capped = lifting.capped
+    claims = asked.to_dict() | {"certified_factor": None, "certified_abs_eps": None, "tolerance": tolerance}
+    return Graph(
+        *("stopped", capped.sense, capped.parameters, capped.parameters, list(capped.objective), claims),
+        *([], [], [], [], details),
+        faces=[],
+        edges=[],
+        free=[],
+    )
+
+
+def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: GraphGoal, is_proven: bool) -> Graph:
+    needed = image.facets().intersection(image.solutions)
+    points = {row: _point(lifting, image.solutions[row]) for row in needed}
+    spans = [(g, sorted(g.tight & needed)) for g in image.generators() if g.is_vertex]
+    thickness = [_thickness(lifting, np.array([points[row] for row in rows]), frame.free) for _, rows in spans]
+    # Rounding leaves upright slivers along an edge. Their values are not the optimum's, and their neighbours' are.
+    spans = [span for span, size in zip(spans, thickness) if size > min(_THIN * goal.tolerance, max(thickness) / 2)]
+    rows = sorted({row for _, rows in spans for row in rows}, key=lambda row: (points[row].tolist(), row))
+    ids, corners = {row: id for id, row in enumerate(rows)}, []
+    for id, row in enumerate(rows):
+        found = image.solutions[row].found
+        x = partial(lifting.capped.model.named, lifting.plan(found.x))
+        corners.append(GraphCorner(id, points[row].tolist(), goal.sign * found.f[-1] + 0.0, x))
+    faces = [Face(sorted(ids[row] for row in rows), *_planes(generator, goal)) for generator, rows in spans]
+    edges = _edges(lifting, frame, image, np.array([corner.at for corner in corners]), _THIN * goal.tolerance)
+    asked = goal.guarantee
+    status = "stopped" if not is_proven else "optimal" if asked.is_exact else "approximate"
+    faces.sort(key=lambda face: face.corners)
+    graph = replace(empty, status=status, solutions=[*corners], faces=faces, edges=edges, free=frame.free)
+    return replace(graph, guarantee=graph.guarantee | _certified(graph, asked))
+
+
+def _point(lifting: Lifting, candidate: Candidate) -> Floats:
+    found, simple = lifting.point(candidate.found.x), np.array(candidate.found.f[:-1])
+    return np.where(np.abs(simple - found) <= _SAME * np.abs(found), simple, found) + 0.0
+
+
+def _thickness(lifting: Lifting, points: Floats, free: list[int]) -> float:
+    if not free or len(points) <= len(free):
+        return 0.0 if free else math.inf
+    offsets = ((points[1:] - points[0]) / lifting.sizes(points))[:, free]
+    return float(np.linalg.svd(offsets, compute_uv=False)[-1])
+
+
+def _planes(generator: Generator, goal: GraphGoal) -> tuple[Plane, Plane | None]:
+    """The face's own, and the one that is proven."""
+    *slopes, unit, height = generator.vector
+    sign, weights, factor = goal.sign, generator.weights, goal.guarantee.factor
+    plane = Plane([-sign * slope / unit for slope in slopes], sign * height / unit)
+    if _is_tight(generator):
+        return plane, plane
+    if weights in goal.proofs:
+        constant = sign * goal.proofs[weights] / weights[-1] / factor
+        return plane, Plane([price / factor for price in plane.prices], constant)
+    constant = sign * generator.bound / weights[-1]
+    return plane, Plane(plane.prices, constant) if math.isfinite(constant) else None
+
+
+def _is_tight(generator: Generator) -> bool:
+    return generator.bound >= generator.value - 2 * ROUNDING * abs(generator.value)
+
+
+def _edges(lifting: Lifting, frame: Frame, image: Image, points: Floats, tolerance: float) -> list[Edge]:
+    """Those that cut something off the parameter set, and only one of those that rounding has split."""
+    kept: list[tuple[Edge, set[int]]] = []
+    extremes = lifting.capped.extremes
+    sizes = tolerance * np.array([lifting.sizes(point[None]) for point in points])
+
+    def cuts(edge: Edge) -> bool:
+        touching = sizes[(points @ edge.normal).argmin()]
+        return bool((extremes @ edge.normal).min() < edge.side - np.abs(edge.normal) @ touching)
+
+    rays = [_edge(generator) for generator in image.generators() if not generator.is_vertex]
+    on = [set(np.flatnonzero(points @ e.normal - e.side <= sizes @ np.abs(e.normal)).tolist()) for e in rays]
+    for edge, own in sorted(zip(rays, on), key=lambda pair: (-len(pair[1]), pair[0].bound != pair[0].side)):
+        if not any(own <= others and np.dot(edge.normal, other.normal) > 0 for other, others in kept):
+            kept.append((edge, own))
+    edges = sorted((edge for edge, _ in kept), key=lambda edge: edge[:2])
+    return list(filter(cuts, [*_ties(frame, points), *edges]))
+
+
+def _edge(generator: Generator) -> Edge:
+    bound = generator.value if _is_tight(generator) else generator.bound
+    return Edge(list(generator.weights[:-1]), generator.value, bound if math.isfinite(bound) else None)
+
+
+def _ties(frame: Frame, points: Floats) -> Iterator[Edge]:
+    for normal in frame.ties:
+        for way in (normal, -normal):
+            side = float((points @ way).min())
+            yield Edge((way + 0.0).tolist(), side, side)
+
+
+def _certified(graph: Graph, asked: Guarantee) -> dict[str, float | None]:
+    factor, gap = proven_by_faces(graph)
+    # A bound that just meets the threshold must not miss it by the rounding of a plane.
+    if graph.status != "stopped" and not asked.abs_eps:
+        factor = asked.factor if factor is None else min(factor, asked.factor, key=lambda size: abs(size - 1))
+    if graph.status != "stopped" and asked.factor == 1:
+        gap = min(math.inf if gap is None else gap, asked.abs_eps)
+    proven = {"certified_factor": factor, "certified_abs_eps": gap}
+    return {key: None if number is None else tidy(number) for key, number in proven.items()}

@@ -1,0 +1,33 @@
+"""What the faces' bounds prove. A face and its bound are both planes, so the face's corners decide."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
+from paramip.results.graph.contents import Graph
+
+_ROUNDING = 1e-11  # of a plane's terms
+
+
+def proven_by_faces(graph: Graph) -> tuple[float | None, float | None]:
+    """The factor and the additive gap. Neither holds everywhere while feasible θ may be missing."""
+    if not graph.is_domain_known:
+        return None, None
+    pairs = list(_pairs(graph))
+    return proven_factor(graph.sense, pairs), proven_gap(pairs, [])
+
+
+def _pairs(graph: Graph) -> Iterator[tuple[float, float | None]]:
+    corners, sign = graph.corners, sign_of(graph.sense)
+    for face in graph.faces:
+        own = [corners[at] for at in face.corners]
+        if face.bound is None or face.bound == face.plane:
+            yield from ((corner.value, face.bound and corner.value) for corner in own)
+            continue
+        terms = np.array([[*corner.at, 1] for corner in own]) * [*face.bound.prices, face.bound.constant]
+        noise = _ROUNDING * np.abs(terms).sum(axis=1).max()
+        for corner, bound in zip(own, terms.sum(axis=1).tolist()):
+            yield corner.value, corner.value if sign * (corner.value - bound) <= noise else bound
