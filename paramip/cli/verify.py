@@ -71,6 +71,8 @@ def command(model: str, result: str, solver: str | None) -> None:
             f"Built again at {count(builds, 'corner')}, the model is the one that was solved. "
             "Between them, its linearity is probed, not proven."
         )
+    if verdict.second_opinion:
+        terminal.say(verdict.second_opinion)
     if contents.details.get("smallest"):
         terminal.say("What the result says of the size of other sets is not checked.")
     if is_function:
