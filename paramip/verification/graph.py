@@ -24,7 +24,6 @@ from paramip.problem.linear_model import Floats
 from paramip.results.graph.contents import Face, Graph, Plane
 from paramip.results.graph.lookup import GraphLookup
 from paramip.results.graph.proof import proven_by_faces
-from paramip.results.lookup import violations
 from paramip.verification.plain_highs import PlainHighs
 
 _LEAST, _MOST = 1e-9, 1e-5  # tolerance; a less exact solver may say so, within reason
@@ -77,7 +76,7 @@ class _Checks:
     def corners(self) -> None:
         for at, corner in enumerate(self._graph.corners):
             model, x, name = self._problem.at(corner.at), corner.x, f"solution {at}, at {self._where(corner.at)},"
-            if violations(self._graph.parameters, self._points[at : at + 1]).any():
+            if self._lookup.outside(self._points[at]).any():
                 raise CheckFailed(f"{name} is outside the parameter set")
             if violation := model.violation(x):
                 raise CheckFailed(f"{name} is not feasible: {violation}")

@@ -84,8 +84,8 @@ def _model_problem(root: Node, folder: Path) -> ParametricProblem:
         return written_problem(root, InlineSource(node, parameter_set.given_names(parameters)))
     path = _existing_file(fields["file"], folder)
     if suffix(path) in MATRIX_READERS:
-        node.fields(("file",), misplaced={"params": 'a matrix file has no Params; write `objective: "cost + price*x"`'})
-        return written_problem(root, MATRIX_READERS[suffix(path)](path))
+        node.fields(("file", "params"))
+        return written_problem(root, MATRIX_READERS[suffix(path)](path), fields.get("params"))
     if suffix(path) != ".py":
         raise fields["file"].error(
             f"cannot tell what {quoted(path.name)} is", "use .py, .lp, .mps, .mop, .vlp or .mof.json"

@@ -16,7 +16,7 @@ from paramip.problem.linear_model import Floats
 from paramip.results.graph.blending import nearest_blend
 from paramip.results.graph.contents import Graph, Plane
 from paramip.results.graph.wording import condition
-from paramip.results.lookup import Array, violations
+from paramip.results.lookup import Array
 
 _INSIDE = 1e-13  # of the parameters' ranges: a blend so near needs no other face tried
 _NO_SHARE = 1e-14  # a smaller one is a rounding residue
@@ -40,6 +40,7 @@ class GraphLookup:
         self.ranges = np.ptp(self.points, axis=0)
         self.tolerance = 10 * (graph.guarantee.get("tolerance") or 1e-10)
         self.normals = np.array([edge.normal for edge in graph.edges], float).reshape(-1, p)
+        self._walls = np.array(graph.parameters.Q, float).reshape(-1, p), np.array(graph.parameters.d, float)
         self._planes = self._minimised([face.plane for face in graph.faces])
         self._bounds = self._minimised([face.bound for face in graph.faces if face.bound])
         self._x = lru_cache(64)(lambda corner: graph.solutions[corner].x)
@@ -49,17 +50,21 @@ class GraphLookup:
         sizes = np.abs(points)
         return self.tolerance * np.minimum(sizes, self.ranges) + _PRINTED * sizes + self.tolerance / 1e3 * self.ranges
 
+    def outside(self, points: Array) -> Array:
+        """Which of the parameter set's constraints each point violates."""
+        return self._short_of(points, *self._walls)
+
     def beyond(self, points: Array, proven: bool) -> Array:
         """Which edges each point lies beyond: the stored ones, or those past which infeasibility is `proven`."""
         limits = [edge.bound if proven else edge.side for edge in self.graph.edges]
         sides = np.array([-math.inf if limit is None else limit for limit in limits], float)
-        return points @ self.normals.T + self.slack(points) @ np.abs(self.normals.T) < sides
+        return self._short_of(points, self.normals, sides)
 
     def refusal(self, point: Floats) -> ParamipError | None:
         """Why there is no plan at this point, if there is none."""
         parameters = self.graph.parameters
         names = parameters.names
-        for row in np.flatnonzero(violations(parameters, point[None])):
+        for row in np.flatnonzero(self.outside(point)):
             return InputError(
                 f"{assignment(names, point.tolist())} is outside the parameter set: "
                 f"it violates {parameters.describe(int(row))}\n  fix: choose values that meet it"
@@ -106,6 +111,9 @@ class GraphLookup:
     def x(self, shares: Mapping[int, float]) -> dict[str, float]:
         mixed = blended((self._x(corner) for corner in shares), shares.values())
         return {name: value for name, value in mixed.items() if value}
+
+    def _short_of(self, points: Array, normals: Array, sides: Array) -> Array:
+        return points @ normals.T + self.slack(points) @ np.abs(normals.T) < sides
 
     def _bound(self, point: Floats, face: int, value: float) -> float | None:
         own, claims, minimised = self.graph.faces[face], self.graph.guarantee, self._sign * value
