@@ -20,3 +20,43 @@ def condition(names: Sequence[str], normal: Sequence[float], side: float, digits
     text = " ".join(parts).removeprefix("+ ")
     relation = "=" if equal else ">=" if normal[first] > 0 else "<="
     return f"{names[first]} {relation} {'-' + text[2:] if text.startswith('- ') else text}"
+
+
+def conditions(graph: Graph, digits: int = 6) -> list[str]:
+    """What any feasible θ is proven to meet. Two edges that face each other are one equation."""
+    proven = [(edge.normal, edge.bound) for edge in graph.edges if edge.bound is not None and edge.bound == edge.side]
+    texts = [condition(graph.parameters.names, normal, bound, digits) for normal, bound in proven]
+    equations = Counter(text.replace(" >= ", " = ").replace(" <= ", " = ") for text in set(texts))
+    merged = (text.replace(" >= ", " = ").replace(" <= ", " = ") for text in texts)
+    return list(dict.fromkeys(equal if equations[equal] > 1 else text for text, equal in zip(texts, merged)))
+
+
+def feasibility(graph: Graph) -> list[str]:
+    if not graph.solutions:
+        return []
+    limits = conditions(graph)
+    if not graph.edges:
+        return ["The model is feasible in all of the range."]
+    where = " and ".join(limits) if len(limits) <= 2 else f"{len(limits):,} conditions hold"
+    sentences = [f"The model is feasible only where {where}."] if limits else []
+    unknown = "Beyond the plans found so far, it is not yet known everywhere whether the model is feasible."
+    return sentences + [unknown] * (not graph.is_domain_known)
+
+
+def guarantee_sentence(graph: Graph) -> str:
+    size = len(graph.solutions)
+    plans = "the one plan" if size == 1 else f"a blend of these {size:,} plans"
+    return sentence_on(graph, "wherever the model is feasible" if graph.edges else everywhere(graph), plans)
+
+
+def blend_label(shares: Mapping[int, float]) -> str:
+    return " + ".join(f"{percent(share)} of plan {corner}" for corner, share in shares.items())
+
+
+def price_unit(graph: Graph, name: str) -> str:
+    value, own = unit_of(graph, "value") or unit_of(graph, graph.objective[0]), unit_of(graph, name)
+    return f"{value} per {own}" if value and own else value
+
+
+def value_heading(graph: Graph) -> str:
+    return with_unit(graph.objective[0], unit_of(graph, "value") or unit_of(graph, graph.objective[0]))

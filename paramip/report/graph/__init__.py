@@ -1,0 +1,1 @@
+"""Pictures and the report's data for parameters in constraints."""

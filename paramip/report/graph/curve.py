@@ -1,0 +1,93 @@
+"""One free parameter: the value with its kinks, the shadow prices, and where the model is infeasible."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from paramip.report.colouring import Colouring
+from paramip.report.graph.marks import EDGE, INFEASIBLE, UNKNOWN, levels, mark_plans, scale_for
+from paramip.report.graph.section import Cell, GraphSection
+from paramip.report.style import INK, MUTED, label
+from paramip.results.graph.wording import price_unit, value_heading
+from paramip.results.numbers import compact
+
+_BLUE = "#2b6cb0"
+_SAMPLES = 200  # along the whole curve, for the band and the colours
+
+
+def draw_curve(axes: Any, section: GraphSection, colouring: Colouring | None) -> tuple[Any, str]:
+    """Returns the scale of its colours, if it has any, and what they mean."""
+    axis, scale = section.free[0], None
+    cells = [_sampled(section, cell) for cell in _in_order(section)]
+    _shade(axes, section, is_named=True)
+    axes.set_xlabel(label(section.labels[axis]))
+    axes.set_ylabel(label(value_heading(section.contents)))
+    if not cells:
+        axes.set_yticks([])
+        return None, ""
+    points = np.concatenate([cell.corners for cell in cells])
+    x, values = points[:, axis], np.concatenate([levels(section, cell, None) for cell in cells])
+    if colouring is None:
+        axes.plot(x, values, color=INK, linewidth=1.8, label="blend of stored plans")
+    else:
+        scale = scale_for(colours := [levels(section, cell, colouring) for cell in cells])
+        places = np.column_stack((x, values))
+        steps = np.stack((places[:-1], places[1:]), axis=1)
+        axes.add_collection(LineCollection(steps, colors=scale.to_rgba(np.concatenate(colours)[1:]), linewidths=5))
+        axes.plot(x, values, linewidth=0)
+    if section.contents.status != "optimal":
+        bounds = np.array([section.lookup.blend(point).bound for point in points], float)
+        axes.fill_between(x, values, bounds, color=_BLUE, alpha=0.35, linewidth=0, label="the optimum lies in this band")
+    axes.margins(y=0.12)
+    mark_plans(axes, section, section.lookup.values)
+    return scale, colouring.title if colouring else ""
+
+
+def draw_prices(axes: Any, section: GraphSection) -> None:
+    """The slope along the picture, which counts any parameter that is tied to this one."""
+    axis, cells, graph = section.free[0], _in_order(section), section.contents
+    step = section.frame[-1] - section.frame[0]
+    prices = [float(step @ graph.faces[cell.face].plane.prices / step[axis]) for cell in cells]
+    ends = np.array([[cell.corners[:, axis].min(), cell.corners[:, axis].max()] for cell in cells])
+    _shade(axes, section, is_named=False)
+    axes.axhline(0, color=MUTED, linewidth=0.5)
+    axes.plot(ends.ravel(), np.repeat(prices, 2), color=_BLUE, linewidth=1.8)
+    for pair, price, cell in zip(ends, prices, cells):
+        if section.share(cell.corners) > 0.07:
+            axes.annotate(compact(price), (pair.mean(), price), (0, 4), textcoords="offset points", ha="center", size=9)
+    unit = price_unit(graph, section.names[axis])
+    axes.set_ylabel(("shadow price" if graph.status == "optimal" else "slope") + (f"\n({label(unit, 24)})" * bool(unit)))
+    axes.margins(y=0.25)
+
+
+def _in_order(section: GraphSection) -> list[Cell]:
+    return sorted(section.cells, key=lambda cell: cell.corners[:, section.free[0]].min())
+
+
+def _sampled(section: GraphSection, cell: Cell) -> Cell:
+    along = cell.corners[:, section.free[0]]
+    count = 2 + int(_SAMPLES * section.share(cell.corners))
+    return Cell(cell.face, np.linspace(cell.corners[along.argmin()], cell.corners[along.argmax()], count))
+
+
+def _shade(axes: Any, section: GraphSection, is_named: bool) -> None:
+    axis = section.free[0]
+    whole, possible, feasible = (shape[:, axis] for shape in (section.frame, section.possible, section.feasible))
+    for outer, inner, style, name in (
+        (whole, possible, INFEASIBLE, "infeasible"),
+        (possible, feasible, UNKNOWN, "not known yet"),
+    ):
+        if not len(outer):
+            continue
+        ends = [outer.min(), *((inner.min(), inner.max()) if len(inner) else ()), outer.max()]
+        for low, high in zip(ends[::2], ends[1::2]):
+            if high - low > 1e-6 * np.ptp(whole) or not len(inner):
+                axes.axvspan(low, high, label=name * is_named, **style)
+                name = ""
+                for end in {low, high} - {whole.min(), whole.max()} if style is INFEASIBLE else ():
+                    axes.axvline(end, color=EDGE, linewidth=1.5)
+    if np.ptp(whole):
+        axes.set_xlim(whole.min(), whole.max())

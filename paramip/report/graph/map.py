@@ -1,0 +1,65 @@
+"""Two free parameters: the value as colour, the cells within which it is linear, and the edge of the feasible part."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.tri import Triangulation
+
+from paramip.report.colouring import Colouring
+from paramip.report.graph.marks import EDGE, INFEASIBLE, UNKNOWN, levels, mark_plans, scale_for
+from paramip.report.graph.section import GraphSection
+from paramip.report.style import label
+from paramip.results.graph.wording import value_heading
+from paramip.results.lookup import Array
+
+_UNSEEN = 1e-6  # of the picture's area
+
+
+def draw_map(axes: Any, section: GraphSection, colouring: Colouring | None) -> tuple[Any, str]:
+    """Returns the scale of its colours, if it has any, and what they mean."""
+    free = section.free
+    for name, limits, at in zip((axes.set_xlabel, axes.set_ylabel), (axes.set_xlim, axes.set_ylim), free):
+        name(label(section.labels[at]))
+        limits(section.frame[:, at].min(), section.frame[:, at].max())
+    for outer, inner, style, text in (
+        (section.frame, section.possible, INFEASIBLE, "infeasible"),
+        (section.possible, section.feasible, UNKNOWN, "not known yet"),
+    ):
+        if section.share(outer) - section.share(inner) > _UNSEEN:
+            axes.fill(*outer[:, free].T, label=text, **style)
+    if not section.cells:
+        return None, ""
+    polygons = [cell.corners[:, free] for cell in section.cells]
+    scale = scale_for(values := [levels(section, cell, colouring) for cell in section.cells])
+    if section.share(section.feasible) > _UNSEEN:
+        _fill(axes, polygons, values, scale)
+        width = 0.8 if len(polygons) <= 60 else 0.25
+        axes.add_collection(PolyCollection(polygons, facecolors="none", edgecolors="white", linewidths=width, zorder=3))
+        _mark_edge(axes, section)
+    else:  # the feasible part is a line or a point
+        colours = scale.to_rgba(np.array([part.mean() for part in values]))
+        axes.add_collection(LineCollection(polygons, colors=colours, linewidths=6, capstyle="round", zorder=3))
+    mark_plans(axes, section, section.lookup.points[:, free[1]])
+    return scale, colouring.title if colouring else value_heading(section.contents)
+
+
+def _fill(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> None:
+    starts = np.cumsum([0, *map(len, polygons)])
+    fans = [(first, at, at + 1) for first, end in zip(starts, starts[1:]) for at in range(first + 1, end - 1)]
+    mesh = Triangulation(*np.concatenate(polygons).T, fans)
+    steps = np.linspace(scale.norm.vmin, scale.norm.vmax, 41)
+    inside = np.concatenate(values).clip(*np.interp([1e-9, 1 - 1e-9], [0, 1], steps[[0, -1]]))
+    axes.tricontourf(mesh, inside, steps, cmap=scale.cmap, norm=scale.norm, zorder=2)
+
+
+def _mark_edge(axes: Any, section: GraphSection) -> None:
+    shape, lookup = section.feasible, section.lookup
+    sides = np.array([edge.side if edge.bound == edge.side else -np.inf for edge in section.contents.edges], float)
+    is_on = shape @ lookup.normals.T - sides <= lookup.slack(shape) @ np.abs(lookup.normals.T)
+    lines = [shape[[at - 1, at]][:, section.free] for at in range(len(shape)) if (is_on[at - 1] & is_on[at]).any()]
+    if lines:
+        axes.add_collection(LineCollection(lines, colors=EDGE, linewidths=2.2, capstyle="round", zorder=4))
+        axes.plot([], [], color=EDGE, linewidth=2.2, label="edge of the feasible part")
