@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 GRACE = 4.0  # seconds past its limit, or past a signal, that an instance has to write its result
+SENT = "sent"  # what an instance reports once it is with a cluster
 
 
 class Instance(NamedTuple):
@@ -33,6 +34,7 @@ class Outcome:
     seconds: float = 0
     result: str | None = None
     message: str = ""
+    earlier_result: str | None = None  # where an earlier run's file is, if this one wrote none
     warnings: list[str] = field(default_factory=list)
 
     @property

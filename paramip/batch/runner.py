@@ -14,7 +14,8 @@ from typing import Any
 
 from paramip.base.files import suffix
 from paramip.base.stopping import Stop
-from paramip.batch.instance import GRACE, Instance, Outcome, Plan
+from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
+from paramip.batch.stale import set_aside, stamp
 from paramip.errors import InputError
 from paramip.problem.options import Options, usable_cores
 from paramip.readers.model_file.reading import declared_options, input_files
@@ -78,7 +79,7 @@ def _serve(instance: Instance, plan: Plan, pipe: Any) -> None:
 
 class _Child:
     def __init__(self, context: Any, instance: Instance, plan: Plan) -> None:
-        self._name = str(instance.model)
+        self._name, self._result, self._before = str(instance.model), instance.result, stamp(instance.result)
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(instance, plan, theirs))
         self._process.start()
@@ -91,6 +92,9 @@ class _Child:
         outcome, is_alive = None, self._process.is_alive()
         with contextlib.suppress(EOFError, OSError):
             outcome = self._pipe.recv() if self._pipe.poll() else None
+        if outcome == SENT:  # it may wait in the cluster's queue for any time, and the worker keeps its limit
+            self._deadline = self._deadline if self._is_stopping else math.inf
+            return None
         if outcome is None and not is_alive:
             code = self._process.exitcode
             how = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
@@ -104,6 +108,8 @@ class _Child:
         if outcome is not None:
             outcome.seconds = round(time.monotonic() - self._began, 3)
             self.kill()
+            if not (stop and outcome.exit in (None, 7)):  # interrupted, so as good as not run
+                set_aside(self._result, self._before, outcome)
         return outcome
 
     def kill(self) -> None:

@@ -18,8 +18,8 @@ from paramip.base.files import check_writable, make_folder
 from paramip.base.stopping import Stop
 from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
-from paramip.batch.instance import GRACE, Instance, Outcome, Plan
-from paramip.errors import InputError, ParamipError, ParamipWarning, SolverError
+from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
+from paramip.errors import InputError, ParamipError, ParamipWarning, Place, SolverError
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
@@ -41,7 +41,7 @@ def serve(instance: Instance, plan: Plan, pipe: Any) -> None:
         os.setpgid(0, 0)  # Ctrl-C goes to the parent alone, and a kill reaches any solver started from here
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
         threading.Thread(target=_end_with_parent, args=(pipe,), daemon=True).start()
-    outcome = _Worker(instance, plan).run()
+    outcome = _Worker(instance, plan, pipe).run()
     with contextlib.suppress(OSError):
         pipe.send(outcome)
     sys.stdout.flush()
@@ -58,8 +58,8 @@ def _end_with_parent(pipe: Any) -> None:
 
 
 class _Worker:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._plan = instance, plan
+    def __init__(self, instance: Instance, plan: Plan, pipe: Any) -> None:
+        self._instance, self._plan, self._pipe = instance, plan, pipe
         self._outcome = Outcome(str(instance.model))
         self._began = time.monotonic()
         self._constants = [0.0]
@@ -90,7 +90,7 @@ class _Worker:
             logging.basicConfig(format=f"{self._instance.model}: ".replace("%", "%%") + "%(message)s", force=True)
             logging.getLogger("paramip").setLevel(logging.DEBUG)
         if self._plan.skip_done and (earlier := self._earlier(problem, options)):
-            if "stopped_by" not in earlier.details:
+            if "stopped_by" not in earlier.details and earlier.details.get("report") == problem.details.get("report"):
                 self._outcome.verdict = "skipped"
                 return self._recorded(earlier)
             options = replace(options, resume=Result(earlier))
@@ -104,16 +104,28 @@ class _Worker:
             if chosen.scheduler:
                 from paramip.batch.remote import solve_remotely
 
-                contents = solve_remotely(problem, options, chosen.scheduler, stop)
+                contents = solve_remotely(problem, options, chosen.scheduler, stop, lambda: self._pipe.send(SENT))
             else:
                 run = Run(problem, options, stop)
                 contents = run.solve(lambda: checkpoints.save_if_due(lambda: run.contents("checkpoint")))
         except SolverError as error:
             if error.result:
-                checkpoints.save(self._recorded(error.result._contents))
+                self._save(error.result._contents, checkpoints)
             raise
-        checkpoints.save(contents)
-        return self._recorded(contents)
+        self._save(contents, checkpoints)
+        return contents
+
+    def _save(self, contents: Contents, checkpoints: Checkpoints) -> None:
+        path, outcome = self._instance.result, self._outcome
+        is_written = checkpoints.save(contents)
+        self._recorded(contents)
+        if path and not is_written:
+            outcome.result = None
+            with contextlib.suppress(InputError):
+                # A result of this very model is still true. Any other is set aside.
+                if read_contents(path).details.get("fingerprint") == contents.details["fingerprint"]:
+                    outcome.earlier_result = str(path)
+                    Place(str(path)).warn("this run found no solution, so the model's earlier result is kept as it was")
 
     def _earlier(self, problem: ParametricProblem, options: Options) -> Contents | None:
         with contextlib.suppress(InputError):

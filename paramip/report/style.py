@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from paramip.errors import printable
+import re
 
-INK, MUTED = "#1f2933", "#616e7c"
-FILLS = ("#a6cee3", "#fdbf6f", "#b2df8a", "#cab2d6", "#fb9a99", "#ffed8f", "#8dd3c7", "#d9c3a5", "#f4c2e0", "#c7ccd1")
+from paramip.errors import printable
+from paramip.results.numbers import clipped, compact
+
+INK, MUTED, NO_VALUE = "#1f2933", "#616e7c", "#dddddd"
+# Paul Tol's "light" scheme: made for labelled cells, and distinct under the common kinds of colour blindness.
+FILLS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#dddddd", "#aaaa00")
 SETTINGS = {
     "text.parse_math": False,  # a name such as $cost$ is text, not a formula
     "text.usetex": False,
@@ -20,5 +24,22 @@ SETTINGS = {
 
 
 def label(text: str, most: int = 40) -> str:
-    text = printable(text).replace("\n", " ")
-    return text if len(text) <= most else text[: most - 3] + "..."
+    return clipped(printable(text).replace("\n", " "), most)
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """A label's lines, broken between its items only."""
+    lines: list[str] = []
+    for item in re.split(r"(?<=[,;:]) ", text):
+        if lines and len(lines[-1]) + len(item) < width:
+            lines[-1] += f" {item}"
+        else:
+            lines.append(item)
+    return lines
+
+
+def tick(number: float, _: object = None) -> str:
+    """20M rather than 2 under a remote 1e7."""
+    if 1e5 <= abs(number) < 1e6 and not number % 1000:
+        return f"{number / 1000:.0f}k"
+    return compact(number, 9) if abs(number) >= 1e6 else f"{number + 0.0:.9g}"

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -82,7 +83,7 @@ def test_bad_options(arguments, expected, run):
 
 def test_summary_for_one_parameter_is_intervals(run):
     lines = [" ".join(line.split()) for line in run("solve", write("m.yaml", FREIGHT)).stdout.splitlines()]
-    assert lines[4:7] == ["fuel 0 to 2 solution 0 5 1", "fuel 2 to 5 solution 1 2 7", "fuel 5 to 10 solution 2 1 12"]
+    assert lines[4:7] == ["0 truck 0 to 2 5 1", "1 rail 2 to 5 2 7", "2 barge 5 to 10 1 12"]
 
 
 @pytest.mark.parametrize("sampled", [False, True])
@@ -104,7 +105,7 @@ def test_shares_are_volumes(points, parameters, expected, sampled, solved, monke
 def test_summary_stays_short_and_quiet_is_silent(run):
     said = run("solve", knapsack_model("m.json", 120)).stdout
     assert len(paramip.Result.load("m.result.json").solutions) > 100
-    assert len(said.splitlines()) <= 20
+    assert len(said.splitlines()) <= 30
     assert run("solve", "m.json", "--quiet").output == ""
 
 
@@ -161,11 +162,11 @@ def test_verbose_gives_values_in_the_users_units(run):
 
 
 def test_typical_point_can_be_pasted_into_query(run):
-    rows = [line.split("   ") for line in run("solve", knapsack_model("m.json", 25)).stdout.splitlines()]
-    cells = [[cell.strip() for cell in row if cell.strip()] for row in rows if "%" in row[0] and len(row) > 3]
+    lines = run("solve", knapsack_model("m.json", 25)).stdout.splitlines()
+    cells = [re.split(r" {3,}", line.strip()) for line in lines if re.match(r" *\d+ {3}", line)]
     assert len(cells) >= 5
-    for _, point, best, *_ in cells:
-        assert f"the best is {best}." in run("query", "m.result.json", "--at", point).stdout
+    for best, _, _, point, *_ in cells:
+        assert f"the best is plan {best}." in run("query", "m.result.json", "--at", point).stdout
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import pytest
 
 from paramip.report.section import Section
 from paramip.results.reading import read_contents
+from tests.results.test_plans import hourly, with_variables
 from tests.support import CASES, FREIGHT, choice_model, write
 
 pytest.importorskip("matplotlib")
@@ -66,21 +67,22 @@ def test_four_weights_need_a_slice(solved, run):
     solved(choice_model("m.json", CORNERS, "weights"))
     assert "--fix lambda4=0.25" in run("plot", "out.json", "-o", "p.svg", exit=2).stderr
     run("plot", "out.json", "-o", "p.svg", "--fix", "lambda4=0.1")
-    assert all(part in texts() for part in ("Slice at lambda4=0.1", "lambda1 = 0.9", "objective space"))
+    assert all(part in texts() for part in ("Slice at lambda4=0.1", "= 0.9", "objective space"))
 
 
 def test_slice_names_its_weights_and_counts_what_it_hides(solved, run):
     write("m.yaml", FREIGHT.replace("bounds: {fuel: [0, 10]}", "weights: true").replace("  names: [fuel]\n", ""))
     document = solved("m.yaml") | {"objective": ["litres", "rent", "0"]}
     run("plot", write("named.json", json.dumps(document)), "-o", "p.svg", "--fix", "lambda2=0.5")
-    assert all(part in texts().replace(" | ", " ") for part in ("lambda1 (litres)", "outside this slice: 2 more"))
+    assert all(part in texts().replace(" | ", " ") for part in ("weight of litres", "outside this slice: 2 more"))
 
 
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
         (["-o", "p.gif"], ".png"),
-        (["-o", "p.png", "--fix", "a=5"], "no λ"),
+        (["-o", "p.png", "--fix", "a=5"], "no point"),
+        (["-o", "p.png", "--color", "valeu"], "did you mean 'value'"),
         (["-o", "p.png", "--fix", "c=1"], "unknown parameter"),
         (["-o", "p.png", "--range", "a=5:6"], "outside"),
         (["-o", "p.png", "--range", "a=2:1"], "not a range"),
@@ -121,7 +123,7 @@ def in_browser(script):
 def test_report_in_a_browser(solved, run):
     hostile = "</script><script>window.broken=1</script><img src=x onerror='window.broken=1'><!--{{script}}"
     document = solved(write("m.yaml", FREIGHT))
-    document["solutions"][2]["x"] = {hostile: 1}
+    document["solutions"][2] |= {"x": {hostile: 1}, "label": hostile, "quantities": {hostile: 3}}
     document["name"] = document["parameters"]["names"][0] = hostile
     run("plot", write("r.json", json.dumps(document)), "-o", "p.html")
     assert not re.search(r"(src|href)=\"(?!data:)|https?://", Path("p.html").read_text("utf-8"))
@@ -133,11 +135,11 @@ def test_report_in_a_browser(solved, run):
                 window.broken ?? null, get("marker").hidden];
     """)
     assert answer[0] == [
-        ["Solution 0, with value 6", "It is optimal here."],
-        ["Outside the parameter set", f"This point violates {hostile} <= 10."],
-        ["Solution 2, with value 20", "It is optimal here."],
+        ["Plan 0, with value 6", "It is optimal here."],
+        ["Outside the range", f"This point violates {hostile} <= 10."],
+        ["Plan 2, with value 20", "It is optimal here."],
     ]
-    assert answer[1:] == [[hostile, "1"], [["truck", "1", "0", "-1"], [hostile, "0", "1", "+1"]], hostile, None, False]
+    assert answer[1:] == [[hostile, "1"], [[hostile, "0", "1", "+1"], ["truck", "1", "0", "-1"]], hostile, None, False]
 
 
 def test_weight_sliders_keep_their_sum(solved, run):
@@ -149,3 +151,35 @@ def test_weight_sliders_keep_their_sum(solved, run):
     """)
     assert (weights[1], sum(weights)) == (0.7, pytest.approx(1, abs=1e-5))
     assert best.endswith("with value 2.7")
+
+
+def test_map_has_units_a_legend_and_a_colour_bar(solved, run):
+    document = solved(choice_model("m.json", [[1, 1, 0], [0, 0, 1]], BOX))
+    write("r.json", json.dumps(document | {"report": {"units": {"a": "EUR/t", "value": "EUR"}}}))
+    for name, title in (("value", "objective value (EUR)"), ("x1", "x1"), ("x*", "sum(x*)"), ("per_a", "per_a")):
+        run("plot", "r.json", "-o", "p.svg", "--color", name)
+        assert all(part in texts() for part in ("a (EUR/t)", "0 · x0", "1 · x1", f"colour: {title}"))
+        assert "λ" not in texts()
+
+
+def test_report_groups_a_large_model_by_component(run):
+    xs = [{"size[gas]": 10 + k} | hourly(**{f"unit{u}": k + u + 1 for u in range(30)}) for k in range(3)]
+    run("plot", with_variables(xs), "-o", "p.html")
+    rows, findings, omissions = in_browser("""
+        set("first", 0, "change"), set("second", 2, "change");
+        return [cells("difference"), get("findings").textContent, get("omissions").textContent];
+    """)
+    assert ["size[gas]", "10", "12", "+2"] in rows
+    assert ["sum(flow[unit4,*])", "500", "700", "+200"] in rows
+    assert "size[gas]: rises from 10 to 12 as price rises, between 1 and 2" in findings
+    assert "2,980 variables" in omissions
+
+
+@pytest.mark.slow
+def test_report_stays_small_with_very_many_plans_and_long_names(run):
+    xs = [{f"{'é<' * 200}[{(k + j) % 300}]": k / 7 + j for j in range(3)} for k in range(9000)]
+    run("plot", with_variables(xs), "-o", "p.html")
+    assert Path("p.html").stat().st_size < 3_000_000
+    omissions, proof = in_browser('return [get("omissions").textContent, get("proof").textContent];')
+    assert "so the sliders give the best of the others" in omissions
+    assert "proves no bound" in proof

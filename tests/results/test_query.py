@@ -7,7 +7,7 @@ import paramip
 from tests.support import FREIGHT, ROOT, choice_model, write
 
 BOX = {"names": ["fuel", "toll"], "bounds": {"fuel": [0, 2000], "toll": [0, None]}, "constraints": ["toll <= 2*fuel"]}
-ANSWERS = "fuel,toll,solution,value,bound\n1.5,0.25,0,2.5,2.5\n3,6,1,15,15\n"
+ANSWERS = "fuel,toll,solution,value,bound,label\n1.5,0.25,1,2.5,2.5,x0\n3,6,0,15,15,x1\n"
 
 
 @pytest.fixture(autouse=True)
@@ -19,8 +19,9 @@ def result(solved):
 @pytest.mark.parametrize("at", ["3,6", "3, 6", "toll=6,fuel=3", "Fuel = 9/3, toll=6e0"])
 def test_at(at, run):
     answer = json.loads(run("query", "out.json", "--at", at, "--json").stdout)
-    assert answer == {"solution": 1, "value": 15, "bound": 15, "f": [2, 1, 3], "x": {"x1": 1}}
-    assert "solution 1" in run("query", "out.json", "--at", at).stdout
+    described = {"label": "x1", "quantities": {}}
+    assert answer == {"solution": 0, "value": 15, "bound": 15, "f": [2, 1, 3], "x": {"x1": 1}} | described
+    assert "plan 0.\nlabel: x1" in run("query", "out.json", "--at", at).stdout
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_bad_points(text, expected, run):
 
 def test_other_columns_come_along_as_text(run):
     said = run("query", "out.json", "--points", write("p.csv", "value,fuel,toll\n=1+1,3,6\n")).stdout
-    assert said == "input value,fuel,toll,solution,value,bound\n'=1+1,3,6,1,15,15\n"
+    assert said == "input value,fuel,toll,solution,value,bound,label\n'=1+1,3,6,0,15,15,x1\n"
 
 
 def test_100000_points(run, solved):
@@ -105,7 +106,7 @@ def test_at_may_be_given_name_by_name(run):
 
 def test_note_of_several_lines(run):
     said = run("query", "out.json", "--points", write("p.csv", 'note,fuel,toll\n"a,\nb",3,6\n')).stdout
-    assert said.endswith('"a,\nb",3,6,1,15,15\n')
+    assert said.endswith('"a,\nb",3,6,0,15,15,x1\n')
 
 
 def test_point_that_may_separate_thousands_is_pointed_out(run):
@@ -116,3 +117,18 @@ def test_point_that_may_separate_thousands_is_pointed_out(run):
 def test_equality_that_bounds_the_domain_is_stated_once(run):
     summary = run("solve", ROOT / "tests/data/dialects/one-weight.lp", "--allow-unbounded", "-o", "out.json").stdout
     assert "only where lambda1 - lambda2 == 0." in " ".join(summary.split())
+
+
+def test_a_column_called_label_keeps_its_name(run):
+    said = run("query", "out.json", "--points", write("p.csv", "label,fuel,toll\nlow,3,6\n")).stdout
+    assert said == "label,fuel,toll,solution,value,bound,plan label\nlow,3,6,0,15,15,x1\n"
+
+
+def test_series_is_read_by_its_names():
+    pandas, result = pytest.importorskip("pandas"), paramip.Result.load("out.json")
+    assert result.best_at(pandas.Series({"toll": 0.25, "fuel": 0.5})).value == 1.5
+    assert result.best_at(pandas.Series([0.5, 0.25])).value == 1.5
+    with pytest.raises(paramip.InputError, match="unknown parameter 'a'"):
+        result.best_at(pandas.Series({"a": 3, "b": 6}))
+    with pytest.raises(paramip.InputError, match="twice"):
+        result.best_at(pandas.Series([1, 2, 1], ["fuel", "fuel", "toll"]))

@@ -24,7 +24,7 @@ def test_bounds_and_a_file_are_enough(run, solved):
     model = plant_file(script(PRICE, cost("m.price")))
     result = solved(model)
     assert (images(result), result["objective"]) == (SWITCH_AT_50, ["gas", "other_cost"])
-    assert run("solve", model).stdout.startswith("price: the Param price, in the cost of gas.\nAt every λ")
+    assert run("solve", model).stdout.startswith("price: the Param price, in the cost of gas.\nAt every price")
     assert "Built again" not in run("verify", model, "out.json").stdout
 
 

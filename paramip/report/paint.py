@@ -1,0 +1,96 @@
+"""The colours of one picture, with the colour bar and the legend that explain them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, to_rgba_array
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from paramip.report.colouring import Colouring, default_colouring
+from paramip.report.section import Section
+from paramip.report.style import FILLS, INK, MUTED, NO_VALUE, label, tick, wrapped
+from paramip.results.lookup import Array
+
+_LEGEND_LINES = 30
+_OF_MANY = 12  # plans in the legend, where most of them cannot be
+
+
+class Paint:
+    """Everything is by position in the section's list of regions."""
+
+    def __init__(self, section: Section, colouring: Colouring | None) -> None:
+        self._section = section
+        positions = [region.position for region in section.regions]
+        self.plans = [section.contents.solutions[at] for at in positions]
+        if colouring is None and len(positions) > len(FILLS):
+            colouring = default_colouring(section.contents, positions)
+        self.colouring = colouring
+        self.field = colouring.at if colouring else None
+        if colouring is None:
+            sizes = [np.ptp(region.corners[:, section.free[:2]], axis=0).prod() for region in section.regions]
+            turns = np.argsort(np.argsort(-np.array(sizes), kind="stable"))  # the clearest colours for the largest
+            self.fills = to_rgba_array([FILLS[turn % len(FILLS)] for turn in turns])
+            return
+        if colouring.at:
+            values = colouring.at(np.array([region.corners.mean(axis=0) for region in section.regions]))
+            self._levels = np.concatenate((values, colouring.at(section.points)))
+        else:
+            assert colouring.of_plans is not None
+            self._levels = values = colouring.of_plans[positions]
+        self._levels = np.unique(self._levels[np.isfinite(self._levels)])
+        low, high = self._levels[[0, -1]] if len(self._levels) else (0, 0)
+        margin = 0 if high - low > 1e-12 * abs(high) else abs(high) / 10 or 1
+        shades = matplotlib.colormaps["viridis"].with_extremes(bad=NO_VALUE)
+        self.scale = ScalarMappable(Normalize(low - margin, high + margin), shades)
+        self.fills = self.scale.to_rgba(np.ma.masked_invalid(values))
+
+    @property
+    def legend_inches(self) -> float:
+        """About how wide the legend will be."""
+        longest = max(len(plan.label) for plan in self.plans)
+        return 1 + (
+            0.058 * min(longest, 70) if _OF_MANY < len(self.plans) <= _LEGEND_LINES else 0.07 * min(longest, 42)
+        )
+
+    def ink(self, region: int) -> str:
+        """For text on that region."""
+        return INK if self.fills[region, :3] @ (0.299, 0.587, 0.114) > 0.5 else "white"
+
+    def explain(self, axes: Any, sizes: Array) -> None:
+        """`sizes` say how much of the picture each region takes, and are 0 where its number is not written on it."""
+        if self.colouring:
+            bar = axes.figure.colorbar(self.scale, ax=axes, location="bottom", shrink=0.7, aspect=35, pad=0.03)
+            bar.set_label(f"colour: {label(self.colouring.title, 60)}")
+            bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
+            if len(self._levels) <= 2:
+                bar.set_ticks(self._levels)
+            bar.formatter = FuncFormatter(tick)
+        most = len(sizes) if len(sizes) <= _LEGEND_LINES else min(_OF_MANY, int(np.count_nonzero(sizes)))
+        listed = sorted(np.argsort(-sizes, kind="stable")[:most].tolist(), key=lambda at: self.plans[at].id)
+        font, width, length = (9, 42, 120) if most <= _OF_MANY else (7.5, 80, 70)
+        handles: list[Any] = []
+        for at in listed:
+            text = f"{self.plans[at].id} · " + "\n".join(wrapped(label(self.plans[at].label, length), width))
+            fill = "none" if self.field else self.fills[at]
+            handles.append(Patch(facecolor=fill, edgecolor=fill if self.field else MUTED, linewidth=0.5, label=text))
+        handles += axes.get_legend_handles_labels()[0]
+        if not handles:
+            return
+        axes.legend(
+            handles=handles,
+            title="Plans"
+            if most == len(sizes)
+            else f"{most} of the {len(sizes):,} plans, with large regions" * bool(most),
+            title_fontproperties={"weight": "bold", "size": 9},
+            loc="upper left",
+            bbox_to_anchor=(1.02, 1),
+            borderaxespad=0,
+            fontsize=font,
+            labelspacing=0.6 if most <= _OF_MANY else 0.25,
+            alignment="left",
+        )

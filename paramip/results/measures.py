@@ -1,0 +1,81 @@
+"""The numbers that describe each solution, with their names and units: quantities first, then objective terms."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from paramip.results.variables import Array
+
+if TYPE_CHECKING:
+    from paramip.results.contents import Contents
+
+_LONGEST_EXPRESSION = 20  # that still serves as its own name
+_EXPRESSION = re.compile(r"[*/+(]|\s-|^-|\.\.\.$")
+
+
+class Measure(NamedTuple):
+    name: str
+    unit: str
+    values: Array  # one for each solution; NaN where it has none
+    is_term: bool
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.name, self.unit)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def unit_of(contents: Contents, name: str) -> str:
+    return contents.details.get("report", {}).get("units", {}).get(name, "")
+
+
+def term_names(contents: Contents) -> list[str]:
+    """One for each entry of f. A long expression is named after its place."""
+    parameters = contents.parameters.names
+    if contents.multi_objective:
+        places = [f"objective_{at + 1}" for at in range(len(parameters))]
+    else:
+        places = [f"per_{name}" for name in parameters]
+    names = list[str]()
+    for text, place in zip(contents.objective, [*places, "rest"]):
+        is_unfit = len(text) > _LONGEST_EXPRESSION and bool(_EXPRESSION.search(text))
+        is_unfit = is_unfit or (text != "0" and (text in names or not re.search(r"[^\W\d]", text)))
+        names.append(place if is_unfit else text)
+    return names
+
+
+def parameter_headings(contents: Contents, units: bool = True) -> list[str]:
+    """A default name says nothing, so that parameter is called after the term that it multiplies."""
+    names = contents.parameters.names
+    headings = [
+        f"weight of {term}" if re.fullmatch(r"lambda\d+", name) and _is_telling(term, name) else name
+        for name, term in zip(names, term_names(contents))
+    ]
+    return [with_unit(heading, unit_of(contents, name) if units else "") for heading, name in zip(headings, names)]
+
+
+def _is_telling(term: str, parameter: str) -> bool:
+    return term not in ("0", f"per_{parameter}") and not _EXPRESSION.search(term)
+
+
+def measures(contents: Contents) -> list[Measure]:
+    """With distinct names. A term that is 0, or that a quantity of its name repeats, is left out."""
+    solutions = contents.solutions
+    found: dict[str, Measure] = {}
+    for name in dict.fromkeys(name for solution in solutions for name in solution.quantities):
+        values = np.array([solution.quantities.get(name, np.nan) for solution in solutions], float)
+        found[name] = Measure(name, unit_of(contents, name), values, False)
+    images = np.array([solution.f for solution in solutions], float).reshape(len(solutions), len(contents.objective))
+    for name, text, values in zip(term_names(contents), contents.objective, images.T):
+        if text == "0" or (name in found and np.allclose(found[name].values, values, rtol=1e-9)):
+            continue
+        while name in found:
+            name += " term"
+        found[name] = Measure(name, unit_of(contents, text), values, True)
+    return list(found.values())
