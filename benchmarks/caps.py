@@ -101,7 +101,10 @@ def _expansion(folder: Path, regions: int = 4, hours: int = 336) -> Path:
             cost += [f"{weight * plants[name][1]:.3f} {name}{r}_{t}" for name in ("coal", "gas")]
             emitted += [f"{weight * plants[name][2]:.3f} {name}{r}_{t}" for name in ("coal", "gas")]
             here, before = f"{r}_{t}", f"{r}_{(t - 1) % hours}"
-            rows += [f"level{here} - level{before} - 0.9 charge{here} + drain{here} = 0", f"level{here} - store{r} <= 0"]
+            rows += [
+                f"level{here} - level{before} - 0.9 charge{here} + drain{here} = 0",
+                f"level{here} - store{r} <= 0",
+            ]
             rows += [f"flow{here} - line{r} <= 0", f"flow{here} + line{r} >= 0"]
             bounds.append(f"flow{here} free")
             supply = " + ".join(f"{name}{here}" for name in (*plants, "drain"))

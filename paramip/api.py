@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from paramip.errors import Place
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.parametric import ParametricProblem
-from paramip.questions.run import Run
+from paramip.questions.caps import run_of
 from paramip.readers.model_file.forms import built_problem, function_problem
 from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
@@ -112,7 +112,7 @@ def solve(problem: Problem, **options: Any) -> Result:
         raise Place(key="solve").error(
             f"expected a Problem, found {type(problem).__name__}", "use paramip.load(path) or Problem.from_pyomo(...)"
         )
-    return Result(Run(problem._problem, chosen_options(problem._problem.options, options)).solve())
+    return Result(run_of(problem._problem, chosen_options(problem._problem.options, options)).solve())
 
 
 def verify(problem: Problem, result: Result | str | os.PathLike[str], *, solver: str | None = None) -> Verification:

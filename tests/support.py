@@ -1,10 +1,13 @@
 """Small models and helpers that many tests share."""
 
+import functools
 import json
 import subprocess
 import sys
 import textwrap
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests/data/cases"
@@ -34,6 +37,29 @@ def write(name, text, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(textwrap.dedent(text).encode(encoding))
     return path
+
+
+def needs(solver):
+    """The solver's name, or a skip where it is not installed or its licence has expired."""
+    if not _can_solve(solver):
+        pytest.skip(f"{solver} cannot be used here")
+    return solver
+
+
+@functools.cache
+def _can_solve(solver):
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(1, 2))
+    model.row = pyo.Constraint(expr=model.x >= 0)
+    model.cost = pyo.Objective(expr=model.x)
+    family = next((name for name in ("gurobi", "cplex", "xpress", "scip") if name in solver), None)
+    try:
+        pyo.SolverFactory(f"{family}_direct" if family else solver).solve(model)
+    except Exception:
+        return False
+    return True
 
 
 def images(result):
@@ -66,3 +92,14 @@ def choice_model(name, points, parameters, sense="min"):
 def knapsack_model(name, count, seed=1):
     model = {"file": str(INSTANCES / "knapsack/projects.py"), "args": {"count": count, "seed": seed}}
     return write(name, json.dumps({"parameters": "weights", "model": model}))
+
+
+CAPPED = """\
+sense: min
+parameters: {bounds: {cap: [0, 150]}}
+model:
+  variables: {coal: NonNegativeReals, wind: {bounds: [0, 80]}, spare: NonNegativeReals}
+  constraints: {demand: coal + wind == 100, limit: coal <= cap}
+objective: 20*coal + 50*wind
+report: {quantities: {co2: 2*coal}}
+"""

@@ -10,12 +10,15 @@ import numpy as np
 
 from paramip.base.files import write_atomically
 from paramip.base.numerals import assignment, short, tidy
+from paramip.batch.graph_baseline import graph_difference, graph_entries
 from paramip.errors import InputError, Place
 from paramip.problem.guarantee import sign_of
+from paramip.results.checker import Checker
 from paramip.results.contents import FORMAT_VERSION, Contents, json_lines
+from paramip.results.graph.contents import GRAPH_VERSION, Graph
 from paramip.results.lookup import Array, Lookup, violations
 from paramip.results.parts import KEYS
-from paramip.results.reading import Checker, read_json
+from paramip.results.reading import read_json
 
 FORMAT = "paramip-baseline"
 _FIX = "write it again with `paramip batch --update`"
@@ -24,7 +27,9 @@ _FIX = "write it again with `paramip batch --update`"
 def write_baseline(path: Path, exit_code: int, status: str, contents: Contents | None) -> None:
     """No timings, versions, variables or ids: only a change of the value function shows in a diff."""
     document: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION, "exit": exit_code, "status": status}
-    if contents is not None:
+    if isinstance(contents, Graph):
+        document |= graph_entries(contents)
+    elif contents is not None:
         factor, gap = _promise(contents)
         document |= {"sense": contents.sense, "parameters": contents.domain.to_dict(), "objective": contents.objective}
         document["guarantee"] = {"factor": factor, "abs_eps": gap, "tolerance": contents.guarantee["tolerance"]}
@@ -57,6 +62,10 @@ def difference(
         return f"expected exit {document.get('exit')} ({document.get('status')}), but got exit {exit_code} ({status})"
     if contents is None:
         return None
+    if isinstance(contents, Graph) != (document["format_version"] == GRAPH_VERSION):
+        return "one of the model and the baseline has its parameters in constraints, and the other does not"
+    if isinstance(contents, Graph):
+        return graph_difference(document, path, _FIX, contents)
     old = _as_contents(document, path)
     if old.sense != contents.sense or len(old.objective) != len(contents.objective):
         return "the sense or the number of parameters differs from the baseline's"

@@ -51,6 +51,8 @@ def _contradicted(lookup: GraphLookup, point: np.ndarray, reached: float, tolera
     if blend.bound is None or (not graph.is_domain_known and lookup.beyond(point, proven=False).any()):
         return None
     face = graph.faces[blend.face]
-    size = np.abs(face.plane.prices) @ lookup.slack(point) / lookup.tolerance + np.abs(lookup.values[face.corners]).max()
+    size = (
+        np.abs(face.plane.prices) @ lookup.slack(point) / lookup.tolerance + np.abs(lookup.values[face.corners]).max()
+    )
     noise = max(tolerance, lookup.tolerance) * (size + np.ptp(lookup.values))
     return blend.value if sign_of(graph.sense) * (blend.bound - reached) > noise else None

@@ -15,7 +15,7 @@ from paramip.base.stopping import Stop
 from paramip.errors import ParamipError, SolverError
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
-from paramip.questions.run import Run
+from paramip.questions.caps import run_of
 from paramip.results.contents import Contents
 
 _GRACE = 2.5  # seconds past the time limit, after which the worker kills the instance
@@ -63,7 +63,7 @@ def _main() -> None:
         outcome: Contents | ParamipError
         try:
             problem, options = pickle.load(sys.stdin.buffer)
-            outcome = Run(problem, options).solve()
+            outcome = run_of(problem, options).solve()
         except ParamipError as error:
             outcome = error
         except ImportError as error:

@@ -23,14 +23,14 @@ from paramip.errors import InputError, ParamipError, ParamipWarning, Place, Solv
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
-from paramip.questions.run import Run
+from paramip.questions.caps import run_of
 from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
 from paramip.results.checkpoints import Checkpoints
 from paramip.results.contents import Contents
 from paramip.results.reading import read_contents
 from paramip.results.result import Result
-from paramip.results.wording import guarantee_sentence
+from paramip.results.view import view_of
 
 _STATUSES = {2: "invalid", 3: "infeasible", 4: "unbounded", 5: "negative optimum", 7: "solver failure"}
 
@@ -70,7 +70,7 @@ class _Worker:
             try:
                 contents = self._solve()
                 outcome.exit, outcome.status = 6 * (contents.status == "stopped"), contents.status
-                outcome.message = guarantee_sentence(contents) if outcome.exit else ""
+                outcome.message = view_of(contents).sentences()[0] if outcome.exit else ""
             except ParamipError as error:
                 outcome.exit, outcome.status, outcome.message = error.exit_code, _STATUSES[error.exit_code], str(error)
         outcome.warnings = [str(warning.message) for warning in caught or () if warning.category is ParamipWarning]
@@ -106,7 +106,7 @@ class _Worker:
 
                 contents = solve_remotely(problem, options, chosen.scheduler, stop, lambda: self._pipe.send(SENT))
             else:
-                run = Run(problem, options, stop)
+                run = run_of(problem, options, stop)
                 contents = run.solve(lambda: checkpoints.save_if_due(lambda: run.contents("checkpoint")))
         except SolverError as error:
             if error.result:

@@ -24,6 +24,8 @@ _MOST_VARIABLES = 40
 def command(result: str, at: tuple[str, ...], points: str | None, as_json: bool) -> None:
     """Look up the best solution in RESULT, with its value, a proven bound on the optimum, and its variables.
 
+    With parameters in constraints, it exits with 3 where the model is infeasible.
+
     \b
     Example:
       paramip query model.result.json --at fuel=1.5,toll=0.2
@@ -56,6 +58,8 @@ def split_assignments(texts: Sequence[str], flag: str, form: str = "name=value")
 
 def _answer_one(path: Path, at: str, as_json: bool) -> None:
     from paramip.base.numerals import assignment, short
+    from paramip.results.graph.view import BlendedChoice
+    from paramip.results.graph.wording import price_unit
     from paramip.results.lookup import parameter_vector
     from paramip.results.measures import measures, unit_of
     from paramip.results.reading import read_contents
@@ -74,18 +78,23 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
     elif choice.bound is not None:
         side = "least" if contents.sense == "min" else "most"
         proof = f"proven bound: the optimum is at {side} {short(choice.bound, 10)}"
-    terminal.say(f"At {assignment(names, point)} the best is plan {choice.solution}.")
+    is_blend = isinstance(choice, BlendedChoice) and len(choice.blend) > 1
+    terminal.say(f"At {assignment(names, point)} the best is {'a blend' if is_blend else f'plan {choice.solution}'}.")
     terminal.say(f"label: {choice.label}")
     terminal.say(f"value: {short(choice.value, 10)} {unit_of(contents, 'value')}".rstrip() + f" ({proof})")
-    position = [solution.id for solution in contents.solutions].index(choice.solution)
-    own = [measure for measure in measures(contents) if not math.isnan(measure.values[position])]
-    quantities, terms = (
-        [(m.name, m.values[position], m.unit) for m in own if m.is_term == is_term] for is_term in (0, 1)
-    )
+    quantities = [(name, value, unit_of(contents, name)) for name, value in choice.quantities.items()]
+    if isinstance(choice, BlendedChoice):
+        prices = [
+            (name, price, price_unit(contents, name)) for name, price in choice.prices.items() if price is not None
+        ]
+        terms = "shadow prices, for one unit more:", prices
+    else:
+        position = [solution.id for solution in contents.solutions].index(choice.solution)
+        terms = "objective terms:", [(m.name, m.values[position], m.unit) for m in measures(contents) if m.is_term]
     first = {name for names in contents.details.get("variables", {}).get("label", {}).values() for name in names}
     variables = sorted(((name, value, "") for name, value in choice.x.items()), key=lambda row: row[0] not in first)
     sections = [("quantities:", quantities)] * bool(quantities)
-    for heading, pairs in (*sections, ("objective terms:", terms), ("non-zero variables:", variables)):
+    for heading, pairs in (*sections, terms, ("non-zero variables:", variables)):
         terminal.say(heading if pairs else f"{heading} none")
         for name, value, unit in pairs[:_MOST_VARIABLES]:
             terminal.say(f"  {name} = {short(value, 10)} {unit}".rstrip())
@@ -95,13 +104,17 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
 
 def _answer_many(path: Path, table: Path, as_json: bool) -> None:
     from paramip.base.numerals import tidy
+    from paramip.cli import query_graph
     from paramip.readers.points import read_points
     from paramip.results.csv_text import csv_text, inert
+    from paramip.results.graph.contents import Graph
     from paramip.results.lookup import Lookup
     from paramip.results.parts import Choice
     from paramip.results.reading import read_contents
 
     contents = read_contents(path)
+    if isinstance(contents, Graph):
+        return query_graph.answer_many(contents, table, as_json)
     lookup, points = Lookup(contents), read_points(table, contents.parameters.names)
     if outside := lookup.first_outside(points.values):
         raise Place(str(table), points.lines[outside[0]]).error(outside[1], "correct or remove the row")

@@ -41,7 +41,9 @@ def answer_many(graph: Graph, table: Path, as_json: bool) -> None:
         )
         terminal.emit([csv_text([list(map(inert, given + own))]), csv_text(rows)])
     if lines := [line for line, refusal in zip(points.lines, refusals) if refusal]:
-        raise InfeasibleError(f"{table}: the model is infeasible in {count(len(lines), 'row')}, first in line {lines[0]}")
+        raise InfeasibleError(
+            f"{table}: the model is infeasible in {count(len(lines), 'row')}, first in line {lines[0]}"
+        )
 
 
 def _cells(choice: BlendedChoice | None, parameters: int, quantities: list[str]) -> list[object]:

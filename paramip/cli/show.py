@@ -24,12 +24,12 @@ def command(result: str, as_csv: bool) -> None:
     """
     from paramip.cli.summary import print_guarantee, print_plans
     from paramip.results.csv_text import csv_text, inert
-    from paramip.results.overview import plan_columns
     from paramip.results.reading import read_contents
+    from paramip.results.view import view_of
 
     contents = read_contents(Path(result))
     if as_csv:
-        columns = plan_columns(contents)
+        columns = view_of(contents).columns()
         rows = [list(columns), *zip(*columns.values())]
         terminal.emit([csv_text([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)])
         return

@@ -41,7 +41,7 @@ def command(model: str, output: str | None, **flags: Any) -> None:
     from paramip.cli.summary import print_summary
     from paramip.errors import Place, SolverError
     from paramip.problem.options import Options
-    from paramip.questions.run import Run
+    from paramip.questions.caps import run_of
     from paramip.readers.model_file.reading import input_files, read_problem
     from paramip.readers.model_file.settings import chosen_options
     from paramip.results.checkpoints import Checkpoints
@@ -61,7 +61,7 @@ def command(model: str, output: str | None, **flags: Any) -> None:
     options, stop = chosen_options(problem.options, flags, as_flags=True), Stop()
     checkpoints, failure = Checkpoints(target), None
     with on_signal(stop.request) as signals:
-        run = Run(problem, options, stop)
+        run = run_of(problem, options, stop)
         with terminal.user_code(), watching(options) as show:
 
             def observe() -> None:

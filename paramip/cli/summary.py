@@ -8,11 +8,9 @@ from typing import TextIO
 
 from paramip.cli import terminal
 from paramip.results.contents import Contents
-from paramip.results.lessons import lessons
 from paramip.results.numbers import clipped
-from paramip.results.overview import overview
-from paramip.results.regions import Regions
-from paramip.results.wording import count, findings, guarantee_sentence, remarks
+from paramip.results.view import view_of
+from paramip.results.wording import count, findings
 
 _ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 72
 _ALL_LESSONS = 40
@@ -35,21 +33,18 @@ def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: 
 
 
 def print_guarantee(contents: Contents, stream: TextIO) -> None:
-    for line in findings(contents):
-        terminal.say(line, stream)
-    terminal.say(guarantee_sentence(contents), stream)
-    for line in remarks(contents):
+    for line in (*findings(contents), *view_of(contents).sentences()):
         terminal.say(line, stream)
 
 
 def print_plans(contents: Contents, stream: TextIO, in_full: bool) -> None:
-    regions = Regions(contents)
-    table = overview(regions, *((sys.maxsize, sys.maxsize) if in_full else (_ROWS, _MEASURES)))
+    view = view_of(contents)
+    table = view.table(*((sys.maxsize, sys.maxsize) if in_full else (_ROWS, _MEASURES)))
     rows = table.rows if in_full else [[id, clipped(label, _LABEL), *cells] for id, label, *cells in table.rows]
     numbers = range(table.first_number, len(table.headings))
     terminal.say("", stream)
     terminal.table(table.headings, rows, stream, numeric=[0, *numbers], optional=0 if in_full else len(numbers))
     if table.footnote:
         terminal.say(table.footnote, stream)
-    for heading, lines in lessons(regions, _ALL_LESSONS if in_full else _LESSONS):
+    for heading, lines in view.lessons(_ALL_LESSONS if in_full else _LESSONS):
         terminal.say("\n  ".join([f"\n{heading}:", *(line.replace("\n", "\\n") for line in lines)]), stream)

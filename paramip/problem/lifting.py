@@ -88,7 +88,7 @@ class Lifting:
             np.append(base.upper - self._least(-upper), (self._high - self.origin) / self.unit),
             np.zeros(self._columns + len(self.unit), bool),
         )
-        has_floor, has_ceiling = lower.any(axis=1), upper.any(axis=1)
+        has_floor, has_ceiling = (np.count_nonzero(slopes, axis=1) > 0 for slopes in (lower, upper))
         for rows, entries, least in (
             (base.matrix.rows(is_split), -below[is_split], base.row_lower[is_split]),
             (_picking(has_floor, 1), -lower[has_floor], base.lower[has_floor]),

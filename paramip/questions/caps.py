@@ -20,7 +20,7 @@ from paramip.errors import Place
 from paramip.geometry.lower_image import LowerImage
 from paramip.problem.capped import CappedProblem
 from paramip.problem.lifting import Lifting
-from paramip.problem.options import NAMES, Options
+from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.questions.phase import Phase, Setting, State
 from paramip.questions.run import Progress, Run
@@ -65,6 +65,8 @@ class CappedRun(Run):
         empty = empty_graph(self._lifting, state.goal.guarantee, self._oracle.accuracy, details)
         if self._frame is None or not isinstance(state.goal, GraphGoal):
             return empty
+        if details.get("stopped_by") == "solver_failure" and all(g.bound == -np.inf for g in state.image.generators()):
+            state.goal.proofs.clear()  # the solver has contradicted itself, and its other bounds are forgotten
         return graph_of(empty, self._lifting, self._frame, state.image, state.goal, state.is_proven)
 
     @cached_property
@@ -118,7 +120,7 @@ class CappedRun(Run):
 def _check(problem: CappedProblem, options: Options) -> None:
     place, least = Place(problem.file), int(np.count_nonzero(np.ptp(problem.extremes, axis=0))) + 1
     for name, (reason, fix) in _REFUSED.items():
-        if name in NAMES and getattr(options, name):
+        if getattr(options, name):
             raise place.error(f"--{name.replace('_', '-')} does not apply to parameters in constraints: {reason}", fix)
     if (options.max_solutions or least) < least:
         raise place.error(f"it takes {least} corners to blend a plan here", f"use --max-solutions {least} or more")

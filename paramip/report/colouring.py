@@ -11,17 +11,20 @@ from paramip.errors import Place, quoted, suggestion
 from paramip.readers.names import matcher
 from paramip.readers.syntax.expressions import summed
 from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
+from paramip.results.graph.wording import price_unit
 from paramip.results.lookup import Array, Lookup
 from paramip.results.measures import measures, unit_of, with_unit
 from paramip.results.variables import differs
 
 
 class Colouring(NamedTuple):
-    """Has one of the two sources."""
+    """Has one of the three sources."""
 
     title: str
     of_plans: Array | None = None  # by position in the list of solutions
     at: Callable[[Array], Array] | None = None  # of λs, one a row; NaN where it has no value
+    of_faces: Array | None = None  # by position in a Graph's list of them
 
 
 def colouring_named(contents: Contents, name: str, place: Place) -> Colouring:
@@ -31,6 +34,8 @@ def colouring_named(contents: Contents, name: str, place: Place) -> Colouring:
             return Colouring(measure.heading, measure.values)
     if name in contents.objective:
         return Colouring(name, Lookup(contents).images[:, contents.objective.index(name)])
+    if isinstance(contents, Graph) and (name == "value" or name in contents.parameters.names):
+        return _of_graph(contents, name)
     if name in FUNCTIONS:
         return FUNCTIONS[name](contents)
     variables = contents.variables
@@ -58,6 +63,14 @@ def default_colouring(contents: Contents, shown: list[int]) -> Colouring | None:
 def value_heading(contents: Contents) -> str:
     what = "weighted sum of the objectives" if contents.multi_objective else "objective value"
     return with_unit(what, unit_of(contents, "value"))
+
+
+def _of_graph(graph: Graph, name: str) -> Colouring:
+    """A parameter's name stands for its shadow price."""
+    if name not in graph.parameters.names:
+        return Colouring(value_heading(graph), np.array([corner.value for corner in graph.corners]))
+    prices = [face.plane.prices[graph.parameters.names.index(name)] for face in graph.faces]
+    return Colouring(with_unit(f"shadow price of {name}", price_unit(graph, name)), of_faces=np.array(prices))
 
 
 def _value(contents: Contents) -> Colouring:

@@ -14,14 +14,17 @@ from matplotlib.figure import Figure
 from paramip.errors import Place
 from paramip.report.colouring import Colouring
 from paramip.report.front import draw_front
+from paramip.report.graph import panels
+from paramip.report.graph.section import GraphSection
 from paramip.report.paint import Paint
 from paramip.report.region_map import draw_region_map
 from paramip.report.section import Section
 from paramip.report.style import FILLS, MUTED, SETTINGS, label
 from paramip.report.value_curve import draw_value_curve
 from paramip.results.lookup import Array
-from paramip.results.wording import guarantee_sentence, remarks
+from paramip.results.view import view_of
 
+AnySection = Section | GraphSection
 DPI = 130
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -33,7 +36,7 @@ class Drawing(NamedTuple):
 
 
 def draw(
-    section: Section, kind: str, in_report: bool = False, colouring: Colouring | None = None, dpi: float = DPI
+    section: AnySection, kind: str, in_report: bool = False, colouring: Colouring | None = None, dpi: float = DPI
 ) -> Drawing:
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
@@ -48,7 +51,7 @@ def draw(
     return Drawing(buffer.getvalue(), placement.tolist(), axes.get_position().extents.tolist())
 
 
-def new_figure(section: Section, colouring: Colouring | None) -> Any:
+def new_figure(section: AnySection, colouring: Colouring | None) -> Any:
     """The main panel of a figure that pyplot knows, so that a script or a notebook shows it."""
     from matplotlib import pyplot
 
@@ -57,16 +60,31 @@ def new_figure(section: Section, colouring: Colouring | None) -> Any:
         return _compose(pyplot.figure(layout="constrained"), section, colouring, in_report=False)[0]
 
 
-def draw_on(axes: Any, section: Section, colouring: Colouring | None) -> Any:
+def draw_on(axes: Any, section: AnySection, colouring: Colouring | None) -> Any:
     settings: Any = SETTINGS
     with matplotlib.rc_context(settings):
-        _main_panel(axes, section, Paint(section, colouring))
+        if isinstance(section, GraphSection):
+            panels.main_panel(axes, section, colouring)
+        else:
+            _main_panel(axes, section, Paint(section, colouring))
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
         text.set(parse_math=False, usetex=False)
     return axes
 
 
-def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
+def _compose(figure: Figure, section: AnySection, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
+    contents = section.contents
+    if isinstance(section, GraphSection):
+        main = panels.compose(figure, section, colouring)
+    else:
+        main = _panels(figure, section, colouring, in_report)
+    if not in_report:
+        sentence = label(" ".join(view_of(contents).sentences()), 500)
+        figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 110 + 60 * contents.multi_objective), size=11)
+    return main
+
+
+def _panels(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
     contents, paint = section.contents, Paint(section, colouring)
     has_front = contents.multi_objective
     rows, columns = (1 + has_front, 1) if in_report else (1, 1 + has_front)  # the report's column is narrow
@@ -79,9 +97,6 @@ def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_r
     projection = _main_panel(axes, section, paint)
     if has_front:
         draw_front(others[0], section)
-    if not in_report:
-        sentence = label(" ".join([guarantee_sentence(contents), *remarks(contents)]), 500)
-        figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 50 + 60 * columns), size=11)
     return axes, projection
 
 

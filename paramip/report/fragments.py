@@ -6,11 +6,8 @@ import html
 
 from paramip.errors import printable
 from paramip.results.contents import Contents
-from paramip.results.lessons import lessons
 from paramip.results.numbers import clipped
-from paramip.results.overview import overview
-from paramip.results.regions import Regions
-from paramip.results.wording import guarantee_sentence, remarks
+from paramip.results.view import View, view_of
 
 _MEASURES = 12
 _LEFT = ' style="text-align:left"'
@@ -21,19 +18,19 @@ def text(words: str, most: int = 200) -> str:
 
 
 def guarantee(contents: Contents) -> str:
-    return " ".join(text(sentence, 1000) for sentence in [guarantee_sentence(contents), *remarks(contents)])
+    return " ".join(text(sentence, 1000) for sentence in view_of(contents).sentences())
 
 
-def learned(regions: Regions, most: int, tag: str) -> str:
+def learned(view: View, most: int, tag: str) -> str:
     parts = []
-    for heading, lines in lessons(regions, most):
+    for heading, lines in view.lessons(most):
         items = "".join(f"<li>{text(line, 800)}</li>" for line in lines[: 2 * most + 1])
         parts.append(f"<section><{tag}>{text(heading)}</{tag}><ul>{items}</ul></section>")
     return "".join(parts)
 
 
-def plans(regions: Regions, most_rows: int) -> str:
-    table = overview(regions, most_rows, _MEASURES)
+def plans(view: View, most_rows: int) -> str:
+    table = view.table(most_rows, _MEASURES)
 
     def row(cells: list[str], tag: str) -> str:
         styled = ((_LEFT * (0 < at < table.first_number), cell) for at, cell in enumerate(cells))

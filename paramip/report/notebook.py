@@ -13,7 +13,7 @@ from paramip.report import fragments
 from paramip.report.colouring import colouring_named
 from paramip.report.request import require_matplotlib, section_of
 from paramip.results.contents import Contents
-from paramip.results.regions import Regions
+from paramip.results.view import view_of
 
 _ROWS, _LESSONS = 12, 6
 
@@ -33,8 +33,8 @@ def view(contents: Contents) -> str:
     """Plain HTML, since notebooks strip scripts. It has no picture where matplotlib is missing."""
     parts = [f"<p><b>{fragments.text(contents.name)}</b>: {fragments.guarantee(contents)}</p>"]
     if contents.solutions:
-        regions = Regions(contents)
-        parts += [fragments.plans(regions, _ROWS), fragments.learned(regions, _LESSONS, "h4")]
+        seen = view_of(contents)
+        parts += [fragments.plans(seen, _ROWS), fragments.learned(seen, _LESSONS, "h4")]
         with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
             require_matplotlib()
             from paramip.report.figure import draw

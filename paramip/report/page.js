@@ -65,8 +65,12 @@ function proof(solution, value) {
   if (factor !== null) bounds.push(cost / factor);
   if (gap !== null) bounds.push(cost - gap);
   if (data.promise) bounds.push((cost - data.promise[1]) / data.promise[0]);
-  if (!bounds.length) return "No bound on the optimum is proven here.";
-  const bound = Math.max(...bounds);
+  return boundText(Math.max(...bounds), cost);
+}
+
+// Both as if minimised.
+function boundText(bound, cost) {
+  if (bound === -Infinity) return "No bound on the optimum is proven here.";
   if (bound >= cost) return "It is optimal here.";
   return `The optimum here is at ${data.sign > 0 ? "least" : "most"} ${text(data.sign * bound)}.`;
 }
@@ -85,6 +89,15 @@ function placeMarker() {
   if (y === undefined) marker.style.height = `${100 * (top - bottom)}%`;
 }
 
+// `shares` pairs the positions of plans with their parts in the answer.
+function bestAt(at) {
+  const values = data.solutions.map((solution) => dot(solution.f, [...at, 1]));
+  const position = values.reduce((best, value, i) => (data.sign * value < data.sign * values[best] ? i : best), 0);
+  const best = data.solutions[position];
+  const headline = `Plan ${best.id}, with value ${text(values[position])} ${data.unit}`.trimEnd();
+  return { headline, label: best.label, proof: proof(best, values[position]), shares: [[position, 1]] };
+}
+
 function showBest(typedIn) {
   controls.forEach(({ range, number }, i) => {
     range.value = point[i];
@@ -92,22 +105,19 @@ function showBest(typedIn) {
   });
   placeMarker();
   const outside = violated(point);
-  byId("best").className = outside ? "outside" : "";
-  if (outside) {
-    byId("best").textContent = "Outside the range";
-    byId("proof").textContent = `This point violates ${outside.text}.`;
-    byId("label").textContent = "";
-    fillTable(byId("details"), [], () => null);
-    return 0;
-  }
-  const values = data.solutions.map((solution) => dot(solution.f, [...point, 1]));
-  const position = values.reduce((best, value, i) => (data.sign * value < data.sign * values[best] ? i : best), 0);
-  const best = data.solutions[position];
-  byId("best").textContent = `Plan ${best.id}, with value ${text(values[position])} ${data.unit}`.trimEnd();
-  byId("label").textContent = best.label;
-  byId("proof").textContent = proof(best, values[position]);
-  fillTable(byId("details"), ["value"], (row, { note }) => (note && !row[position] ? null : [text(row[position])]));
-  return position;
+  const { headline, label, proof, shares } = outside
+    ? { headline: "Outside the range", label: "", proof: `This point violates ${outside.text}.`, shares: [] }
+    : (data.graph ? blendAt : bestAt)(point);
+  byId("best").className = shares.length ? "" : "outside";
+  byId("best").textContent = headline;
+  byId("label").textContent = label;
+  byId("proof").textContent = proof;
+  fillTable(byId("details"), ["value"], (row, { note }) => {
+    if (!shares.length) return null;
+    const value = row[shares[0][0]] === null ? null : shares.reduce((sum, [at, share]) => sum + share * row[at], 0);
+    return note && !value ? null : [text(value)];
+  });
+  return shares[0]?.[0] ?? 0;
 }
 
 function showDifference() {

@@ -7,8 +7,10 @@ from typing import Any
 
 from paramip.base.numerals import exact
 from paramip.errors import InputError, Place, quoted
+from paramip.report.graph.section import GraphSection
 from paramip.report.section import Section
 from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
 from paramip.results.lookup import parameter_index
 
 
@@ -22,7 +24,7 @@ def require_matplotlib() -> None:
 
 def section_of(
     contents: Contents, fix: Mapping[str, Any], ranges: Mapping[str, Any], fix_the_rest: bool, prefix: str = "--"
-) -> Section:
+) -> Section | GraphSection:
     names, fix_place, place = contents.parameters.names, Place(key=f"{prefix}fix"), Place(key=f"{prefix}range")
     fixed = {parameter_index(name, names, fix_place): exact(value, fix_place) for name, value in fix.items()}
     window = {}
@@ -36,4 +38,6 @@ def section_of(
         if (at := parameter_index(name, names, place)) in fixed:
             raise place.error(f"{quoted(name)} is held still by {prefix}fix", "give it either a value or a range")
         window[at] = (exact(ends[0], place), exact(ends[1], place))
+    if isinstance(contents, Graph):
+        return GraphSection(contents, fixed, window, fix_the_rest)
     return Section(contents, fixed, window, fix_the_rest)

@@ -39,7 +39,7 @@ class Section:
         while _dimension(image) > 2:
             points = _points(image)
             last = int(np.flatnonzero(np.ptp(points, axis=0))[-1])
-            self.fixed[last] = _middle(points[:, last])
+            self.fixed[last] = middle(points[:, last])
             image = self._slice()
         if self.fixed != fixed and not fix_the_rest:
             flags = " ".join(f"--fix {self.names[at]}={short(float(v), 12)}" for at, v in sorted(self.fixed.items()))
@@ -65,7 +65,7 @@ class Section:
         return " ".join(parts)
 
     def _slice(self) -> LowerImage[int]:
-        rows = [row for at, value in self.fixed.items() for row in _between(len(self.names), at, value, value)]
+        rows = [row for at, value in self.fixed.items() for row in between(len(self.names), at, value, value)]
         image: LowerImage[int] = LowerImage(self._domain.restricted(rows))
         if not any(generator.is_vertex for generator in image.generators()):
             held = assignment([self.names[at] for at in self.fixed], list(map(float, self.fixed.values())))
@@ -89,7 +89,7 @@ class Section:
             low, high = self.window.get(at) or open_range(
                 vertices[:, at], min(slopes, default=0) < 0, max(slopes, default=0) > 0
             )
-            for wall in _between(len(self.names), at, low, high):
+            for wall in between(len(self.names), at, low, high):
                 image.cone.cut((*wall, 0))
             if not any(generator.is_vertex for generator in image.generators()):
                 raise InputError("the window lies outside the parameter set\n  fix: choose a --range that meets it")
@@ -117,7 +117,7 @@ def open_range(values: Array, open_below: bool, open_above: bool) -> tuple[Fract
     )
 
 
-def _between(p: int, at: int, low: Fraction | None, high: Fraction | None) -> list[tuple[int, ...]]:
+def between(p: int, at: int, low: Fraction | None, high: Fraction | None) -> list[tuple[int, ...]]:
     sides = [(sign, end) for sign, end in ((1, low), (-1, high)) if end is not None]
     return [integral([*(sign * (index == at) for index in range(p)), -sign * end]) for sign, end in sides]
 
@@ -137,7 +137,7 @@ def _dimension(image: LowerImage[int]) -> int:
     return affine_coordinates(_points(image)).shape[1]
 
 
-def _middle(values: Array) -> Fraction:
+def middle(values: Array) -> Fraction:
     """A round number near the mean."""
     step = Fraction(10) ** int(np.floor(np.log10(np.ptp(values))) - 2)
     return round(Fraction(float(values.mean())) / step) * step

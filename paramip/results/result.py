@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from paramip.base.numerals import tidy
 from paramip.errors import InputError, Place
 from paramip.results.contents import Contents, json_lines
-from paramip.results.lookup import Lookup, parameter_vector
-from paramip.results.overview import plan_columns
+from paramip.results.lookup import parameter_vector
 from paramip.results.parts import Choice, Solution
 from paramip.results.reading import read_contents
+from paramip.results.view import View, view_of
 from paramip.results.writing import write_contents
 
 
@@ -63,13 +59,11 @@ class Result:
         return list(self._contents.solutions)
 
     def best_at(self, parameter: Sequence[float] | Mapping[str, float] | float) -> Choice:
-        """The best stored solution at these values, given in order or by name. InputError outside the range."""
-        point = np.array([parameter_vector(parameter, self._contents.parameters.names, Place())])
-        if outside := self._lookup.first_outside(point):
-            raise InputError(f"{outside[1]}\n  fix: choose values that meet it")
-        best, values = self._lookup.best(point)
-        solution, bound = self._contents.solutions[best[0]], float(self._lookup.bounds(best, values)[0])
-        return Choice.of(solution, tidy(float(values[0])), None if math.isnan(bound) else tidy(bound))
+        """The best stored solution at these values, given in order or by name. InputError outside the range.
+
+        With parameters in constraints it is a blend of solutions, with `prices`; InfeasibleError where there is none.
+        """
+        return self._view.choice(parameter_vector(parameter, self._contents.parameters.names, Place()))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each solution: its label, quantities and terms, and where it is best."""
@@ -77,7 +71,7 @@ class Result:
             import pandas
         except ImportError:
             raise InputError("to_frame needs pandas\n  fix: pip install pandas") from None
-        frame = pandas.DataFrame(plan_columns(self._contents)).set_index("solution")
+        frame = pandas.DataFrame(self._view.columns()).set_index("solution")
         return frame.astype(dict.fromkeys(frame.columns[1:], float))
 
     def plot(
@@ -99,8 +93,8 @@ class Result:
         return view(self._contents)
 
     @cached_property
-    def _lookup(self) -> Lookup:
-        return Lookup(self._contents)
+    def _view(self) -> View:
+        return view_of(self._contents)
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, {len(self.solutions)} solutions, certified factor {self.certified_factor}>"

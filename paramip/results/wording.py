@@ -59,13 +59,17 @@ def everywhere(contents: Contents) -> str:
 
 
 def guarantee_sentence(contents: Contents) -> str:
+    size = len(contents.solutions)
+    return sentence_on(contents, everywhere(contents), "the one plan" if size == 1 else f"one of these {size:,} plans")
+
+
+def sentence_on(contents: Contents, where: str, plans: str) -> str:
     claims, size = contents.guarantee, len(contents.solutions)
-    where = everywhere(contents)
     additive = claims["abs_eps"] > 0 and claims.get("certified_abs_eps") is not None and claims["factor"] == 1
     proven = closeness(
         contents.sense, None if additive else claims.get("certified_factor"), claims.get("certified_abs_eps")
     )
-    subject = f"{where[0].upper()}{where[1:]}, " + ("the one plan" if size == 1 else f"one of these {size:,} plans")
+    subject = f"{where[0].upper()}{where[1:]}, {plans}"
     if contents.status == "stopped":
         stop = f"Stopped {_STOPS.get(str(contents.details.get('stopped_by')), 'early')}"
         if proven is None:

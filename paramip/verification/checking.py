@@ -12,6 +12,7 @@ from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
 from paramip.results.wording import closeness, count, everywhere
 from paramip.verification.rebuilding import check_by_rebuilding
 from paramip.verification.verify import verify
@@ -39,12 +40,18 @@ def check(problem: ParametricProblem, contents: Contents, solver: str | None) ->
     proven = closeness(
         contents.sense, None if contents.guarantee["abs_eps"] and verdict.gap else verdict.factor, verdict.gap
     )
-    checked = f"{count(len(contents.solutions), 'solution')} and {count(verdict.generators, 'generator')}"
+    parts, best, where = count(verdict.generators, "generator"), "the best solution", everywhere(contents)
+    if isinstance(contents, Graph):
+        parts = count(len(contents.faces), "face") + (
+            f" with {count(len(contents.edges), 'edge')}" * bool(contents.edges)
+        )
+        best, where = "their blend", "wherever the model is feasible" if contents.edges else where
+    checked = f"{count(len(contents.solutions), 'solution')} and {parts}"
     if not contents.solutions:
         lines = ["Nothing to verify: the run was stopped before its first solution, and claims no guarantee."]
     elif proven:
         factor = " (factor 1)" if proven == "optimal" else ""
-        lines = [f"Verified {checked}: the best solution is {proven}{factor} {everywhere(contents)}."]
+        lines = [f"Verified {checked}: {best} is {proven}{factor} {where}."]
     else:
         lines = [f"Verified {checked}: the result's claims hold, but they amount to no single factor."]
     if builds:

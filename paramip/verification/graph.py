@@ -51,10 +51,10 @@ def verify_graph(problem: CappedProblem, graph: Graph) -> tuple[float | None, fl
         raise CheckFailed("the result claims a guarantee, but not that the model is infeasible beyond its edges")
     checks = _Checks(problem, graph)
     checks.corners()
-    checks.cover()
     checks.edges()
     for at, face in enumerate(graph.faces):
         checks.face(f"faces[{at}]", face, promised)
+    checks.cover()
     return proven_by_faces(graph)
 
 

@@ -18,6 +18,7 @@ from paramip.geometry import cddlib
 from paramip.geometry.rational import integral, snap
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.protocol import Oracle, Query
+from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, proven_factor, proven_gap, sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
@@ -25,8 +26,10 @@ from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers.model_file.reading import input_files
 from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
 from paramip.results.parts import KEYS, Corner
 from paramip.verification.corners import corners
+from paramip.verification.graph import verify_graph
 from paramip.verification.plain_highs import PlainHighs
 from paramip.verification.second_reader import second_opinion
 from paramip.verification.solutions import checked_directions, checked_solutions
@@ -52,12 +55,17 @@ class _Point(NamedTuple):
 
 def verify(problem: ParametricProblem, contents: Contents, options: Options) -> Verdict:
     """Raises CheckFailed at the first claim that does not hold."""
+    if isinstance(problem, CappedProblem) != isinstance(contents, Graph):
+        raise CheckFailed("one of the model and the result has its parameters in constraints, and the other does not")
     if contents.sense != problem.sense or len(contents.objective) != len(problem.objective):
         raise CheckFailed("the result's sense or number of parameters is not the model's")
     if not _same_set(contents.parameters, problem.parameters):
         raise CheckFailed("the result's parameter set is not the model's")
     opinions = [second_opinion(file) for file in input_files(Path(problem.file))] if problem.file else []
-    verdict = _Verifier(problem, contents, options).verdict()
+    if isinstance(problem, CappedProblem) and isinstance(contents, Graph):
+        verdict = Verdict(len(contents.faces) + len(contents.edges), *verify_graph(problem, contents))
+    else:
+        verdict = _Verifier(problem, contents, options).verdict()
     return verdict._replace(second_opinion=next(filter(None, opinions), None))
 
 

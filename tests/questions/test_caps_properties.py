@@ -20,7 +20,7 @@ SEEDS = int(os.environ.get("PARAMIP_EXAMPLES") or 60)
 
 
 class RandomLp:
-    """Each side is a row of numbers, one for each parameter t in [0, 4] and a constant. The user sees θ = shift + unit·t."""
+    """A side has a number for each parameter t in [0, 4], and a constant. The user sees θ = shift + unit·t."""
 
     def __init__(self, seed):
         draw = self.draw = random.Random(seed)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.describing import quantities_of, variable_kinds
 from paramip.algorithm.goal import ROUNDING
 from paramip.algorithm.graph.frame import Frame
 from paramip.algorithm.graph.goal import GraphGoal
@@ -21,6 +21,7 @@ from paramip.problem.lifting import Lifting
 from paramip.problem.linear_model import Floats
 from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
 from paramip.results.graph.proof import proven_by_faces
+from paramip.results.parts import Columns
 
 _THIN = 3  # times the solver's tolerance
 _SAME = 1e-13  # a simple fraction so near is taken for the solver's θ; further off, x might not fit it
@@ -49,15 +50,17 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
     ids, corners = {row: id for id, row in enumerate(rows)}, []
     for id, row in enumerate(rows):
         found = image.solutions[row].found
-        x = partial(lifting.capped.model.named, lifting.plan(found.x))
-        corners.append(GraphCorner(id, points[row].tolist(), goal.sign * found.f[-1] + 0.0, x))
+        x, value = Columns(lifting.capped.model, lifting.plan(found.x)), goal.sign * found.f[-1] + 0.0
+        quantities = quantities_of(lifting.capped, x.x, [value])
+        corners.append(GraphCorner(id, points[row].tolist(), value, x, None, quantities))
     faces = [Face(sorted(ids[row] for row in rows), *_planes(generator, goal)) for generator, rows in spans]
     edges = _edges(lifting, frame, image, np.array([corner.at for corner in corners]), _THIN * goal.tolerance)
     asked = goal.guarantee
     status = "stopped" if not is_proven else "optimal" if asked.is_exact else "approximate"
     faces.sort(key=lambda face: face.corners)
     graph = replace(empty, status=status, solutions=[*corners], faces=faces, edges=edges, free=frame.free)
-    return replace(graph, guarantee=graph.guarantee | _certified(graph, asked))
+    details = empty.details | {"variables": variable_kinds(lifting.capped, corners)}
+    return replace(graph, guarantee=graph.guarantee | _certified(graph, asked), details=details)
 
 
 def _point(lifting: Lifting, candidate: Candidate) -> Floats:

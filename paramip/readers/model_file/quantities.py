@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from paramip.errors import InputError, quoted
+from paramip.problem.capped import CappedProblem
 from paramip.problem.linear_model import Floats, LinearModel, Sparse
 from paramip.problem.parametric import ParametricProblem
 from paramip.problem.reporting import Quantity
@@ -58,6 +59,11 @@ class Quantities:
         if not is_plain and self._other and _differ(form, self._form(_objective(node, self._other), self._other, node)):
             raise _moves(node, "a parameter")
         model = problem.model
+        if form.nonlinear is not None and isinstance(problem, CappedProblem):
+            raise node.error(
+                "this is not linear, so its value for a blend of plans does not follow from theirs",
+                "report its linear parts, such as a ratio's top and bottom",
+            )
         if form.nonlinear is not None:
             return partial(_nonlinear, form.nonlinear, model if isinstance(model, LinearModel) else None)
         if not isinstance(model, LinearModel):

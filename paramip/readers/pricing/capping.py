@@ -55,7 +55,10 @@ def with_moving_sides(problem: ParametricProblem, affine: AffineModel, label: st
             f"{standing(affine, names, cap)}, so the parameter set must be bounded, but {quoted(names[at])} has no end",
             f"give it a lower and an upper bound, as in `bounds: {{{names[at]}: [0, 100]}}`",
         )
-    if max(np.abs(side.value * np.abs(vertices).max(axis=0)[side.column]).max(initial=0) for side in shifts) > _FARTHEST:
+    if (
+        max(np.abs(side.value * np.abs(vertices).max(axis=0)[side.column]).max(initial=0) for side in shifts)
+        > _FARTHEST
+    ):
         raise place.error("the parameters move a side so far that HiGHS would treat it as infinite", "narrow the range")
     costs = np.append(vertices[0], 1) @ model.costs  # any price is held fixed
     shared = {field.name: getattr(problem, field.name) for field in fields(ParametricProblem)}

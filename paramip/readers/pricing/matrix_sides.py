@@ -62,7 +62,9 @@ class MatrixSides:
             if sides:
                 ends = {side.field.removeprefix("row_") for side in sides}
                 what = "right-hand side" if rows else f"{ends.pop()} bound" if len(ends) == 1 else "value"
-                return sides, f"the {what} of {name}" if len(members) == 1 else f"the {len(members):,} {what}s of {name}"
+                return sides, f"the {what} of {name}" if len(
+                    members
+                ) == 1 else f"the {len(members):,} {what}s of {name}"
         raise formula.place.error(
             f"the file has no constraint or variable {quoted(readings[-1][0])}",
             suggestion(readings[-1][0], [*self._rows, *self._builder.columns])
@@ -85,7 +87,9 @@ class MatrixSides:
         if not which or constant:
             raise formula.place.error(
                 f"{quoted(name)} is no constraint" + (", and has a constant" if which else ""),
-                "write the limit as a constraint in the file" if which else f"to limit it, write {name}.upper or .lower",
+                "write the limit as a constraint in the file"
+                if which
+                else f"to limit it, write {name}.upper or .lower",
             )
         self._rows[name].append(self._builder.add_row(name, -math.inf, math.inf, coefficients))
         return self._rows[name][0]

@@ -35,12 +35,14 @@ def draw_curve(axes: Any, section: GraphSection, colouring: Colouring | None) ->
     else:
         scale = scale_for(colours := [levels(section, cell, colouring) for cell in cells])
         places = np.column_stack((x, values))
-        steps = np.stack((places[:-1], places[1:]), axis=1)
+        steps = list(np.stack((places[:-1], places[1:]), axis=1))
         axes.add_collection(LineCollection(steps, colors=scale.to_rgba(np.concatenate(colours)[1:]), linewidths=5))
         axes.plot(x, values, linewidth=0)
     if section.contents.status != "optimal":
         bounds = np.array([section.lookup.blend(point).bound for point in points], float)
-        axes.fill_between(x, values, bounds, color=_BLUE, alpha=0.35, linewidth=0, label="the optimum lies in this band")
+        axes.fill_between(
+            x, values, bounds, color=_BLUE, alpha=0.35, linewidth=0, label="the optimum lies in this band"
+        )
     axes.margins(y=0.12)
     mark_plans(axes, section, section.lookup.values)
     return scale, colouring.title if colouring else ""
@@ -59,7 +61,9 @@ def draw_prices(axes: Any, section: GraphSection) -> None:
         if section.share(cell.corners) > 0.07:
             axes.annotate(compact(price), (pair.mean(), price), (0, 4), textcoords="offset points", ha="center", size=9)
     unit = price_unit(graph, section.names[axis])
-    axes.set_ylabel(("shadow price" if graph.status == "optimal" else "slope") + (f"\n({label(unit, 24)})" * bool(unit)))
+    axes.set_ylabel(
+        ("shadow price" if graph.status == "optimal" else "slope") + (f"\n({label(unit, 24)})" * bool(unit))
+    )
     axes.margins(y=0.25)
 
 

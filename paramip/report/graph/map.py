@@ -49,7 +49,8 @@ def draw_map(axes: Any, section: GraphSection, colouring: Colouring | None) -> t
 def _fill(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> None:
     starts = np.cumsum([0, *map(len, polygons)])
     fans = [(first, at, at + 1) for first, end in zip(starts, starts[1:]) for at in range(first + 1, end - 1)]
-    mesh = Triangulation(*np.concatenate(polygons).T, fans)
+    x, y = np.concatenate(polygons).T
+    mesh = Triangulation(x, y, fans)
     steps = np.linspace(scale.norm.vmin, scale.norm.vmax, 41)
     inside = np.concatenate(values).clip(*np.interp([1e-9, 1 - 1e-9], [0, 1], steps[[0, -1]]))
     axes.tricontourf(mesh, inside, steps, cmap=scale.cmap, norm=scale.norm, zorder=2)

@@ -38,7 +38,9 @@ def graph_data(section: GraphSection, shown: list[Measure], room: int) -> tuple[
     if len(json.dumps([solutions, shape], separators=(",", ":"))) > room:
         positions = np.linspace(0, len(solutions) - 1, min(len(solutions), _FEW)).round().astype(int).tolist()
         shape |= {"faces": [], "edges": []}
-        omissions.append(f"The blends of the {count(len(solutions), 'plan')}; use `paramip query`, or solve with --eps.")
+        omissions.append(
+            f"The blends of the {count(len(solutions), 'plan')}; use `paramip query`, or solve with --eps."
+        )
     data = {"solutions": [solutions[at] for at in positions], "graph": shape, "sliders": _sliders(section)}
     return data, positions, omissions
 

@@ -1,4 +1,4 @@
-"""The blend of some points that comes nearest to 0, by Wolfe's method. report/graph.js does the same."""
+"""The blend of some points that comes nearest to 0, by Wolfe's method. report/graph/blend.js does the same."""
 
 from __future__ import annotations
 

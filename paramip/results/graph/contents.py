@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from paramip.base.numerals import tidy
 from paramip.results.contents import Contents
-from paramip.results.parts import Solution
+from paramip.results.parts import Columns, Solution
 
 GRAPH_VERSION = 2  # so that a paramip that knows prices only refuses the file
 
@@ -18,8 +17,16 @@ class GraphCorner(Solution):
 
     __slots__ = ("at",)
 
-    def __init__(self, id: int, at: list[float], value: float, x: dict[str, float] | Callable[[], Any]) -> None:
-        super().__init__(id, [value], x, [], [])
+    def __init__(
+        self,
+        id: int,
+        at: list[float],
+        value: float,
+        x: dict[str, float] | Columns,
+        label: str | None,
+        quantities: dict[str, float] | None,
+    ) -> None:
+        super().__init__(id, [value], x, [], [], label, quantities)
         self.at = at
 
     @property
@@ -31,7 +38,7 @@ class GraphCorner(Solution):
         return {"id": self.id, "at": list(map(tidy, self.at)), "value": tidy(self.value)} | shared
 
     def __repr__(self) -> str:
-        return f"Solution(id={self.id}, at={self.at}, value={self.value})"
+        return f"Solution(id={self.id}, label={self.label!r}, at={self.at}, value={self.value})"
 
 
 class Plane(NamedTuple):

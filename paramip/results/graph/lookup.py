@@ -50,15 +50,15 @@ class GraphLookup:
         sizes = np.abs(points)
         return self.tolerance * np.minimum(sizes, self.ranges) + _PRINTED * sizes + self.tolerance / 1e3 * self.ranges
 
-    def outside(self, points: Array) -> Array:
+    def outside(self, points: Array, slack: Array | None = None) -> Array:
         """Which of the parameter set's constraints each point violates."""
-        return self._short_of(points, *self._walls)
+        return self._short_of(points, *self._walls, slack)
 
-    def beyond(self, points: Array, proven: bool) -> Array:
+    def beyond(self, points: Array, proven: bool, slack: Array | None = None) -> Array:
         """Which edges each point lies beyond: the stored ones, or those past which infeasibility is `proven`."""
         limits = [edge.bound if proven else edge.side for edge in self.graph.edges]
         sides = np.array([-math.inf if limit is None else limit for limit in limits], float)
-        return self._short_of(points, self.normals, sides)
+        return self._short_of(points, self.normals, sides, slack)
 
     def refusal(self, point: Floats) -> ParamipError | None:
         """Why there is no plan at this point, if there is none."""
@@ -112,8 +112,8 @@ class GraphLookup:
         mixed = blended((self._x(corner) for corner in shares), shares.values())
         return {name: value for name, value in mixed.items() if value}
 
-    def _short_of(self, points: Array, normals: Array, sides: Array) -> Array:
-        return points @ normals.T + self.slack(points) @ np.abs(normals.T) < sides
+    def _short_of(self, points: Array, normals: Array, sides: Array, slack: Array | None) -> Array:
+        return points @ normals.T + (self.slack(points) if slack is None else slack) @ np.abs(normals.T) < sides
 
     def _bound(self, point: Floats, face: int, value: float) -> float | None:
         own, claims, minimised = self.graph.faces[face], self.graph.guarantee, self._sign * value

@@ -6,6 +6,7 @@ from typing import Any
 
 from paramip.results.checker import Checker
 from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
+from paramip.results.parts import Solution
 
 
 class GraphChecker(Checker):
@@ -20,13 +21,27 @@ class GraphChecker(Checker):
         corners = [self._corner(entry, at, p) for at, entry in enumerate(self._get(document, "solutions", list))]
         faces = [self._face(e, at, p, len(corners)) for at, e in enumerate(self._get(document, "faces", list))]
         edges = [self._edge(entry, at, p) for at, entry in enumerate(self._get(document, "edges", list))]
+        if any(corner.quantities.keys() != corners[0].quantities.keys() for corner in corners):
+            raise self._error("solutions", "the same quantities in each")
         if bool(corners) != bool(faces):
             raise self._error("faces", "some just if there are solutions")
         if any(len({corner.at[names.index(name)] for corner in corners}) == 1 for name in free):
             raise self._error("free", "parameters that differ between the solutions")
         details = self._details(document, ("faces", "edges", "free"))
         return Graph(
-            *(status, sense, parameters, parameters, objective, guarantee, [*corners], [], [], [], details),
+            *(
+                status,
+                sense,
+                parameters,
+                parameters,
+                objective,
+                guarantee,
+                list[Solution](corners),
+                [],
+                [],
+                [],
+                details,
+            ),
             faces=faces,
             edges=edges,
             free=list(map(names.index, free)),

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from paramip.base.numerals import short
+from paramip.results.contents import Contents
+from paramip.results.graph.contents import Graph
+from paramip.results.measures import unit_of, with_unit
+from paramip.results.numbers import percent
+from paramip.results.wording import everywhere, sentence_on
 
 
-def condition(names: Sequence[str], normal: Sequence[float], side: float, digits: int = 6, equal: bool = False) -> str:
+def condition(names: Sequence[str], normal: Sequence[float], side: float, digits: int = 6) -> str:
     """normal·θ ≥ side, solved for its first parameter, such as `cap >= 80*demand - 50`."""
     first, *others = [at for at, entry in enumerate(normal) if entry]
     terms = [(-normal[at] / normal[first], f"*{names[at]}") for at in others]
@@ -18,7 +24,7 @@ def condition(names: Sequence[str], normal: Sequence[float], side: float, digits
         for size, name in terms
     ]
     text = " ".join(parts).removeprefix("+ ")
-    relation = "=" if equal else ">=" if normal[first] > 0 else "<="
+    relation = ">=" if normal[first] > 0 else "<="
     return f"{names[first]} {relation} {'-' + text[2:] if text.startswith('- ') else text}"
 
 
@@ -53,7 +59,7 @@ def blend_label(shares: Mapping[int, float]) -> str:
     return " + ".join(f"{percent(share)} of plan {corner}" for corner, share in shares.items())
 
 
-def price_unit(graph: Graph, name: str) -> str:
+def price_unit(graph: Contents, name: str) -> str:
     value, own = unit_of(graph, "value") or unit_of(graph, graph.objective[0]), unit_of(graph, name)
     return f"{value} per {own}" if value and own else value
 

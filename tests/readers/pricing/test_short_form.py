@@ -193,9 +193,8 @@ def inline(limit="coal >= 0", bound="100", objective="20*coal + 50*wind"):
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
-        ({"limit": "coal <= cap"}, "'cap' stands in constraint 'limit'"),
         ({"limit": "coal <= cap", "objective": "[0, 20*coal]"}, "'cap' stands in constraint 'limit'"),
-        ({"bound": "cap/2"}, "'cap' stands in constraint 'coal.upper'"),
+        ({"bound": "cap/2", "objective": "cap*coal"}, "'cap' stands in constraint 'coal.upper'"),
         ({"limit": "cap*coal <= 9"}, "'cap' changes the coefficient of 'coal' in constraint 'limit'"),
         ({}, "'cap' is found nowhere"),
         ({"objective": "cap*cap*coal"}, "not linear"),
@@ -228,11 +227,11 @@ LIMITS = ("m.limit = pyo.Constraint(expr=(3 - {0}, 2**-12 * m.gas + 2 * {0}, 7 +
 def test_every_way_gives_the_shifts_of_the_sides(code, monkeypatch):
     seen = []
 
-    def stop(affine, *_):
+    def stop(_, affine, *__):
         seen.append(affine)
         raise StopIteration
 
-    monkeypatch.setattr(outcome, "refuse_moving_sides", stop)
+    monkeypatch.setattr(outcome, "with_moving_sides", stop)
     with pytest.raises(StopIteration):
         paramip.load(plant_file(code, "cap: [0, 9]") if code else inline("3 - cap <= coal/4096 + 2*cap <= 7 + cap"))
     (affine,) = seen

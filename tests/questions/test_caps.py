@@ -1,0 +1,225 @@
+"""Parameters in constraints, as a user meets them. The expected numbers are worked out by hand."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+
+import paramip
+from tests.readers.pricing.support import builder, plant_file, script
+from tests.support import CAPPED, write
+
+# With coal = min(cap, 100) and at most 80 of wind: infeasible below 20, then 5000 - 30·cap, and 2000 from 100 on.
+KINKS = [([20], 4400), ([100], 2000), ([150], 2000)]
+COST = "m.cost = pyo.Objective(expr=20*m.gas + 50*m.wind)"
+WITH_A_PARAM = "m.cap = pyo.Param(initialize=3)", "m.gas.setub(m.cap)", "m.wind.setub(80)"
+LP = "min\n cost: 20 coal + 50 wind\nst\n demand: coal + wind = 100\n limit: coal <= 7\nbounds\n wind <= 80\nend\n"
+
+
+def kinks(result):
+    return [(corner.at, corner.value) for corner in result.solutions]
+
+
+def solve(path, **options):
+    return paramip.solve(paramip.load(path), **options)
+
+
+def capped(old="", new=""):
+    return write("m.yaml", CAPPED.replace(old, new))
+
+
+def matrix(params, text=LP, bounds="cap: [0, 150]"):
+    write("m.lp", text)
+    return write("m.yaml", f"parameters: {{bounds: {{{bounds}}}}}\nmodel: {{file: m.lp, params: {{{params}}}}}")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        capped,
+        lambda: plant_file(script(*WITH_A_PARAM, COST), "cap: [0, 150]"),
+        lambda: plant_file(builder("cap", "m.gas.setub(cap)", "m.wind.setub(80)", COST), "cap: [0, 150]"),
+        lambda: matrix("limit: cap"),
+        lambda: matrix("", LP.replace("limit", "cap")),
+        lambda: matrix("'li*': given * cap / 7"),
+        lambda: matrix("coal.upper: cap", LP.replace("coal <= 7", "coal >= 0")),
+        lambda: matrix("limit.upper: cap", LP.replace("coal <= 7", "coal >= 0")),
+        lambda: matrix("wind.lb: 100 - cap", LP.replace("coal <= 7", "coal <= 100")),
+    ],
+    ids=["inline", "Param", "argument", "row", "row's name", "pattern", "bound", "new side", "lower bound"],
+)
+def test_every_way_in(model):
+    problem = paramip.load(model())
+    result = paramip.solve(problem)
+    assert kinks(result) == KINKS
+    assert paramip.verify(problem, result).factor == 1
+
+
+def test_a_cap_on_another_objective_of_a_matrix_file():
+    rows = "ROWS\n N cost\n N co2\n E demand\nCOLUMNS\n coal cost 20 co2 1\n coal demand 1\n wind cost 50 demand 1\n"
+    write("m.mps", f"NAME m\n{rows}RHS\n B demand 100\nBOUNDS\n UP B wind 80\nENDATA\n")
+    text = "parameters: {bounds: {cap: [0, 150]}}\nmodel: {file: m.mps, params: {co2.upper: cap}}\nobjective: cost"
+    assert kinks(solve(write("m.yaml", text + "\nsense: min"))) == KINKS
+
+
+def test_query(solved, run):
+    document = solved(capped())
+    assert document["format_version"] == 2
+    assert document["edges"] == [{"normal": [1], "side": 20, "bound": 20}]
+    answer = json.loads(run("query", "out.json", "--at", "cap=40", "--json").stdout)
+    assert (answer["value"], answer["bound"], answer["prices"]) == (3800, 3800, {"cap": -30})
+    assert (answer["x"], answer["quantities"]) == ({"coal": 40, "wind": 60}, {"co2": 80})
+    assert "cap = -30" in run("query", "out.json", "--at", "40").stdout
+    assert "only where cap >= 20" in run("query", "out.json", "--at", "19.999", exit=3).stderr
+    assert "outside the parameter set" in run("query", "out.json", "--at", "151", exit=2).stderr
+    table = run("query", "out.json", "--points", write("p.csv", "cap\n120\n5\n20\n"), exit=3)
+    rows = [(row["value"], row["price_cap"], row["co2"]) for row in csv.DictReader(table.stdout.splitlines())]
+    assert rows == [("2000", "0", "200"), ("", "", ""), ("4400", "-30", "40")] and "line 3" in table.stderr
+    shown = run("show", "out.json").stdout
+    assert "infeasible" in shown and "< 20" in shown
+    assert next(csv.DictReader(run("show", "out.json", "--csv").stdout.splitlines()))["on_edge"] == "1"
+
+
+def test_prices_are_in_the_users_sense():
+    text = CAPPED.replace("sense: min", "sense: max").replace("20*coal + 50*wind", "6000 - 20*coal - 50*wind")
+    choice = solve(write("m.yaml", text)).best_at(40)
+    assert (choice.value, choice.prices) == (2200, {"cap": 30})
+
+
+def test_python():
+    m = pyo.ConcreteModel()
+    m.co2_cap = pyo.Param(initialize=80, mutable=True)
+    m.coal, m.wind = pyo.Var(bounds=(0, 100)), pyo.Var(bounds=(0, 100))
+    m.demand, m.cap = pyo.Constraint(expr=m.coal + m.wind == 100), pyo.Constraint(expr=m.coal <= m.co2_cap)
+    m.cost = pyo.Objective(expr=20 * m.coal + 50 * m.wind)
+    with pytest.raises(paramip.InputError, match=r"write `objective: cost` alone"):
+        paramip.Problem.from_pyomo(m, [0, "cost"], bounds={"co2_cap": (0, 100)})
+    result = paramip.solve(paramip.Problem.from_pyomo(m, bounds={"co2_cap": (0, 100)}))
+    result.save("a.json.gz")
+    again = paramip.Result.load("a.json.gz")
+    assert again.to_dict() == result.to_dict()
+    again.best_at({"co2_cap": 10}).load_into(m)
+    assert (m.coal.value, m.wind.value) == (10, 90)
+    pytest.importorskip("pandas")
+    assert result.to_frame()[["co2_cap", "value"]].values.tolist() == [[0, 5000], [100, 2000]]
+    with pytest.raises(paramip.InputError, match="not linear"):
+        paramip.Problem.from_pyomo(m, bounds={"co2_cap": (0, 9)}, report={"quantities": {"q": m.coal / m.wind}})
+
+
+PRICED = CAPPED.replace("20*coal", "fuel*coal").replace("[0, 150]", "[0, 150], fuel: [20, 60]")
+
+
+@pytest.mark.parametrize(
+    ("model", "flags", "code", "expected"),
+    [
+        (lambda: capped("coal: NonNegativeReals", "coal: NonNegativeIntegers"), [], 2, "'coal' is an integer"),
+        (lambda: write("m.yaml", PRICED), [], 2, "fix one of them"),
+        (lambda: capped("20*coal", "cap*coal"), [], 2, "in the objective too"),
+        (lambda: capped("[0, 150]", "[0, null]"), [], 2, "must be bounded"),
+        (lambda: capped("20*coal + 50*wind", "[0, 20*coal]"), [], 2, 'alone: `objective: "20*coal"`'),
+        (lambda: capped("[0, 150]", "[0, 19]"), [], 3, "at any allowed cap"),
+        (lambda: capped("+ 50*wind", "- spare"), [], 4, "unbounded wherever it is feasible, such as at cap=20"),
+        (lambda: capped("+ 50*wind", "+ 50*wind - 2001"), ["--eps", 0.1], 5, "negative at cap=1"),
+        (capped, ["--smallest"], 2, "--smallest does not apply"),
+        (capped, ["--best-of", 2], 2, "--best-of does not apply"),
+        (capped, ["--decide", "wind"], 2, "--decide does not apply"),
+        (capped, ["--allow-unbounded"], 2, "--allow-unbounded does not apply"),
+        (capped, ["--max-solutions", 1], 2, "2 corners"),
+        (lambda: matrix("limt: cap"), [], 2, "did you mean 'limit'"),
+        (lambda: matrix("coal: cap"), [], 2, "write coal.upper or coal.lower"),
+        (lambda: matrix("coal.upper: given*cap"), [], 2, "no finite value"),
+        (lambda: matrix(""), [], 2, "params: {limit: cap"),
+    ],
+)
+def test_refusals(model, flags, code, expected, run):
+    assert expected in run("solve", model(), *flags, exit=code).stderr
+
+
+def test_fixing_one_of_a_price_and_a_cap_works():
+    problem = paramip.load(write("m.yaml", PRICED.replace("[20, 60]", "[20, 20]")))
+    result = paramip.solve(problem)
+    choice = result.best_at([40, 20])
+    assert (choice.value, choice.prices) == (3800, {"cap": -30, "fuel": None})
+    paramip.verify(problem, result)
+    problem = paramip.load(write("m.yaml", PRICED.replace("[0, 150]", "[40, 40]")))
+    result = paramip.solve(problem)
+    assert result.to_dict()["format_version"] == 1
+    assert [result.best_at([40, fuel]).x["coal"] for fuel in (30, 60)] == [40, 20]
+    paramip.verify(problem, result)
+
+
+def test_a_single_feasible_point():
+    result = solve(capped("[0, 150]", "[0, 20]"))
+    assert kinks(result) == KINKS[:1] and result.best_at(20).prices == {"cap": None}
+    with pytest.raises(paramip.InfeasibleError):
+        result.best_at(19.99)
+
+
+def test_a_stopped_run_calls_nothing_infeasible_without_proof_and_resumes(solved, run):
+    model = capped("[0, 150]", "[0, 400]")
+    model.write_text(model.read_text().replace("limit:", "most: coal >= cap - 200, limit:"))  # feasible up to 300
+    assert solved(model, "--max-solutions", 2, exit=6)["guarantee"]["certified_factor"] is None
+    run("verify", model, "out.json")
+    for cap in (5, 30):  # one is infeasible, and the other is not
+        assert "not known yet" in run("query", "out.json", "--at", cap, exit=2).stderr
+    run("query", "out.json", "--at", 301, exit=3)
+    assert "not known yet" in run("show", "out.json").stdout
+    done = solved(model, "--resume", "out.json")
+    assert [corner["at"] for corner in done["solutions"]] == [[20], [100], [300]]
+    assert solved(model, "--resume", "out.json")["stats"]["oracle_calls"] <= 3  # those that find the frame
+    assert "different model" in run("solve", capped(), "--resume", "out.json", exit=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("forge", "expected"),
+    [
+        (lambda d: d["solutions"][1].update(at=[90]), "not feasible"),
+        (lambda d: d["solutions"][0].update(value=4300), "claims the value"),
+        (lambda d: d["faces"].pop(), "no face has a plan"),
+        (lambda d: d.update(edges=[]), "no face has a plan"),
+        (lambda d: d["edges"][0].update(bound=None), "beyond its edges"),
+        (lambda d: d["edges"][0].update(side=30, bound=30), "lies beyond an edge"),
+        (lambda d: d["faces"][0].update(prices=[-29]), "does not run through"),
+        (lambda d: d["faces"][0]["bound"].update(constant=5001), "is reached"),
+        (lambda d: d["faces"][0]["bound"].update(constant=4900), "is not proven"),
+        (lambda d: d["solutions"][0]["quantities"].update(co2=1), "'co2'"),
+    ],
+)
+def test_verify_refuses_a_forgery(forge, expected, solved, run):
+    document = solved(capped())
+    forge(document)
+    assert expected in run("verify", "m.yaml", write("f.json", json.dumps(document)), exit=1).stderr
+
+
+def test_verify_and_the_baseline_see_another_model(solved, run):
+    solved(capped())
+    run("batch", "m.yaml", "--update")
+    run("batch", "m.yaml", "--check", "--eps", 0.2)
+    for old, new, verified, checked in (
+        ("[0, 80]", "[0, 90]", "feasible at cap=10", "now also has a plan at cap=10"),
+        ("50*wind", "49*wind", "claims the value", "the value is 4320, but the baseline has 4400"),
+    ):
+        assert verified in run("verify", capped(old, new), "out.json", exit=1).stderr
+        assert checked in run("batch", "m.yaml", "--check", exit=1).output
+
+
+def test_verify_builds_again_at_the_corners(solved, run):
+    lines = "m.gas.setub(cap + (cap == 20))", "m.wind.setub(80)", COST
+    solved(plant_file(builder("cap", *lines), "cap: [0, 150]"))
+    assert "built at cap=20" in run("verify", "m.yaml", "out.json", exit=1).stderr
+
+
+@pytest.mark.parametrize("key", ["solutions", "faces", "edges", "free", "objective"])
+@pytest.mark.parametrize("value", [None, [{}], ["x", 1], [{"corners": [9]}]])
+def test_a_damaged_file_is_named(key, value, solved, run):
+    damaged = write("d.json", json.dumps(solved(capped()) | {key: value}))
+    assert "d.json" in run("query", damaged, "--at", 50, exit=2).stderr
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+def test_another_solver(solved, run):
+    assert [(c["at"], c["value"]) for c in solved(capped(), "--solver", "glpk")["solutions"]] == KINKS
+    run("verify", "m.yaml", Path("out.json"))
