@@ -25,7 +25,8 @@ def caps(folder: Path) -> Iterator[Sequence[object]]:
     yield "model", "rows", "corners", "calls", "paramip s", "--jobs 1, s", "grid s", "ratio", "worst error on the grid"
     for path in (_expansion(folder), *_public(folder)):
         problem = paramip.load(path)
-        assert isinstance(capped := problem._problem, CappedProblem)
+        capped = problem._problem
+        assert isinstance(capped, CappedProblem)
         seconds = []
         for jobs in (1, None):
             began = time.perf_counter()
@@ -77,14 +78,14 @@ def _model_file(path: Path, matrix: Path, objective: str, most: float, params: d
 
 
 def _public(folder: Path) -> Iterator[Path]:
-    """Its demand is in the rows from r9216 on. With no cap, and at the highest growth, it emits less than 3e7 t."""
+    """Its demand is in the rows from r9216 on. With no cap, and at the highest growth, it emits less than 1e7 t."""
     if reference := os.environ.get("PARAMIP_REFERENCE"):
         params = {"co2_t.upper": "cap"} | {f"r{9216 + at}": "given * growth" for at in range(768)}
         matrix = Path(reference, "field/expand-0-4.mop.gz").resolve()
-        yield _model_file(folder / "expand-0-4.json", matrix, "40*gas_mwh + rest", 3e7, params)
+        yield _model_file(folder / "expand-0-4.json", matrix, "40*gas_mwh + rest", 1e7, params)
 
 
-def _expansion(folder: Path, regions: int = 4, hours: int = 336) -> Path:
+def _expansion(folder: Path, regions: int = 4, hours: int = 288) -> Path:
     """Coal, gas, wind, sun, batteries and lines in a ring. Land is limited, so the lowest caps are infeasible."""
     draw, weight = random.Random(1), 8760 / hours
     plants = {"coal": (150e3, 25, 0.9), "gas": (60e3, 60, 0.4), "wind": (130e3, 0, 0), "sun": (55e3, 0, 0)}
@@ -114,4 +115,4 @@ def _expansion(folder: Path, regions: int = 4, hours: int = 336) -> Path:
     lines = ["min", "cost: " + "\n + ".join(cost), "st", "co2: " + "\n + ".join(emitted) + " <= 0", *rows]
     matrix = folder / "expansion.lp"
     matrix.write_text("\n".join([*lines, "bounds", *bounds, "end", ""]))
-    return _model_file(folder / "expansion.json", matrix, "cost", 4e7, {"co2": "cap", "demand_*": "given * growth"})
+    return _model_file(folder / "expansion.json", matrix, "cost", 2e7, {"co2": "cap", "demand_*": "given * growth"})

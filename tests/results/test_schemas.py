@@ -86,6 +86,17 @@ def test_results_match_their_schema_and_round_trip(case, options):
     assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
 
 
+@pytest.mark.parametrize("options", [{}, {"eps": 0.05}, {"max_solutions": 4}, {"time_limit": 0}])
+def test_version_2_matches_the_schema_and_round_trips(options):
+    problem = paramip.load(INSTANCES / "emission-cap/model.yaml")
+    paramip.solve(problem, **options).save("a.json")
+    result = paramip.Result.load("a.json")
+    schema("result").validate(result.to_dict())
+    paramip.verify(problem, result)
+    result.save("b.json")
+    assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
+
+
 @pytest.mark.parametrize(
     "change",
     [{"format_version": 2}, {"status": "done"}, {"solutions": [{}]}, {"lower_image": {}}, {"guarantee": {"eps": "x"}}],

@@ -14,6 +14,7 @@ from paramip.algorithm.describing import quantities_of, variable_kinds
 from paramip.algorithm.goal import ROUNDING
 from paramip.algorithm.graph.frame import Frame
 from paramip.algorithm.graph.goal import GraphGoal
+from paramip.algorithm.graph.merging import merged
 from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
 from paramip.problem.guarantee import Guarantee
@@ -23,7 +24,7 @@ from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
 from paramip.results.graph.proof import proven_by_faces
 from paramip.results.parts import Columns
 
-_THIN = 3  # times the solver's tolerance
+_THIN, _LEVEL = 3, 0.05  # times the solver's tolerance
 _SAME = 1e-13  # a simple fraction so near is taken for the solver's θ; further off, x might not fit it
 
 
@@ -45,7 +46,9 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
     spans = [(g, sorted(g.tight & needed)) for g in image.generators() if g.is_vertex]
     thickness = [_thickness(lifting, np.array([points[row] for row in rows]), frame.free) for _, rows in spans]
     # Rounding leaves upright slivers along an edge. Their values are not the optimum's, and their neighbours' are.
-    spans = [span for span, size in zip(spans, thickness) if size > min(_THIN * goal.tolerance, max(thickness) / 2)]
+    least = min(_THIN * goal.tolerance, max(thickness) / 2)
+    order = sorted(range(len(spans)), key=lambda at: (not goal.is_proven(spans[at][0]), -thickness[at]))
+    spans = [spans[at] for at in order if thickness[at] > least]
     rows = sorted({row for _, rows in spans for row in rows}, key=lambda row: (points[row].tolist(), row))
     ids, corners = {row: id for id, row in enumerate(rows)}, []
     for id, row in enumerate(rows):
@@ -54,7 +57,10 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
         quantities = quantities_of(lifting.capped, x.x, [value])
         corners.append(GraphCorner(id, points[row].tolist(), value, x, None, quantities))
     faces = [Face(sorted(ids[row] for row in rows), *_planes(generator, goal)) for generator, rows in spans]
-    edges = _edges(lifting, frame, image, np.array([corner.at for corner in corners]), _THIN * goal.tolerance)
+    places, values = np.array([corner.at for corner in corners]), np.array([corner.value for corner in corners])
+    sizes = np.array([[*lifting.sizes(points[row][None]), image.solutions[row].found.size[-1]] for row in rows])
+    faces = merged(faces, places, values, _LEVEL * goal.tolerance * sizes)
+    edges = _edges(lifting, frame, image, places, _THIN * goal.tolerance * sizes[:, :-1])
     asked = goal.guarantee
     status = "stopped" if not is_proven else "optimal" if asked.is_exact else "approximate"
     faces.sort(key=lambda face: face.corners)
@@ -93,18 +99,17 @@ def _is_tight(generator: Generator) -> bool:
     return generator.bound >= generator.value - 2 * ROUNDING * abs(generator.value)
 
 
-def _edges(lifting: Lifting, frame: Frame, image: Image, points: Floats, tolerance: float) -> list[Edge]:
+def _edges(lifting: Lifting, frame: Frame, image: Image, points: Floats, noise: Floats) -> list[Edge]:
     """Those that cut something off the parameter set, and only one of those that rounding has split."""
     kept: list[tuple[Edge, set[int]]] = []
     extremes = lifting.capped.extremes
-    sizes = tolerance * np.array([lifting.sizes(point[None]) for point in points])
 
     def cuts(edge: Edge) -> bool:
-        touching = sizes[(points @ edge.normal).argmin()]
+        touching = noise[(points @ edge.normal).argmin()]
         return bool((extremes @ edge.normal).min() < edge.side - np.abs(edge.normal) @ touching)
 
     rays = [_edge(generator) for generator in image.generators() if not generator.is_vertex]
-    on = [set(np.flatnonzero(points @ e.normal - e.side <= sizes @ np.abs(e.normal)).tolist()) for e in rays]
+    on = [set(np.flatnonzero(points @ e.normal - e.side <= noise @ np.abs(e.normal)).tolist()) for e in rays]
     for edge, own in sorted(zip(rays, on), key=lambda pair: (-len(pair[1]), pair[0].bound != pair[0].side)):
         if not any(own <= others and np.dot(edge.normal, other.normal) > 0 for other, others in kept):
             kept.append((edge, own))

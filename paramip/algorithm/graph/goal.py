@@ -1,7 +1,7 @@
 """The guarantee on the cost's graph, as a test at one generator of the lifted problem.
 
 A ray is an edge of the feasible θ, and must be exact. A vertex (λ, ξ, z) is the face (z - λ·θ) / ξ, which is at most
-factor · optimum + abs_eps at every θ just if F*(λ, factor · ξ) ≥ z - abs_eps · ξ. So a relative ε asks at other weights.
+factor · optimum + abs_eps at every θ just if F*(λ, factor · ξ) ≥ z - abs_eps · ξ. A relative ε thus asks elsewhere.
 """
 
 from __future__ import annotations

@@ -15,6 +15,7 @@ from paramip.results.graph.wording import price_unit, value_heading
 from paramip.results.numbers import compact
 
 _BLUE = "#2b6cb0"
+_MOST_KINKS = 60  # that are marked
 _SAMPLES = 200  # along the whole curve, for the band and the colours
 
 
@@ -44,6 +45,9 @@ def draw_curve(axes: Any, section: GraphSection, colouring: Colouring | None) ->
             x, values, bounds, color=_BLUE, alpha=0.35, linewidth=0, label="the optimum lies in this band"
         )
     axes.margins(y=0.12)
+    if section.fixed and 1 < len(cells) <= _MOST_KINKS:  # a slice passes between the stored plans
+        ends = np.cumsum([len(cell.corners) for cell in cells[:-1]])
+        axes.plot(x[ends], values[ends], "o", color=INK, markerfacecolor="white", markersize=5, label="kink")
     mark_plans(axes, section, section.lookup.values)
     return scale, colouring.title if colouring else ""
 
@@ -59,7 +63,9 @@ def draw_prices(axes: Any, section: GraphSection) -> None:
     axes.plot(ends.ravel(), np.repeat(prices, 2), color=_BLUE, linewidth=1.8)
     for pair, price, cell in zip(ends, prices, cells):
         if section.share(cell.corners) > 0.07:
-            axes.annotate(compact(price), (pair.mean(), price), (0, 4), textcoords="offset points", ha="center", size=9)
+            axes.annotate(
+                compact(price), (pair.mean(), price), (0, -12), textcoords="offset points", ha="center", size=9
+            )
     unit = price_unit(graph, section.names[axis])
     axes.set_ylabel(
         ("shadow price" if graph.status == "optimal" else "slope") + (f"\n({label(unit, 24)})" * bool(unit))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def draw_map(axes: Any, section: GraphSection, colouring: Colouring | None) -> t
 
 def _fill(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> None:
     starts = np.cumsum([0, *map(len, polygons)])
-    fans = [(first, at, at + 1) for first, end in zip(starts, starts[1:]) for at in range(first + 1, end - 1)]
+    fans = [(first, at, at + 1) for first, end in pairwise(starts) for at in range(first + 1, end - 1)]
     x, y = np.concatenate(polygons).T
     mesh = Triangulation(x, y, fans)
     steps = np.linspace(scale.norm.vmin, scale.norm.vmax, 41)

@@ -16,8 +16,8 @@ from paramip.problem.guarantee import sign_of
 from paramip.report.section import Window, between, middle
 from paramip.results.graph.contents import Graph
 from paramip.results.graph.lookup import GraphLookup
+from paramip.results.graph.wording import parameter_headings
 from paramip.results.lookup import Array
-from paramip.results.measures import parameter_headings
 from paramip.results.shares import affine_coordinates
 
 _ROUNDING = 1e-12  # of a plane's terms

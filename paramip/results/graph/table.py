@@ -10,9 +10,9 @@ import numpy as np
 from paramip.base.numerals import short, tidy
 from paramip.geometry.lower_image import LowerImage
 from paramip.results.graph.lookup import GraphLookup
-from paramip.results.graph.wording import value_heading
+from paramip.results.graph.wording import parameter_headings, value_heading
 from paramip.results.lookup import Array
-from paramip.results.measures import measures, parameter_headings
+from paramip.results.measures import measures
 from paramip.results.overview import Overview, enough_digits
 
 

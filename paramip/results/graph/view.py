@@ -47,7 +47,7 @@ class GraphView:
 
     def lessons(self, most: int) -> list[tuple[str, list[str]]]:
         graph, lines = self._graph, []
-        for at in graph.free:
+        for at in graph.free if graph.status != "stopped" else ():
             prices, name = [face.plane.prices[at] for face in graph.faces], graph.parameters.names[at]
             low, high = short(min(prices), 4), short(max(prices), 4)
             size = f"always {low}" if low == high else f"from {low} to {high}"
@@ -55,7 +55,7 @@ class GraphView:
         slopes = "Shadow prices" if graph.status == "optimal" else "Approximate shadow prices"
         found = [(f"{slopes}, the change in {graph.objective[0]} for one unit more", lines)] if lines else []
         limits = conditions(graph)
-        if len(feasibility(graph)) and len(limits) > 2:  # fewer stand in the sentence
+        if len(limits) > 2:  # fewer stand in the sentence
             more = [f"... and {len(limits) - most:,} more"] * (len(limits) > most)
             found.append(("The model is feasible only where", [*limits[:most], *more]))
         return found

@@ -66,3 +66,7 @@ def price_unit(graph: Contents, name: str) -> str:
 
 def value_heading(graph: Graph) -> str:
     return with_unit(graph.objective[0], unit_of(graph, "value") or unit_of(graph, graph.objective[0]))
+
+
+def parameter_headings(graph: Graph) -> list[str]:
+    return [with_unit(name, unit_of(graph, name)) for name in graph.parameters.names]

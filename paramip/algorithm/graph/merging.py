@@ -1,0 +1,38 @@
+"""Rounding splits a face with more than p + 1 corners into several that are all but level. This joins them again."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from paramip.problem.linear_model import Floats
+from paramip.results.graph.contents import Face
+
+
+def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> list[Face]:
+    """The first of each group stands for it. `noise` has a row for each corner: that of its θ, and of its value."""
+    touching = defaultdict(set)
+    for at, face in enumerate(faces):
+        for corner in face.corners:
+            touching[corner].add(at)
+    slopes, taken, joined = np.abs([face.plane.prices for face in faces]), set(), []
+    for at, face in enumerate(faces):
+        if at in taken:
+            continue
+        taken.add(at)
+        corners, waiting = set(face.corners), [at]
+        errors = np.abs(points @ face.plane.prices + face.plane.constant - values)
+        is_near = errors <= noise[:, :-1] @ slopes[at] + noise[:, -1]
+        while waiting:
+            for other in sorted(set().union(*(touching[corner] for corner in faces[waiting.pop()].corners)) - taken):
+                own = faces[other].corners
+                if not is_near[own].all():
+                    continue
+                # A steep face's noise must not swallow a flat one.
+                if (errors[own] <= noise[own, :-1] @ np.minimum(slopes[at], slopes[other]) + noise[own, -1]).all():
+                    taken.add(other)
+                    corners.update(own)
+                    waiting.append(other)
+        joined.append(face._replace(corners=sorted(corners)))
+    return joined
