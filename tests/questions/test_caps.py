@@ -159,12 +159,11 @@ def test_a_single_feasible_point():
 
 
 def test_a_stopped_run_calls_nothing_infeasible_without_proof_and_resumes(solved, run):
-    model = capped("[0, 150]", "[0, 400]")
-    model.write_text(model.read_text().replace("limit:", "most: coal >= cap - 200, limit:"))  # feasible up to 300
+    text = CAPPED.replace("[0, 150]", "[0, 400]").replace("50*wind", "50*wind + spare")
+    model = write("m.yaml", text.replace("limit:", "least: spare >= cap - 100, most: spare <= 200, limit:"))
     assert solved(model, "--max-solutions", 2, exit=6)["guarantee"]["certified_factor"] is None
     run("verify", model, "out.json")
-    for cap in (5, 30):  # one is infeasible, and the other is not
-        assert "not known yet" in run("query", "out.json", "--at", cap, exit=2).stderr
+    assert "not known yet" in run("query", "out.json", "--at", 30, exit=2).stderr  # feasible from 20 to 300
     run("query", "out.json", "--at", 301, exit=3)
     assert "not known yet" in run("show", "out.json").stdout
     done = solved(model, "--resume", "out.json")

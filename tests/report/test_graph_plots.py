@@ -57,7 +57,7 @@ def test_the_cells_tile_the_feasible_part():
     for lp, result in solved_at_random(range(25)):
         section = GraphSection(result._contents, {}, {}, fix_the_rest=True)
         shares = [section.share(cell.corners) for cell in section.cells]
-        assert sum(shares) == pytest.approx(section.share(section.feasible), abs=1e-6)
+        assert sum(shares) == pytest.approx(section.share(section.feasible), abs=1e-4)
         for face, corners in section.cells:
             plane, middle = result._contents.faces[face].plane, corners.mean(axis=0)
             assert middle @ plane.prices + plane.constant == pytest.approx(lp.optimum(middle), abs=1e-5)

@@ -24,7 +24,7 @@ from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
 from paramip.results.graph.proof import proven_by_faces
 from paramip.results.parts import Columns
 
-_THIN, _LEVEL = 3, 0.05  # times the solver's tolerance
+_THIN = 3  # times the solver's tolerance
 _SAME = 1e-13  # a simple fraction so near is taken for the solver's θ; further off, x might not fit it
 
 
@@ -59,7 +59,7 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
     faces = [Face(sorted(ids[row] for row in rows), *_planes(generator, goal)) for generator, rows in spans]
     places, values = np.array([corner.at for corner in corners]), np.array([corner.value for corner in corners])
     sizes = np.array([[*lifting.sizes(points[row][None]), image.solutions[row].found.size[-1]] for row in rows])
-    faces = merged(faces, places, values, _LEVEL * goal.tolerance * sizes)
+    faces = merged(faces, places, values, goal.tolerance * sizes)
     edges = _edges(lifting, frame, image, places, _THIN * goal.tolerance * sizes[:, :-1])
     asked = goal.guarantee
     status = "stopped" if not is_proven else "optimal" if asked.is_exact else "approximate"

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from paramip.problem.linear_model import Floats
-from paramip.results.graph.contents import Face
+from paramip.results.graph.contents import Face, Plane
 
 
 def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> list[Face]:
@@ -34,5 +34,15 @@ def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> 
                     taken.add(other)
                     corners.update(own)
                     waiting.append(other)
-        joined.append(face._replace(corners=sorted(corners)))
+        own = sorted(corners)
+        unseen = noise[own, -1].max() / np.ptp(points, axis=0).clip(1e-200)
+        centre = points[own].mean(axis=0)
+        bound = face.bound and _levelled(face.bound, unseen, centre)
+        joined.append(Face(own, _levelled(face.plane, unseen, centre), bound))
     return joined
+
+
+def _levelled(plane: Plane, unseen: Floats, centre: Floats) -> Plane:
+    """With 0 for the slopes that are only noise, such as that of a cap which does not bind."""
+    residues = np.where(np.abs(plane.prices) <= unseen, plane.prices, 0)
+    return Plane((plane.prices - residues).tolist(), plane.constant + float(residues @ centre))

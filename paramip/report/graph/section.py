@@ -84,6 +84,7 @@ class GraphSection:
         graph, cells = self.contents, list[Cell]()
         planes = sign_of(graph.sense) * np.array([[*f.plane.prices, f.plane.constant] for f in graph.faces], float)
         noise = _ROUNDING * np.abs(planes) @ np.append(np.abs(self.lookup.points).max(axis=0), 1)
+        least = 1e-9 * self.share(self.feasible)
         touching: list[list[int]] = [[] for _ in graph.solutions]
         for at, face in enumerate(graph.faces):
             for corner in face.corners:
@@ -93,8 +94,11 @@ class GraphSection:
             shape = self.feasible
             for others in (rivals, np.arange(len(planes))):  # the neighbours nearly always leave nothing to do
                 shape = _highest(shape, planes[at] - planes[others], noise[others] + noise[at])
-            if len(shape) and (self.share(shape) > 1e-9 * self.share(self.feasible) or not self.share(self.feasible)):
-                cells.append(Cell(at, shape))
+            if len(shape) and (self.share(shape) > least or not least):
+                earlier = [cell.face for cell in cells]
+                leads = (planes[at] - planes[earlier]) @ np.append(shape.mean(axis=0), 1)
+                if (leads > noise[at]).all():  # a slice along a crease meets two faces in one cell
+                    cells.append(Cell(at, shape))
         return cells
 
 

@@ -96,7 +96,11 @@ def test_script_that_ends_by_solving_itself_runs_once():
             None,
             ["'price' changes the coefficient of 'gas' in constraint 'budget'"],
         ),
-        (script(PRICE, cost("1"), "m.cap = pyo.Constraint(expr=m.gas <= m.price)"), None, ["in constraint 'cap'"]),
+        (
+            script(PRICE, cost("m.price"), "m.cap = pyo.Constraint(expr=m.gas <= m.price)"),
+            None,
+            ["in constraint 'cap'"],
+        ),
         (script(PRICE, cost("m.price"), "m.gas.setub(m.price)"), None, ["in a bound of 'gas'"]),
         (script(PRICE, cost("m.price + pyo.value(m.price)")), None, ["Param 'price' is copied", "cost of 'gas'"]),
         (script(PRICE, cost("m.price + math.sqrt(m.price)")), None, ["Param 'price' is copied"]),
