@@ -18,6 +18,7 @@ from paramip.algorithm.graph.resuming import restore_bounds, stored_corners
 from paramip.base.stopping import Stop
 from paramip.errors import Place
 from paramip.geometry.lower_image import LowerImage
+from paramip.oracles.protocol import Answer, Query
 from paramip.problem.capped import CappedProblem
 from paramip.problem.lifting import Lifting
 from paramip.problem.options import Options
@@ -91,7 +92,8 @@ class CappedRun(Run):
         for generator in image.generators():
             *slopes, weight = generator.weights
             least = float(np.min(lifting.capped.extremes @ slopes)) + weight * frame.least
-            generator.bound = min(least, generator.value)
+            known = Answer(max(least, evidence.bounds.get(generator.weights, least)))
+            goal.settle(generator, Query(generator.weights, start=image.best_at(generator).found), known)
         if old is not None and old.guarantee.get("tolerance", 0) <= setting.oracle.accuracy:
             restore_bounds(search, image, goal, lifting, old)
         yield State(image, goal)
