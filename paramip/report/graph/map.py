@@ -37,7 +37,7 @@ def draw_map(axes: Any, section: GraphSection, colouring: Colouring | None) -> t
     scale = scale_for(values := [levels(section, cell, colouring) for cell in section.cells])
     if section.share(section.feasible) > _UNSEEN:
         _fill(axes, polygons, values, scale)
-        width = 0.8 if len(polygons) <= 60 else 0.25
+        width = 0.8 if len(polygons) <= 60 else 0.25 if len(polygons) <= 600 else 0.08
         axes.add_collection(PolyCollection(polygons, facecolors="none", edgecolors="white", linewidths=width, zorder=3))
         _mark_edge(axes, section)
     else:  # the feasible part is a line or a point
@@ -52,7 +52,7 @@ def _fill(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> 
     fans = [(first, at, at + 1) for first, end in pairwise(starts) for at in range(first + 1, end - 1)]
     x, y = np.concatenate(polygons).T
     mesh = Triangulation(x, y, fans)
-    steps = np.linspace(scale.norm.vmin, scale.norm.vmax, 41)
+    steps = np.array(scale.norm.inverse(np.linspace(0, 1, 41)))
     inside = np.concatenate(values).clip(*np.interp([1e-9, 1 - 1e-9], [0, 1], steps[[0, -1]]))
     axes.tricontourf(mesh, inside, steps, cmap=scale.cmap, norm=scale.norm, zorder=2)
 

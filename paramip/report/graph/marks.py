@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
 
 from paramip.report.colouring import Colouring
 from paramip.report.graph.section import Cell, GraphSection
@@ -16,7 +16,8 @@ from paramip.results.lookup import Array
 EDGE = "#c53030"
 INFEASIBLE = {"facecolor": "#f3f3f3", "edgecolor": "#b0b6bd", "hatch": "///", "linewidth": 0}
 UNKNOWN = {"facecolor": "#fff8dc", "edgecolor": "#d9c27a", "hatch": "..", "linewidth": 0}
-_MOST_NUMBERED = 40
+_MOST_NUMBERED, _MOST_MARKED = 40, 400
+_STEEP = 10  # from this ratio on, colours are logarithmic: a cost that soars at an edge would leave the rest in one
 _APART = 0.035  # of the picture, between two numbers
 
 
@@ -33,6 +34,8 @@ def levels(section: GraphSection, cell: Cell, colouring: Colouring | None) -> Ar
 
 def scale_for(values: list[Array]) -> ScalarMappable:
     low, high = min(map(np.min, values)), max(map(np.max, values))
+    if _STEEP * low < high < 1e6 * low:
+        return ScalarMappable(LogNorm(low, high), "viridis")
     margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 10 or 1
     return ScalarMappable(Normalize(low - margin, high + margin), "viridis")
 
@@ -42,7 +45,7 @@ def mark_plans(axes: Any, section: GraphSection, heights: Array) -> None:
     points, frame = section.lookup.points, section.frame
     slack = section.lookup.slack(points)
     shown = np.flatnonzero(((points >= frame.min(axis=0) - slack) & (points <= frame.max(axis=0) + slack)).all(axis=1))
-    if not len(shown):
+    if not 0 < len(shown) <= _MOST_MARKED:
         return
     places = np.column_stack((points[shown, section.free[0]], heights[shown]))
     is_few = len(shown) <= _MOST_NUMBERED

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from paramip.report.colouring import Colouring
 from paramip.report.graph.curve import draw_curve, draw_prices
@@ -38,8 +39,12 @@ def main_panel(axes: Any, section: GraphSection, colouring: Colouring | None) ->
     if scale is not None:
         bar = axes.figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=35, pad=0.03)
         bar.set_label(f"colour: {label(title, 60)}")
+        if isinstance(scale.norm, LogNorm):
+            bar.locator = LogLocator(subs=(1, 3))
+            bar.minorticks_off()
         bar.formatter = FuncFormatter(tick)
     what = "Within each cell, the plan is a blend of those at its corners." if is_map else "The value, and its kinks."
     axes.set_title(label(f"{what} {section.caption()}".rstrip(), 110), size=10, color=MUTED)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, fontsize=9)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, fontsize=9)
     return np.eye(len(section.names))[section.free]

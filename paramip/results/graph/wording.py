@@ -43,8 +43,8 @@ def feasibility(graph: Graph) -> list[str]:
     limits = conditions(graph)
     if not graph.edges:
         return ["The model is feasible in all of the range."]
-    where = " and ".join(limits) if len(limits) <= 2 else f"{len(limits):,} conditions hold"
-    sentences = [f"The model is feasible only where {where}."] if limits else []
+    where = f"where {' and '.join(limits)}" if len(limits) <= 2 else "in a part of the range"
+    sentences = [f"The model is feasible only {where}."] if limits else []
     unknown = "Beyond the plans found so far, it is not yet known everywhere whether the model is feasible."
     return sentences + [unknown] * (not graph.is_domain_known)
 
