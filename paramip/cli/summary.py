@@ -8,6 +8,7 @@ from typing import TextIO
 
 from paramip.cli import terminal
 from paramip.results.contents import Contents
+from paramip.results.decision import decision_lines
 from paramip.results.numbers import clipped
 from paramip.results.view import view_of
 from paramip.results.wording import count, findings
@@ -15,7 +16,8 @@ from paramip.results.wording import count, findings
 _ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 72
 _ALL_LESSONS = 40
 _ADVICE = {
-    "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1."
+    "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1.",
+    "decide": " Bound the parameters or allow a larger --eps; where the optimum can be 0, use --abs-eps.",
 }
 
 
@@ -33,7 +35,7 @@ def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: 
 
 
 def print_guarantee(contents: Contents, stream: TextIO) -> None:
-    for line in (*findings(contents), *view_of(contents).sentences()):
+    for line in (*findings(contents), *view_of(contents).sentences(), *decision_lines(contents)):
         terminal.say(line, stream)
 
 

@@ -6,6 +6,7 @@ import html
 
 from paramip.errors import printable
 from paramip.results.contents import Contents
+from paramip.results.decision import decision_lines
 from paramip.results.numbers import clipped
 from paramip.results.view import View, view_of
 
@@ -18,7 +19,8 @@ def text(words: str, most: int = 200) -> str:
 
 
 def guarantee(contents: Contents) -> str:
-    return " ".join(text(sentence, 1000) for sentence in view_of(contents).sentences())
+    sentences = [*view_of(contents).sentences(), *decision_lines(contents)]
+    return " ".join(text(sentence.strip(), 1000) for sentence in sentences)
 
 
 def learned(view: View, most: int, tag: str) -> str:

@@ -11,6 +11,7 @@ from paramip.errors import InputError, Place
 from paramip.problem.guarantee import Sense
 from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import Contents
+from paramip.results.decision import fault_in
 from paramip.results.parts import KEYS, Corner, Solution
 
 _OWN_KEYS = ("format", "format_version", "status", "sense", "parameters", "objective", "guarantee", "solutions")
@@ -56,6 +57,8 @@ class Checker:
             if key in document:
                 self._get(document, key, dict)
         self._check_descriptions(document)
+        if "decision" in document and (fault := fault_in(document["decision"], len(names))):
+            raise self._error(f"decision.{fault}", "what --decide writes there")
         return status, sense, parameters, guarantee
 
     def _details(self, document: dict[str, Any], own: Collection[str]) -> dict[str, Any]:
