@@ -25,13 +25,18 @@ _VISIBLE = 1e-8  # HiGHS drops coefficients from 1e-9 down
 
 
 class Lifting:
-    """The further columns u stand for θ = origin + unit · u. In minimised form, the terms are θ and the cost."""
+    """The further columns u stand for θ = origin + unit · u. In minimised form, the terms are θ and the cost.
+
+    A last column is fixed at 1, and what it adds to each θ is taken off again as a constant. Tolerances and the scale
+    of the costs follow the size of a solution's terms, and without it a plan that is all 0 would have none.
+    """
 
     def __init__(self, capped: CappedProblem) -> None:
         self.capped, self._columns = capped, len(capped.model.column_names)
         self._low, self._high = capped.extremes.min(axis=0), capped.extremes.max(axis=0)
         self.origin = np.clip(0, self._low, self._high)
-        self.unit = np.array([_unit(capped.shifts, at, width) for at, width in enumerate(self._high - self._low)])
+        units = [_units(capped.shifts, at, width) for at, width in enumerate(self._high - self._low)]
+        self.unit, self._anchor = np.array(units).T
         self.model = self._model()
         shared = {field.name: getattr(capped, field.name) for field in fields(ParametricProblem)}
         self.problem = replace(
@@ -50,7 +55,7 @@ class Lifting:
 
     def point(self, x: Sparse) -> Floats:
         is_own = x.indices >= self._columns
-        steps = Sparse(x.indices[is_own] - self._columns, x.values[is_own]).dense(len(self.unit))
+        steps = Sparse(x.indices[is_own] - self._columns, x.values[is_own]).dense(len(self.unit) + 1)[:-1]
         return (self.origin + self.unit * steps).clip(self._low, self._high)
 
     def plan(self, x: Sparse) -> Sparse:
@@ -58,21 +63,27 @@ class Lifting:
         return Sparse(x.indices[is_users], x.values[is_users])
 
     def joined(self, x: Mapping[str, float], point: Sequence[float]) -> Sparse:
-        return Sparse.of(np.append(self.capped.model.vector(x), (np.array(point) - self.origin) / self.unit))
+        steps = (np.array(point) - self.origin) / self.unit
+        return Sparse.of(np.concatenate((self.capped.model.vector(x), steps, [1])))
 
     def sizes(self, points: Floats) -> Floats:
         """For each parameter, what a solver's errors in these points scale with."""
-        return self.unit + (np.abs(points - self.origin) + 1e-5 * np.abs(points)).max(axis=0)
+        own = np.abs(points - self.origin).max(axis=0)
+        # Rounding in a plan's largest numbers leaves residues in its smallest.
+        spilled = np.minimum(self._high - self._low, self._anchor * (own / self._anchor).max()) / 10
+        return self.unit + own + spilled + 1e-5 * np.abs(points).max(axis=0)
 
     def _model(self) -> LinearModel:
         base, sign = self.capped.at(self.origin), sign_of(self.capped.sense)
         feasible = self._feasible(base.feasible)
         costs = np.zeros((len(self.unit) + 1, len(feasible.lower)))
-        costs[:-1, self._columns :] = sign * np.diag(self.unit)
-        costs[-1] = np.append(base.costs[0], self.capped.drift * self.unit)
-        columns = [*base.column_names, *(f"parameter {name}" for name in self.capped.parameters.names)]
+        costs[:-1, self._columns :] = sign * np.column_stack((np.diag(self.unit), self._anchor))
+        costs[-1, :-1] = np.append(base.costs[0], self.capped.drift * self.unit)
+        columns = [*base.column_names, *(f"parameter {name}" for name in self.capped.parameters.names), "the number 1"]
         rows = [*base.row_names, *(f"moving side {at}" for at in range(len(base.row_names), feasible.matrix.shape[0]))]
-        return LinearModel(feasible, costs, np.append(sign * self.origin, base.constants), columns, rows)
+        return LinearModel(
+            feasible, costs, np.append(sign * (self.origin - self._anchor), base.constants), columns, rows
+        )
 
     def _feasible(self, base: FeasibleSet) -> FeasibleSet:
         """A row whose two sides move differently becomes two rows, and a bound that moves becomes a row."""
@@ -84,9 +95,9 @@ class Lifting:
             self._beside(base.matrix, -own),
             np.where(is_split, -math.inf, base.row_lower),
             base.row_upper,
-            np.append(base.lower + self._least(lower), (self._low - self.origin) / self.unit),
-            np.append(base.upper - self._least(-upper), (self._high - self.origin) / self.unit),
-            np.zeros(self._columns + len(self.unit), bool),
+            np.concatenate((base.lower + self._least(lower), (self._low - self.origin) / self.unit, [1])),
+            np.concatenate((base.upper - self._least(-upper), (self._high - self.origin) / self.unit, [1])),
+            np.zeros(self._columns + len(self.unit) + 1, bool),
         )
         has_floor, has_ceiling = (np.count_nonzero(slopes, axis=1) > 0 for slopes in (lower, upper))
         for rows, entries, least in (
@@ -122,7 +133,7 @@ class Lifting:
     def _beside(self, left: Matrix, dense: Floats) -> Matrix:
         right = Matrix.of(dense)
         entries = zip((left.row, left.column, left.value), (right.row, right.column + self._columns, right.value))
-        return Matrix((left.shape[0], self._columns + len(self.unit)), *map(np.concatenate, entries))
+        return Matrix((left.shape[0], self._columns + len(self.unit) + 1), *map(np.concatenate, entries))
 
 
 def _picking(columns: Mask, sign: int) -> Matrix:
@@ -130,11 +141,11 @@ def _picking(columns: Mask, sign: int) -> Matrix:
     return Matrix((len(chosen), len(columns)), np.arange(len(chosen)), chosen, np.full(len(chosen), float(sign)))
 
 
-def _unit(shifts: Shifts, parameter: int, width: float) -> float:
-    """A power of 2 that moves no side by more than about 1, as far as the length of the range allows."""
+def _units(shifts: Shifts, parameter: int, width: float) -> tuple[float, float]:
+    """Powers of 2 that move no side by more than about 1: as far as the range's length allows, and in any case."""
     sizes = np.abs(np.concatenate([side.value[side.column == parameter] for side in shifts]))
-    unit = 1 / sizes.max() if len(sizes) else 1.0
+    unit = natural = 1 / sizes.max() if len(sizes) else 1.0
     if width:
         unit = min(max(unit, width / _LONGEST), width / _SHORTEST)
         unit = max(unit, min(width, _VISIBLE / sizes.min(initial=math.inf)))
-    return math.ldexp(1, math.frexp(unit)[1])
+    return math.ldexp(1, math.frexp(unit)[1]), math.ldexp(1, math.frexp(min(unit, natural))[1])

@@ -51,6 +51,9 @@ class CappedRun(Run):
         self._lifting = Lifting(problem)
         self._frame: Frame | None = None
         super().__init__(self._lifting.problem, replace(options, mip_gap=0), stop)
+        # A slope that is too small for the solver to see still adds up over a parameter's whole range.
+        unseen = self._oracle.tolerance * np.append(np.ptp(problem.extremes, axis=0), 0)
+        self._oracle = self._oracle._replace(residues=np.maximum(self._oracle.residues, unseen).tolist())
 
     def progress(self) -> Progress:
         image, goal, calls = self._state.image, self._state.goal, self._search.calls

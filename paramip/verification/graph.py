@@ -87,7 +87,7 @@ class _Checks:
                 raise CheckFailed(f"{name} claims the value {short(corner.value, 15)}, but has {short(value, 15)}")
 
     def face(self, name: str, face: Face, promised: dict[str, tuple[float, float]]) -> None:
-        heights, noise = self._heights(face.plane)
+        heights, noise = self._heights(face.plane, face)
         above = self._sign * self._values - heights
         if (above < -noise).any() or (above > noise)[face.corners].any():
             raise CheckFailed(f"{name} does not run through its corners and below all others")
@@ -96,13 +96,13 @@ class _Checks:
                 raise CheckFailed(f"{claim} is not proven: {name} has no bound")
             return
         weights = np.append(-self._sign * np.array(face.bound.prices), 1)
-        if (point := self._refuted(weights, self._sign * face.bound.constant)) is not None:
+        bounds, noise = self._heights(face.bound, face)
+        if (point := self._refuted(weights, self._sign * face.bound.constant - noise.min())) is not None:
             bound = short(float(point[:-1] @ face.bound.prices + face.bound.constant), 12)
             raise CheckFailed(
                 f"{name} has the bound {bound} at {self._where(point[:-1])}, "
                 f"but {short(self._sign * point[-1], 12)} is reached there"
             )
-        bounds, noise = self._heights(face.bound)
         for (claim, (factor, gap)), at in itertools.product(promised.items(), face.corners):
             if self._sign * self._values[at] > factor * bounds[at] + gap + max(1, factor) * noise[at]:
                 raise CheckFailed(
@@ -155,10 +155,11 @@ class _Checks:
         slack = 1 if weights[-1] else 10  # feasible θ that are all but flat count as flat
         return point if weights @ point < bound - slack * self._tolerance * (np.abs(weights) @ sizes) else None
 
-    def _heights(self, plane: Plane) -> tuple[Floats, Floats]:
+    def _heights(self, plane: Plane, face: Face) -> tuple[Floats, Floats]:
         """Minimised, at all corners, and how far off they may be."""
         sizes = np.abs(self._points - self._lifting.origin) + 1e-5 * np.abs(self._points) + self._lifting.unit
         noise = self._tolerance * (sizes @ np.abs(plane.prices) + self._sizes)
+        noise = np.maximum(noise, noise[face.corners].max())
         return self._sign * (self._points @ plane.prices + plane.constant), noise
 
     def _where(self, point: Floats | list[float]) -> str:

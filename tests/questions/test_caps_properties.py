@@ -1,5 +1,6 @@
 """Random LPs with parameters in their constraints, against one direct solve for each θ."""
 
+import itertools
 import json
 import math
 import os
@@ -176,3 +177,25 @@ def test_agrees_with_direct_solves(seed):
     assert least > -1e-9 or "abs_eps" in options
     assert loose.status == "approximate"
     check(lp, problem, loose)
+
+
+@pytest.mark.parametrize(("most", "options"), [(100, {}), (1e7, {}), (1e7, {"eps": 0.02})])
+def test_budgets_that_start_at_0(most, options):
+    """Whole faces meet where everything is 0, so there the solver's noise is all that a plan has."""
+    draw, names = random.Random(1), [f"b{at}" for at in range(4)]
+    uses, gains = (np.array([[round(draw.uniform(0.1, 3), 3) for _ in range(30)] for _ in range(n)]) for n in (4, 1))
+    rows = [" + ".join(f"{entry}*x{j}" for j, entry in enumerate(row)) for row in (*uses, *gains)]
+    model = {"variables": {f"x{j}": "NonNegativeReals" for j in range(30)}}
+    model["constraints"] = [f"{row} <= {name}" for row, name in zip(rows, names)]
+    parameters = {"bounds": {name: [0, most] for name in names}}
+    document = {"sense": "max", "parameters": parameters, "model": model, "objective": rows[-1]}
+    result = paramip.solve(paramip.load(write("m.json", json.dumps(document))), jobs=1, **options)
+    for point in itertools.product((0, 0.3 * most, most), repeat=4):
+        highs = highspy.Highs()
+        highs.silent()
+        x = highs.addVariables(30)
+        highs.addConstrs(row @ x <= side for row, side in zip(uses, point))
+        highs.maximize(gains[0] @ x)
+        optimum, choice = highs.getObjectiveValue(), result.best_at(point)
+        assert (1 - options.get("eps", 0)) * optimum - 1e-9 * most <= choice.value <= optimum + 1e-9 * most
+        assert choice.bound >= optimum - 1e-9 * most

@@ -53,7 +53,10 @@ class GraphGoal(Goal):
         return False  # the conjugate's sign says nothing; see `check_sign`
 
     def query(self, image: Image, generator: Generator) -> Query:
-        return super().query(image, generator)._replace(weights=self.asked_at(generator))
+        """A face is as inexact as its largest corner makes it, also at a corner where everything is 0."""
+        weights, corners = self.asked_at(generator), filter(None, map(image.solutions.get, generator.tight))
+        start = max((corner.found for corner in corners), key=lambda found: (found.magnitude(weights), found.f))
+        return Query(weights, self.needed(generator) - self.noise(start, weights), start)
 
     def settle(self, generator: Generator, query: Query, answer: Answer) -> bool:
         self.check_sign(query, answer)
@@ -77,7 +80,8 @@ class GraphGoal(Goal):
         if found is None or self.guarantee.factor == 1 or not math.isfinite(answer.bound) or not answer.complete:
             return
         value = self.sign * found.f[-1]
-        if value * weights[-1] < -self.noise(found, weights) - ROUNDING * abs(found.value(weights)):
+        noise = max(self.noise(known, weights) for known in (found, query.start or found))
+        if value * weights[-1] < -noise - ROUNDING * abs(found.value(weights)):
             point = self._lifting.point(found.x).tolist()
             raise NegativeOptimumError(
                 f"the optimum is negative at {assignment(self._lifting.capped.parameters.names, point)} "

@@ -1,10 +1,11 @@
 // The plan at any parameter values is a blend of the corners of one face. results/graph/lookup.py does the same.
 
 function blendAt(at) {
-  const { faces, edges, free, ranges, prices } = data.graph;
+  const { faces, edges, free, ranges, leastSlack, prices } = data.graph;
   const without = (headline, proof) => ({ headline, proof, label: "", shares: [] });
   if (!faces.length) return without("Too many plans for this file", "Use paramip query.");
-  const slack = at.map((value, i) => 1e-9 * Math.min(Math.abs(value), ranges[i]) + 1e-11 * Math.abs(value) + 1e-12 * ranges[i]);
+  const sizes = at.map(Math.abs);
+  const slack = sizes.map((size, i) => 1e-9 * Math.min(size + Math.max(...sizes) / 100, ranges[i]) + 1e-11 * size + leastSlack[i]);
   const isShort = (normal, side) => side !== null && dot(normal, at) + dot(normal.map(Math.abs), slack) < side;
   const proven = edges.find(([normal, , bound]) => isShort(normal, bound));
   if (proven) return without("Infeasible", `The model has a solution only where ${proven[3]}.`);

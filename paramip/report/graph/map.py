@@ -16,6 +16,7 @@ from paramip.report.style import label
 from paramip.results.graph.wording import value_heading
 from paramip.results.lookup import Array
 
+_SHADES = 40
 _UNSEEN = 1e-6  # of the picture's area
 
 
@@ -40,9 +41,8 @@ def draw_map(axes: Any, section: GraphSection, colouring: Colouring | None) -> t
         width = 0.8 if len(polygons) <= 60 else 0.25 if len(polygons) <= 600 else 0.08
         axes.add_collection(PolyCollection(polygons, facecolors="none", edgecolors="white", linewidths=width, zorder=3))
         _mark_edge(axes, section)
-    else:  # the feasible part is a line or a point
-        colours = scale.to_rgba(np.array([part.mean() for part in values]))
-        axes.add_collection(LineCollection(polygons, colors=colours, linewidths=6, capstyle="round", zorder=3))
+    else:
+        _trace(axes, polygons, values, scale)
     mark_plans(axes, section, section.lookup.points[:, free[1]])
     return scale, colouring.title if colouring else value_heading(section.contents)
 
@@ -52,9 +52,21 @@ def _fill(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> 
     fans = [(first, at, at + 1) for first, end in pairwise(starts) for at in range(first + 1, end - 1)]
     x, y = np.concatenate(polygons).T
     mesh = Triangulation(x, y, fans)
-    steps = np.array(scale.norm.inverse(np.linspace(0, 1, 41)))
+    steps = np.array(scale.norm.inverse(np.linspace(0, 1, _SHADES + 1)))
     inside = np.concatenate(values).clip(*np.interp([1e-9, 1 - 1e-9], [0, 1], steps[[0, -1]]))
     axes.tricontourf(mesh, inside, steps, cmap=scale.cmap, norm=scale.norm, zorder=2)
+
+
+def _trace(axes: Any, polygons: list[Array], values: list[Array], scale: Any) -> None:
+    """For a feasible part that is a line or a point."""
+    steps, colours = [], []
+    for polygon, own in zip(polygons, values):
+        along = polygon[:, np.ptp(polygon, axis=0).argmax()]
+        ends = np.column_stack((polygon, own))[[along.argmin(), along.argmax()]]
+        for pair in pairwise(np.linspace(ends[0], ends[1], 2 + _SHADES // len(polygons))):
+            steps.append(np.array(pair)[:, :2])
+            colours.append(np.mean(pair, axis=0)[2])
+    axes.add_collection(LineCollection(steps, colors=scale.to_rgba(colours), linewidths=6, capstyle="round", zorder=3))
 
 
 def _mark_edge(axes: Any, section: GraphSection) -> None:

@@ -32,6 +32,7 @@ def graph_data(section: GraphSection, shown: list[Measure], room: int) -> tuple[
         "edges": [[*edge, label(condition(names, edge.normal, edge.bound or 0), 200)] for edge in graph.edges],
         "free": graph.free,
         "ranges": section.lookup.ranges.tolist(),
+        "leastSlack": section.lookup.least_slack.tolist(),
         "prices": [[at, label(name, 80), label(price_unit(graph, name))] for at, name in enumerate(names) if moves[at]],
     }
     positions, omissions = list(range(len(solutions))), []

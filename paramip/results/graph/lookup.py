@@ -39,6 +39,8 @@ class GraphLookup:
         self.values = np.array([corner.value for corner in graph.corners], float)
         self.ranges = np.ptp(self.points, axis=0)
         self.tolerance = 10 * (graph.guarantee.get("tolerance") or 1e-10)
+        cancelling = np.minimum(-self.points.min(axis=0), self.points.max(axis=0)).clip(0)
+        self.least_slack = self.tolerance * (cancelling / 1e2 + self.ranges / 1e6)  # that of a θ near 0
         self.normals = np.array([edge.normal for edge in graph.edges], float).reshape(-1, p)
         self._walls = np.array(graph.parameters.Q, float).reshape(-1, p), np.array(graph.parameters.d, float)
         self._planes = self._minimised([face.plane for face in graph.faces])
@@ -48,7 +50,8 @@ class GraphLookup:
     def slack(self, points: Array) -> Array:
         """How far off each parameter may be, and still count as on an edge."""
         sizes = np.abs(points)
-        return self.tolerance * np.minimum(sizes, self.ranges) + _PRINTED * sizes + self.tolerance / 1e3 * self.ranges
+        spilled = sizes.max(axis=-1, keepdims=True) / 100  # by rounding, from the largest parameter to the others
+        return self.tolerance * np.minimum(sizes + spilled, self.ranges) + _PRINTED * sizes + self.least_slack
 
     def outside(self, points: Array, slack: Array | None = None) -> Array:
         """Which of the parameter set's constraints each point violates."""

@@ -9,7 +9,7 @@ import numpy as np
 from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
 from paramip.results.graph.contents import Graph
 
-_ROUNDING = 1e-11  # of a plane's terms
+_NOISE = 3  # times the solver's tolerance, of a plane's terms
 
 
 def proven_by_faces(graph: Graph) -> tuple[float | None, float | None]:
@@ -28,6 +28,6 @@ def _pairs(graph: Graph) -> Iterator[tuple[float, float | None]]:
             yield from ((corner.value, face.bound and corner.value) for corner in own)
             continue
         terms = np.array([[*corner.at, 1] for corner in own]) * [*face.bound.prices, face.bound.constant]
-        noise = _ROUNDING * np.abs(terms).sum(axis=1).max()
+        noise = _NOISE * (graph.guarantee.get("tolerance") or 0) * np.abs(terms).sum(axis=1).max()
         for corner, bound in zip(own, terms.sum(axis=1).tolist()):
             yield corner.value, corner.value if sign * (corner.value - bound) <= noise else bound
