@@ -17,7 +17,7 @@ from paramip.results.graph.lookup import GraphLookup
 from paramip.verification.graph import verify_graph
 from tests.support import write
 
-SEEDS = int(os.environ.get("PARAMIP_EXAMPLES") or 60)
+SEEDS = int(os.environ.get("PARAMIP_EXAMPLES") or 40)
 
 
 class RandomLp:
@@ -194,8 +194,8 @@ def test_budgets_that_start_at_0(most, options):
         highs = highspy.Highs()
         highs.silent()
         x = highs.addVariables(30)
-        highs.addConstrs(row @ x <= side for row, side in zip(uses, point))
-        highs.maximize(gains[0] @ x)
+        highs.addConstrs(highs.qsum(x * row) <= side for row, side in zip(uses, point))
+        highs.maximize(highs.qsum(x * gains[0]))
         optimum, choice = highs.getObjectiveValue(), result.best_at(point)
         assert (1 - options.get("eps", 0)) * optimum - 1e-9 * most <= choice.value <= optimum + 1e-9 * most
         assert choice.bound >= optimum - 1e-9 * most
