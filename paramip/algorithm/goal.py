@@ -57,9 +57,9 @@ class Goal:
     def query(self, image: Image, generator: Generator) -> Query:
         """For a proof at this generator, or a better solution."""
         weights, start = generator.weights, image.best_at(generator).found
-        needed = self.needed(generator)
-        if self.guarantee.is_exact or needed >= generator.value:
-            return Query(weights, needed - self.noise(start, weights), start)
+        needed, nearly = self.needed(generator), generator.value - self.noise(start, weights)
+        if needed >= nearly:  # a slack below the noise is none
+            return Query(weights, nearly + max(0, needed - generator.value), start)
         return Query(weights, needed, start, self._rel_gap, self._abs_gap(weights))
 
     def open_query(self, weights: Weights) -> Query:

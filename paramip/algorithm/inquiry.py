@@ -72,8 +72,11 @@ class Inquiry:
         query = self._goal.query(self._image, generator)
         if self._search.are_calls_costly and self._search.levers.sweep:
             query = query._replace(rung=rung)
-        if rung:  # what the cheaper rungs found there is a better start
-            query = query._replace(rung=rung, start=self._evidence.best_known(query.weights).found)
+        if rung:
+            known = self._evidence.best_known(query.weights)  # the cheaper rungs may have found a better start
+            query = query._replace(
+                rung=rung, start=known.found if self._goal.improves(known, generator) else query.start
+            )
         self._search.submit(generator, query, lane)
 
     def _read(self, reply: Reply) -> Verdict | None:

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 
 def closed(bound: float, costs: Floats, x: Floats, paid: float = 0) -> float:
-    """The value of an optimal x, if the bound that the solver reports differs from it by no more than its tolerance."""
+    """After a search with no gap: the value of x, if the solver's bound differs from it only by its tolerance."""
     value = float(costs @ x) + paid
     return value if value - bound <= 1e-5 + 1e-9 * (float(abs(costs) @ abs(x)) + abs(paid)) else bound
 

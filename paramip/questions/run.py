@@ -31,7 +31,7 @@ from paramip.questions.deciding.rounds import decide
 from paramip.questions.phase import Phase, Setting, State
 from paramip.questions.smallest import smallest
 from paramip.questions.solving import drop_slivers, last_bounds, prove, resume, start
-from paramip.questions.undominated import undominated
+from paramip.questions.undominated import in_doubt, undominated
 from paramip.results.contents import Contents
 from paramip.results.result import Result
 from paramip.version import __version__
@@ -49,6 +49,7 @@ def phases(options: Options) -> list[Phase]:
     if options.decide:
         return [decide]
     wanted: list[tuple[Phase, object]] = [
+        (in_doubt, True),
         (resume, options.resume is not None),
         (start, True),
         (prove, True),
@@ -134,7 +135,7 @@ class Run:
             # A forked job may be the first to see the clock.
             self._state = replace(self._state, stopped_by=self._stop.reason or "time_limit")
         except SolverError as error:
-            self._state = replace(self._state, is_proven=False, details={})
+            self._state = replace(self._state, is_proven=False, details=_without_claims(self._state))
             if isinstance(error, BrokenPromise):
                 self._state.image.forget_bounds()
             error.result = Result(self.contents("solver_failure"))
@@ -159,6 +160,15 @@ class Run:
     @cached_property
     def _fingerprint(self) -> str:
         return self._problem.fingerprint()
+
+
+def _without_claims(state: State) -> dict[str, Any]:
+    """After a solver's failure, nothing is claimed of other sets or decisions."""
+    details = {key: value for key, value in state.details.items() if key != "smallest"}
+    if "decision" in details:
+        least = 0 if details["decision"]["loss"] == "additive" else 1
+        details["decision"] = details["decision"] | {"worst": None, "best_possible": least, "proven": False}
+    return details
 
 
 def _check(problem: ParametricProblem, options: Options) -> None:

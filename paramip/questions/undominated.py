@@ -30,20 +30,28 @@ _ROOMS = (1e-13, 1e-8)  # relative, so that a solution lies within its own limit
 _PLAINLY = 1e-6  # relative: with continuous variables, a smaller gain may owe itself to that room
 
 
+def in_doubt(setting: Setting, state: State) -> Iterator[State]:
+    """The first phase, so that a stop at any later point leaves the doubt on record."""
+    asks_for_loss = setting.options.best_of or not state.goal.guarantee.is_exact
+    is_checkable = state.goal.own_bounds is None  # an approximate oracle can show neither
+    if setting.problem.multi_objective and asks_for_loss and is_checkable:
+        yield replace(state, details={**state.details, "undominated": False})
+
+
 def undominated(setting: Setting, state: State) -> Iterator[State]:
-    goal, image = state.goal, state.image
-    if not setting.problem.multi_objective or goal.guarantee.is_exact or not state.is_proven:
+    if "undominated" not in state.details or not state.is_proven:
         return
-    if goal.own_bounds is not None:  # an approximate oracle can show neither
+    image, cleared = state.image, {key: value for key, value in state.details.items() if key != "undominated"}
+    if state.goal.guarantee.is_exact:
+        yield replace(state, details=cleared)
         return
-    yield replace(state, details={**state.details, "undominated": False})
     judge, is_sure = _Judge(setting, state), True
     for candidate in needed_solutions(image):
         better, is_final = judge.best_beside(candidate)
         is_sure = is_sure and is_final
         if better is not candidate:
             setting.search.evidence.cut(image, better)
-    state = with_size_claim(state if is_sure else replace(state, details={**state.details, "undominated": False}))
+    state = with_size_claim(replace(state, details=cleared) if is_sure else state)
     yield state
     if not setting.options.keep_redundant:
         yield from map(with_size_claim, drop_slivers(setting, state))

@@ -111,7 +111,7 @@ def remarks(contents: Contents) -> list[str]:
             "These stand for the supported points, which some weighting makes best, not for the whole Pareto front: "
             "with integer variables, other efficient plans may lie between them."
         )
-    if contents.details.get("undominated") is False:
+    if contents.details.get("undominated") is False and contents.status != "stopped":
         notes.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
         notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")

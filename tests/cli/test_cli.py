@@ -132,7 +132,7 @@ def test_live_display_on_a_terminal_only():
     ours, theirs = pty.openpty()
     subprocess.run(command, stderr=theirs, stdout=subprocess.DEVNULL, env={"TERM": "xterm", "COLUMNS": "120"})
     shown = os.read(ours, 4000).decode(errors="ignore")
-    assert all(part in shown for part in ("solutions", "generators left", "oracle calls", "proven factor"))
+    assert all(part in shown for part in ("plans", "corners left", "calls", "proven factor"))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Each rung against brute force with the others off, on the path that large models take."""
 
 import itertools
+import json
 import pickle
 from dataclasses import replace
 from fractions import Fraction
@@ -103,23 +104,25 @@ def test_two_jobs_give_the_same_file_every_time(monkeypatch):
 
 
 def chained_lp(seed):
-    """Flows tied by equations, with shifts and negative slopes, and its images at all vertices by cddlib."""
+    """Flows tied by equations, with positive and negative slopes, and its images at all vertices by cddlib."""
     random = Random(seed)
-    ties = [(j, random.randrange(j), random.choice([-2, -1, Fraction(1, 2), 1, 3])) for j in range(3, 7)]
-    inside = [Fraction(random.randint(1, 3)) for _ in range(7)]
+    ties = [(j, random.randrange(j), random.choice([-2, -1, Fraction(1, 2), 1, 2])) for j in range(3, 7)]
+    inside = [Fraction(random.randint(-1, 1), 4) for _ in range(3)]
+    for _, k, slope in ties:
+        inside.append(slope * inside[k])
     unit = lambda j, factor=1: [factor * (k == j) for k in range(7)]  # noqa: E731
     equations = [[a - b for a, b in zip(unit(j), unit(k, slope))] for j, k, slope in ties]
     rows = [(a, "==", truth.dot(a, inside)) for a in equations]
     rows += [(a, "<=", truth.dot(a, inside) + 2) for a in ([random.randint(-3, 3) for _ in range(7)] for _ in range(2))]
     costs = [[random.randint(-9, 9) for _ in range(7)] for _ in range(3)]
     walls = [(*(-v for v in a), b) for a, _, b in rows] + [(*a, -b) for a, r, b in rows if r == "=="]
-    walls += [(*unit(j), 0) for j in range(7)] + [(*unit(j, -1), 5) for j in range(7)]
+    walls += [(*unit(j), 4) for j in range(7)] + [(*unit(j, -1), 5) for j in range(7)]
     vertices = [[entry / v[-1] for entry in v[:-1]] for v in truth.cone_generators(walls)[0]]
     text = f"""
         sense: min
         parameters: {{bounds: {{a: [-2, 2], b: [-2, 2]}}}}
         model:
-          variables: {{{", ".join(f"x{j}: {{bounds: [0, 5]}}" for j in range(7))}}}
+          variables: {{{", ".join(f"x{j}: {{bounds: [-4, 5]}}" for j in range(7))}}}
           constraints: {[f"{expression(a)} {relation} {b}" for a, relation, b in rows]}
         objective: {[expression(c) for c in costs]}
     """
@@ -136,6 +139,26 @@ def test_substituted_lp_with_stored_bases_agrees_with_cddlib(seed, monkeypatch):
     result = paramip.solve(problem, abs_eps=seed % 2, jobs=2)
     truth.check_certificate(result.to_dict(), everything, slack=1e-9)
     assert [model.violation(solution.x) for solution in result.solutions] == [None] * len(images(result))
+
+
+@pytest.mark.parametrize("budget", [1e5, 1e9])
+def test_large_right_hand_side_hides_no_gain(budget):
+    """A knapsack beside demand that is met in full, at a high penalty for any that is not."""
+    program = covering(8)
+    document = json.loads(program.write().read_text())
+    document["model"]["variables"] |= dict.fromkeys(("served", "unserved"), "NonNegativeReals")
+    document["model"]["constraints"].append(f"served + unserved == {budget + 0.7}")
+    document["objective"][-1] += " + 10000*unserved"
+    problem = paramip.load(write("penalty.json", json.dumps(document)))
+    for eps in (0, 0.01):
+        truth.check_certificate(paramip.solve(problem, eps=eps).to_dict(), program.images(), slack=1e-9)
+
+
+def test_slack_below_the_noise_is_an_exact_query(monkeypatch):
+    as_if_large(monkeypatch, "lean_search")
+    program = replace(covering(9), d=[0, 0, -(10**9), -(10**9)])
+    result = paramip.solve(paramip.load(program.write()), abs_eps=1e-6)
+    truth.check_certificate(result.to_dict(), program.images())
 
 
 def test_stored_basis_survives_pickling_and_spares_a_new_oracle_its_iterations(monkeypatch):

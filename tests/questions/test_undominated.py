@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paramip
+from paramip.base.stopping import Stopped
 from paramip.oracles import levers
 from paramip.oracles.protocol import Answer
 from paramip.questions import undominated
@@ -74,3 +75,12 @@ def test_search_that_runs_out_of_work_says_so(monkeypatch):
     spent = SimpleNamespace(ask=lambda query: Answer(complete=False))
     monkeypatch.setattr(undominated, "Recipe", lambda *arguments: lambda meter: spent)
     assert resumed_from_a_dominated_point().to_dict()["undominated"] is False
+
+
+def test_stop_before_the_check_leaves_the_doubt_on_record(monkeypatch, solved):
+    def stop(self, size, goal):
+        raise Stopped
+
+    monkeypatch.setattr("paramip.questions.selection.Selection.find", stop)
+    result = solved(DOMINATED, "--best-of", 1)
+    assert (result["status"], result["undominated"]) == ("approximate", False)

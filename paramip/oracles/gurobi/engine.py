@@ -88,7 +88,7 @@ class GurobiEngine:
             x = mip.get("X") if mip.model.SolCount else None
             bound = getattr(mip.model, "ObjBound", -math.inf) - mip.model.ObjCon
         bound = bound if abs(bound) < GRB.INFINITY / 2 else -math.inf
-        if status == GRB.OPTIMAL and x is not None:
+        if status == GRB.OPTIMAL and x is not None and not (task.rel_gap or task.abs_gap):
             bound = closed(bound, task.costs, x)
         return Outcome(min(bound, task.cutoff), x, not is_stopped or bound >= task.enough)
 

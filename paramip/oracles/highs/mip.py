@@ -86,7 +86,7 @@ def _run(task: Task, paid: float, round_work: float, options: Mapping[str, Any],
     bound = (highs.getObjectiveValue() if is_lp else highs_api.info(highs, "mip_dual_bound")) + shift
     if status == Status.kInterrupt and not math.isfinite(bound):
         bound = -math.inf
-    if status == Status.kOptimal and x is not None:
+    if status == Status.kOptimal and x is not None and not (task.rel_gap or task.abs_gap):
         bound = closed(bound, task.costs, x, paid)
     # With nothing left below the cutoff, HiGHS reports its best solution's value as the bound.
     return Outcome(min(bound, task.cutoff), x, status == Status.kOptimal or bound >= task.enough or not meter())

@@ -39,7 +39,7 @@ FAMILIES = {
         takes_start=True,
     ),
     "xpress": Family(
-        {"miprelstop": 0, "mipabsstop": 0, "miprelcutoff": 0, "outputlog": 0},
+        {"miprelstop": 0, "mipabsstop": 0, "miprelcutoff": 0},
         ("miprelstop", "mipabsstop"),
         "timelimit",
         takes_start=True,

@@ -10,11 +10,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from paramip.base.stopping import Meter, Stop
-from paramip.errors import InfeasibleError, SolverError
+from paramip.errors import SolverError
 from paramip.oracles.highs.whole_points import clean_point
 from paramip.oracles.ladder.recipe import GuardedOracle, Recipe
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found, Query
+from paramip.oracles.rewriting.big_m import with_small_m
+from paramip.oracles.rewriting.presolve import tightened
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.pyomo_model import PyomoModel
 
@@ -25,13 +27,9 @@ class MatrixForm:
     def __init__(self, model: LinearModel, sign: int, stop: Stop) -> None:
         self._model, self._sign, self._stop = model, sign, stop
         self._objectives = LinearObjectives(model, sign)
-        feasible, matrix = model.feasible, model.feasible.matrix
+        feasible = with_small_m(tightened(model.feasible, bounds_from_rows=False))  # GLPK needs whole bounds too
+        matrix, self._lower, self._upper = feasible.matrix, feasible.lower, feasible.upper
         self.is_discrete = bool(feasible.integer.any())
-        # GLPK refuses a fractional bound on an integer.
-        self._lower = np.where(feasible.integer, np.ceil(feasible.lower - 1e-9), feasible.lower)
-        self._upper = np.where(feasible.integer, np.floor(feasible.upper + 1e-9), feasible.upper)
-        if (self._lower > self._upper).any():
-            raise InfeasibleError
         block = self.block = pyo.ConcreteModel()
         block.x = pyo.Var(
             range(matrix.shape[1]),

@@ -99,8 +99,10 @@ class PyomoOracle:
         solver = self._solver
         if isinstance(solver, PersistentSolver):  # the older kind, which must be told of changes
             solver.set_instance(block) if is_new else solver.set_objective(block.paramip_objective)
-            if self._name == "cplex" and solver._solver_model.MIP_starts.get_num():
+            if self._name == "cplex" and "warmstart" in arguments and not is_new:
                 solver._solver_model.MIP_starts.delete()  # or it tries every earlier one again
+            if self._name == "xpress":
+                solver._solver_model.setControl("outputlog", 0)  # a start is reported before the options are set
             with interrupted_by(self._stop, solver, self._name):
                 results = solver.solve(save_results=False, **arguments)
         else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from paramip.errors import SolverError
 from paramip.oracles.levers import Levers
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found
@@ -26,8 +27,7 @@ class Rewritten:
         feasible = tightened(model.feasible, levers.bounds_from_rows)
         while levers.substitution and len(self._steps) < _ROUNDS and (step := substitution(feasible)):
             self._steps.append(step)
-            costs, gained = step.costs(model.costs)
-            model = replace(model, costs=costs, constants=model.constants + gained)
+            model = replace(model, costs=step.costs(model.costs))
             feasible = tightened(step.feasible, levers.bounds_from_rows)
         self.feasible = with_small_m(feasible)
         self.objectives = LinearObjectives(model, sign)
@@ -43,6 +43,8 @@ class Rewritten:
         if self._steps:
             dense = x.dense(len(self.feasible.lower))
             for step in reversed(self._steps):
-                dense = step.restored(dense, is_direction)
+                dense = step.restored(dense)
+            if not is_direction and not self._whole.feasible.contains(dense):
+                raise SolverError("substitution has magnified the solver's error")  # the second try goes without
             x = Sparse.of(dense) if is_direction else self._whole.feasible.denoised(Sparse.of(dense))
         return self._units.outward(self._whole_objectives.found(x, is_direction), is_direction)

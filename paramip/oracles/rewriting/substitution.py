@@ -1,4 +1,8 @@
-"""Takes out a continuous column wherever an equation ties it to one other, as a converter's output to its input."""
+"""Takes out a continuous column wherever it is a multiple of one other, as a converter's output is of its input.
+
+Only equations with a right-hand side of 0 are used. Any other could make a small variable the difference of two large
+numbers, and its cost a part of a constant that swamps every tolerance.
+"""
 
 from __future__ import annotations
 
@@ -15,28 +19,25 @@ _SMALLEST = 1e-7  # of a new coefficient; HiGHS drops them from 1e-9 on
 
 @dataclass(frozen=True)
 class Substitution:
-    """x[gone] = shift + slope · x[partner]. The smaller model has the `kept` columns."""
+    """x[gone] = slope · x[partner]. The smaller model has the `kept` columns."""
 
     feasible: FeasibleSet
     kept: Indices
     gone: Indices
     partner: Indices
     slope: Floats
-    shift: Floats
 
-    def costs(self, costs: Floats) -> tuple[Floats, Floats]:
-        """Each objective's costs in the smaller model, and what its constant gains."""
+    def costs(self, costs: Floats) -> Floats:
+        """Each objective's, in the smaller model."""
         moved = [np.bincount(self.partner, row[self.gone] * self.slope, len(row)) for row in costs]
         total = costs + moved
         total[np.abs(total) <= 1e-14 * np.abs(costs)] = 0
-        return total[:, self.kept], costs[:, self.gone] @ self.shift
+        return total[:, self.kept]
 
-    def restored(self, small: Floats, is_direction: bool) -> Floats:
+    def restored(self, small: Floats) -> Floats:
         x = np.zeros(len(self.kept) + len(self.gone))
         x[self.kept] = small
-        shift = np.zeros_like(self.shift) if is_direction else self.shift
-        values = shift + self.slope * x[self.partner]
-        x[self.gone] = np.where(np.abs(values) <= 1e-14 * np.abs(shift), 0, values)
+        x[self.gone] = self.slope * x[self.partner]
         return x
 
 
@@ -47,14 +48,14 @@ def substitution(feasible: FeasibleSet) -> Substitution | None:
     if len(out) <= _WORTHWHILE * rows:
         return None
     row, gone, partner = matrix.row[out], matrix.column[out], matrix.column[stays]
-    slope, shift = -matrix.value[stays] / matrix.value[out], feasible.row_lower[row] / matrix.value[out]
+    slope = -matrix.value[stays] / matrix.value[out]
     lower, upper = feasible.lower.copy(), feasible.upper.copy()
-    ends = (feasible.lower[gone] - shift) / slope, (feasible.upper[gone] - shift) / slope
+    ends = feasible.lower[gone] / slope, feasible.upper[gone] / slope
     np.maximum.at(lower, partner, np.where(slope > 0, *ends))
     np.minimum.at(upper, partner, np.where(slope > 0, *ends[::-1]))
 
-    target, factor, constant = np.arange(columns), np.ones(columns), np.zeros(columns)
-    target[gone], factor[gone], constant[gone] = partner, slope, shift
+    target, factor = np.arange(columns), np.ones(columns)
+    target[gone], factor[gone] = partner, slope
     keeps_row, keeps_column = np.ones(rows, bool), np.ones(columns, bool)
     keeps_row[row], keeps_column[gone] = False, False
     rest, kept = matrix.rows(keeps_row), np.flatnonzero(keeps_column)
@@ -62,16 +63,19 @@ def substitution(feasible: FeasibleSet) -> Substitution | None:
     smaller = Matrix.summed((rest.shape[0], len(kept)), rest.row, column, rest.value * factor[rest.column])
     if np.abs(smaller.value).min(initial=1) < _SMALLEST:
         return None
-    used = rest.times(constant)
-    sides = feasible.row_lower[keeps_row] - used, feasible.row_upper[keeps_row] - used
+    sides = feasible.row_lower[keeps_row], feasible.row_upper[keeps_row]
     reduced = FeasibleSet(smaller, *sides, lower[kept], upper[kept], feasible.integer[kept])
-    return Substitution(reduced, kept, gone, partner, slope, shift)
+    return Substitution(reduced, kept, gone, partner, slope)
 
 
 def _pairs(feasible: FeasibleSet) -> tuple[Indices, Indices]:
     """For equations of two entries: the entry whose column goes, and the other. No column both goes and stays."""
     matrix = feasible.matrix
-    is_pair = (np.bincount(matrix.row, minlength=matrix.shape[0]) == 2) & (feasible.row_lower == feasible.row_upper)
+    is_pair = (
+        (np.bincount(matrix.row, minlength=matrix.shape[0]) == 2)
+        & (feasible.row_lower == 0)
+        & (feasible.row_upper == 0)
+    )
     entries = np.flatnonzero(is_pair[matrix.row])
     entries = entries[matrix.row[entries].argsort(kind="stable")]
     one, other = entries[::2], entries[1::2]
