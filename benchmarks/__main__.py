@@ -9,11 +9,11 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import field, parts, reading, splitting
+from benchmarks import caps, field, parts, reading, splitting
 from paramip.problem.options import usable_cores
 
 TABLES = (
-    *(field.field, field.anytime, field.year, field.gurobi, field.cluster, field.deciding, field.levers),
+    *(field.field, field.anytime, field.year, field.gurobi, field.cluster, field.deciding, caps.caps, field.levers),
     *(parts.mips, parts.lps, parts.jobs, parts.growth, parts.commands, parts.smallest),
     *(reading.reading, splitting.splitting),
 )
