@@ -92,3 +92,14 @@ def choice_model(name, points, parameters, sense="min"):
 def knapsack_model(name, count, seed=1):
     model = {"file": str(INSTANCES / "knapsack/projects.py"), "args": {"count": count, "seed": seed}}
     return write(name, json.dumps({"parameters": "weights", "model": model}))
+
+
+CAPPED = """\
+sense: min
+parameters: {bounds: {cap: [0, 150]}}
+model:
+  variables: {coal: NonNegativeReals, wind: {bounds: [0, 80]}, spare: NonNegativeReals}
+  constraints: {demand: coal + wind == 100, limit: coal <= cap}
+objective: 20*coal + 50*wind
+report: {quantities: {co2: 2*coal}}
+"""

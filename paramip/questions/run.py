@@ -23,6 +23,7 @@ from paramip.geometry.lower_image import LowerImage
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.highs.highs_api import borrowed_thread
 from paramip.oracles.protocol import BrokenPromise
+from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, sign_of
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
@@ -31,7 +32,7 @@ from paramip.questions.deciding.rounds import decide
 from paramip.questions.phase import Phase, Setting, State
 from paramip.questions.smallest import smallest
 from paramip.questions.solving import drop_slivers, last_bounds, prove, resume, start
-from paramip.questions.undominated import undominated
+from paramip.questions.undominated import in_doubt, undominated
 from paramip.results.contents import Contents
 from paramip.results.result import Result
 from paramip.version import __version__
@@ -49,6 +50,7 @@ def phases(options: Options) -> list[Phase]:
     if options.decide:
         return [decide]
     wanted: list[tuple[Phase, object]] = [
+        (in_doubt, True),
         (resume, options.resume is not None),
         (start, True),
         (prove, True),
@@ -91,19 +93,12 @@ class Run:
         return Progress(len(image.solutions), still_open, calls.effort.calls + calls.calls_aside, factor, calls.doing())
 
     def contents(self, stopped_by: str | None) -> Contents:
-        state, calls, options = self._state, self._search.calls, self._options
+        state, calls = self._state, self._search.calls
         details, began = self._details(stopped_by), time.perf_counter()
         if state.resumed is not None:
             contents = as_stopped(state.resumed, state.goal.guarantee, details)
         else:
-            most = min(options.max_solutions or math.inf, options.best_of or math.inf)
-            contents = contents_of(
-                *(self._problem, state.image, state.goal.guarantee),
-                is_proven=state.is_proven,
-                keep_redundant=options.keep_redundant and len(state.image.solutions) <= most,
-                tolerance=self._oracle.accuracy,
-                details=details,
-            )
+            contents = self._certified(details)
         contents.details["stats"] = {
             "oracle_calls": calls.effort.calls + calls.calls_aside,
             "seconds": round(time.perf_counter() - self._began, 4),
@@ -112,6 +107,20 @@ class Run:
             "jobs": calls.jobs,
         }
         return contents
+
+    def _certified(self, details: dict[str, Any]) -> Contents:
+        state, options = self._state, self._options
+        most = min(options.max_solutions or math.inf, options.best_of or math.inf)
+        return contents_of(
+            *(self._problem, state.image, state.goal.guarantee),
+            is_proven=state.is_proven,
+            keep_redundant=options.keep_redundant and len(state.image.solutions) <= most,
+            tolerance=self._oracle.accuracy,
+            details=details,
+        )
+
+    def _phases(self) -> list[Phase]:
+        return phases(self._options)
 
     def _first_state(self) -> State:
         problem, options, oracle = self._problem, self._options, self._oracle
@@ -127,14 +136,14 @@ class Run:
 
     def _run_phases(self, setting: Setting) -> None:
         try:
-            for phase in phases(self._options):
+            for phase in self._phases():
                 for state in () if self._state.stopped_by else phase(setting, self._state):
                     self._state = state
         except Stopped:
             # A forked job may be the first to see the clock.
             self._state = replace(self._state, stopped_by=self._stop.reason or "time_limit")
         except SolverError as error:
-            self._state = replace(self._state, is_proven=False, details={})
+            self._state = replace(self._state, is_proven=False, details=_without_claims(self._state))
             if isinstance(error, BrokenPromise):
                 self._state.image.forget_bounds()
             error.result = Result(self.contents("solver_failure"))
@@ -161,7 +170,17 @@ class Run:
         return self._problem.fingerprint()
 
 
+def _without_claims(state: State) -> dict[str, Any]:
+    """After a solver's failure, nothing is claimed of other sets or decisions."""
+    details = {key: value for key, value in state.details.items() if key != "smallest"}
+    if "decision" in details:
+        least = 0 if details["decision"]["loss"] == "additive" else 1
+        details["decision"] = details["decision"] | {"worst": None, "best_possible": least, "proven": False}
+    return details
+
+
 def _check(problem: ParametricProblem, options: Options) -> None:
+    assert not isinstance(problem, CappedProblem), "its sides would stay at 0: use run_of"
     place = Place(problem.file)
     if problem.sense == "max" and options.eps >= 1:
         raise place.error(f"eps = {options.eps} guarantees nothing when maximising", "write 0.05 for 5%")

@@ -14,6 +14,8 @@ from matplotlib.figure import Figure
 from paramip.errors import Place
 from paramip.report.colouring import Colouring, loss_colouring
 from paramip.report.front import draw_front
+from paramip.report.graph import panels
+from paramip.report.graph.section import GraphSection
 from paramip.report.loss_curve import draw_loss_curve
 from paramip.report.paint import Paint
 from paramip.report.region_map import draw_region_map
@@ -22,8 +24,9 @@ from paramip.report.style import FILLS, MUTED, SETTINGS, label
 from paramip.report.value_curve import draw_value_curve
 from paramip.results.decision import decision_lines, decision_of
 from paramip.results.lookup import Array
-from paramip.results.wording import guarantee_sentence, remarks
+from paramip.results.view import view_of
 
+AnySection = Section | GraphSection
 DPI = 130
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -35,7 +38,7 @@ class Drawing(NamedTuple):
 
 
 def draw(
-    section: Section, kind: str, in_report: bool = False, colouring: Colouring | None = None, dpi: float = DPI
+    section: AnySection, kind: str, in_report: bool = False, colouring: Colouring | None = None, dpi: float = DPI
 ) -> Drawing:
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
@@ -50,7 +53,7 @@ def draw(
     return Drawing(buffer.getvalue(), placement.tolist(), axes.get_position().extents.tolist())
 
 
-def new_figure(section: Section, colouring: Colouring | None) -> Any:
+def new_figure(section: AnySection, colouring: Colouring | None) -> Any:
     """The main panel of a figure that pyplot knows, so that a script or a notebook shows it."""
     from matplotlib import pyplot
 
@@ -59,21 +62,37 @@ def new_figure(section: Section, colouring: Colouring | None) -> Any:
         return _compose(pyplot.figure(layout="constrained"), section, colouring, in_report=False)[0]
 
 
-def draw_on(axes: Any, section: Section, colouring: Colouring | None) -> Any:
+def draw_on(axes: Any, section: AnySection, colouring: Colouring | None) -> Any:
     settings: Any = SETTINGS
     with matplotlib.rc_context(settings):
-        _main_panel(axes, section, _paint(section, colouring))
+        if isinstance(section, GraphSection):
+            panels.main_panel(axes, section, colouring)
+        else:
+            _main_panel(axes, section, _paint(section, colouring))
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
         text.set(parse_math=False, usetex=False)
     return axes
 
 
-def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
+def _compose(figure: Figure, section: AnySection, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
+    contents = section.contents
+    if isinstance(section, GraphSection):
+        main = panels.compose(figure, section, colouring)
+    else:
+        main = _panels(figure, section, colouring, in_report)
+    if not in_report:
+        sentence = label(" ".join([*decision_lines(contents)[:1], *view_of(contents).sentences()]), 500)
+        columns = main[0].get_subplotspec().get_topmost_subplotspec().get_gridspec().ncols
+        figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 50 + 60 * columns), size=11)
+    return main
+
+
+def _panels(figure: Figure, section: Section, colouring: Colouring | None, in_report: bool) -> tuple[Any, Array]:
     contents, paint = section.contents, _paint(section, colouring)
     has_loss_curve = section.dimension < 2 and decision_of(contents) is not None
     draw_second = draw_loss_curve if has_loss_curve else draw_front if contents.multi_objective else None
-    panels = 2 if draw_second else 1
-    rows, columns = (panels, 1) if in_report else (1, panels)  # the report's column is narrow
+    count = 2 if draw_second else 1
+    rows, columns = (count, 1) if in_report else (1, count)  # the report's column is narrow
     height = 6.2 if section.dimension == 2 or len(section.regions) > len(FILLS) else 5
     figure.set_size_inches(
         7 + max(paint.legend_inches, 2.6) + 6 * (columns - 1), height + 0.6 * bool(paint.colouring) + 4 * (rows - 1)
@@ -83,11 +102,6 @@ def _compose(figure: Figure, section: Section, colouring: Colouring | None, in_r
     projection = _main_panel(axes, section, paint)
     if draw_second:
         draw_second(others[0], section)
-    if not in_report:
-        sentence = label(
-            " ".join([*decision_lines(contents)[:1], guarantee_sentence(contents), *remarks(contents)]), 500
-        )
-        figure.suptitle(_wrapped(f"{label(contents.name)}: {sentence}", 50 + 60 * columns), size=11)
     return axes, projection
 
 

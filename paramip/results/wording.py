@@ -64,13 +64,17 @@ def everywhere(contents: Contents) -> str:
 
 
 def guarantee_sentence(contents: Contents) -> str:
+    size = len(contents.solutions)
+    return sentence_on(contents, everywhere(contents), "the one plan" if size == 1 else f"one of these {size:,} plans")
+
+
+def sentence_on(contents: Contents, where: str, plans: str) -> str:
     claims, size = contents.guarantee, len(contents.solutions)
-    where = everywhere(contents)
     additive = claims["abs_eps"] > 0 and claims.get("certified_abs_eps") is not None and claims["factor"] == 1
     proven = closeness(
         contents.sense, None if additive else claims.get("certified_factor"), claims.get("certified_abs_eps")
     )
-    subject = f"{where[0].upper()}{where[1:]}, " + ("the one plan" if size == 1 else f"one of these {size:,} plans")
+    subject = f"{where[0].upper()}{where[1:]}, {plans}"
     if contents.status == "stopped":
         stop = f"Stopped {_STOPS.get(str(contents.details.get('stopped_by')), 'early')}"
         if proven is None:
@@ -111,7 +115,7 @@ def remarks(contents: Contents) -> list[str]:
             "These stand for the supported points, which some weighting makes best, not for the whole Pareto front: "
             "with integer variables, other efficient plans may lie between them."
         )
-    if contents.details.get("undominated") is False:
+    if contents.details.get("undominated") is False and contents.status != "stopped":
         notes.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
         notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")

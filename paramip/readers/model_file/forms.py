@@ -13,8 +13,9 @@ from paramip.problem.parametric import ParametricProblem
 from paramip.readers.model_file import parameter_set
 from paramip.readers.model_file.report import ReportKey
 from paramip.readers.objectives import ModelSource, Objective, affine_model, agreed_sense, read_objectives, read_sense
+from paramip.readers.pricing.capping import refuse_moving_sides
 from paramip.readers.pricing.long_form import check_long_form
-from paramip.readers.pricing.outcome import problem_of, refuse_moving_sides, split_written
+from paramip.readers.pricing.outcome import problem_of, split_written
 from paramip.readers.pricing.request import Request, Split
 from paramip.readers.syntax.document import Node
 
@@ -35,11 +36,12 @@ def report_key(root: Node) -> ReportKey:
     return ReportKey(top_fields(root, ()).get("report"))
 
 
-def written_problem(root: Node, source: ModelSource) -> ParametricProblem:
+def written_problem(root: Node, source: ModelSource, params: Node | None = None) -> ParametricProblem:
     """For an inline model or a matrix file."""
-    request = _request(root, None)
+    request = _request(root, params)
     if request and (objective := request.objective(source)):
         return report_key(root).added_to(problem_of(split_written(source, objective, request), request), source)
+    _refuse_params(params)
     return _long_form(root, source, ())
 
 
@@ -55,11 +57,7 @@ def built_problem(root: Node, builder: Builder, params: Node | None) -> Parametr
         assert request is not None
         pricing = partial(pricing_of, source, builder, request)
         return report_key(root).added_to(problem_of(source, request), source.source, pricing)
-    if params is not None:
-        raise params.error(
-            "`params` needs a single objective, and parameters that are not weights",
-            "name the one objective that holds the parameters in `objective`, or remove `params`",
-        )
+    _refuse_params(params)
     return _long_form(root, source or builder.as_given(), builder.keywords())
 
 
@@ -88,6 +86,14 @@ def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionMod
     return report_key(root).added_to(problem, None)
 
 
+def _refuse_params(params: Node | None) -> None:
+    if params is not None:
+        raise params.error(
+            "`params` needs a single objective, and parameters that are not weights",
+            "name the one objective that holds the parameters in `objective`, or remove `params`",
+        )
+
+
 def _request(root: Node, params: Node | None) -> Request | None:
     """None where the keys alone show that this is not the short form."""
     fields = top_fields(root)
@@ -111,7 +117,7 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
     if multi_objective:
         objectives.append(Objective("0", [], 0.0, place))
     affine = affine_model(source, objectives)
-    refuse_moving_sides(affine, parameters.names, fields["parameters"].place)
+    refuse_moving_sides(affine, parameters.names, written, fields["parameters"].place)
     check_long_form(affine, parameters.names, written, keywords, fields["parameters"].place)
     labels = tuple(objective.label for objective in objectives)
     problem = ParametricProblem(
