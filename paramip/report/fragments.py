@@ -19,8 +19,11 @@ def text(words: str, most: int = 200) -> str:
 
 
 def guarantee(contents: Contents) -> str:
-    sentences = [*view_of(contents).sentences(), *decision_lines(contents)]
-    return " ".join(text(sentence.strip(), 1000) for sentence in sentences)
+    """Each decision begins a line, and what is said of it follows."""
+    parts = [text(sentence, 1000) for sentence in view_of(contents).sentences()]
+    for line in decision_lines(contents):
+        parts.append(text(line.strip(), 1000) if line.startswith(" ") else f"<br><b>{text(line, 1000)}</b>")
+    return " ".join(parts)
 
 
 def learned(view: View, most: int, tag: str) -> str:

@@ -142,8 +142,7 @@ def _size(stated: float, decision: Mapping[str, Any]) -> float:
     return stated if is_additive(decision) else 100 * abs(stated - 1)
 
 
-def _loss(contents: Contents, size: str) -> str:
-    number = short(float(size))  # 5000000 rather than 5e+06
+def _loss(contents: Contents, number: str) -> str:
     if is_additive(contents.details["decision"]):
         return f"{number} {unit_of(contents, 'value')}".rstrip()
     return f"{number}%"

@@ -67,7 +67,9 @@ def lessons(regions: Regions, most: int) -> list[Lesson]:
         else "the parameters"
     )
     size = len(contents.solutions)
-    caveat = "" if contents.status == "optimal" else ", among these plans (the exact optimum may differ)"
+    claims = contents.guarantee
+    is_exact = contents.status == "optimal" or claims.get("certified_factor") == 1
+    caveat = "" if is_exact else ", among these plans (the exact optimum may differ)"
     both = [
         Lesson("The same in both plans" if size == 2 else f"The same in all {size:,} plans", shared),
         Lesson(f"What changes with {cause}{caveat}", lines),

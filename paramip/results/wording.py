@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from paramip.base.numerals import short
 from paramip.problem.guarantee import Sense
 from paramip.results.contents import Contents
 
@@ -27,7 +28,7 @@ def count(number: int, noun: str, plural: str = "") -> str:
 def rounded_up(number: float, digits: int = 3, rounding: str = ROUND_CEILING) -> str:
     """Rounded away from what it promises, so that the text claims no more than the number."""
     rounded = Context(prec=digits, rounding=rounding).plus(Decimal(f"{number:.11g}"))
-    return f"{float(rounded):.{max(digits, 6)}g}"
+    return short(float(rounded), max(digits, 6))
 
 
 def rounded_down(number: float) -> str:
@@ -110,7 +111,9 @@ def remarks(contents: Contents) -> list[str]:
             notes.append("A smaller set with this guarantee may exist.")
         else:
             notes.append(f"Any set with this guarantee needs at least {smallest.get('lower_bound')}.")
-    if contents.multi_objective and contents.solutions and contents.details.get("variables", {}).get("integer"):
+    has_integers = contents.details.get("variables", {}).get("integer")
+    # A decision's plans need not be best for any weighting.
+    if contents.multi_objective and contents.solutions and has_integers and "decision" not in contents.details:
         notes.append(
             "These stand for the supported points, which some weighting makes best, not for the whole Pareto front: "
             "with integer variables, other efficient plans may lie between them."

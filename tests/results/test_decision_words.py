@@ -24,6 +24,7 @@ def told(run):
 def test_amounts_have_units_and_a_direction_is_in_words(told):
     shown = told("{bounds: {p: [0, .inf]}}", "[1000*a, 5000000*b]", "--decide", "a", "--abs-eps", "1")
     assert "Decide now: a = 0.\n  It loses at most 5000000 EUR against hindsight, and does worst at p=0." in shown
+    assert "proven within 5000000 of optimal" in shown
     assert "No limit is proven on what it loses as p rises without end." in shown
 
 
@@ -31,6 +32,13 @@ def test_weights_are_named_after_their_objectives(told):
     shown = told("weights", "{cost: a + 2*b, co2: 3*a + b}", "--decide", "a")
     assert "at most 100% against hindsight, and does worst at weight of cost=1, weight of co2=0." in shown
     assert "lambda" not in shown
+    assert "supported points" not in shown
+
+
+def test_each_decision_has_its_own_line_in_the_report(told, run):
+    told("{bounds: {p: [0, 1]}}", "[3*a, a + 2*b]", "--decide", "a")
+    run("plot", "out.json", "-o", "out.html")
+    assert Path("out.html").read_text("utf-8").count("<br><b>Decid") == 2
 
 
 def test_close_losses_are_told_apart(told):
@@ -49,3 +57,9 @@ def test_a_bound_of_nothing_is_not_offered_as_a_finding(proven, told, run):
     shown = run("show", "out.json").stdout
     assert "at least 0%" not in shown
     assert ("Nothing is proven yet about other decisions" in shown) != proven
+
+
+def test_plans_proven_optimal_carry_no_caveat(told):
+    shown = told("weights", "[100*a + 200*b, 200*a + 100*b]", "--eps", "0.1")
+    assert "one of these 2 plans is optimal" in shown
+    assert "What changes with the weights:" in shown
