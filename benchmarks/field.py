@@ -110,15 +110,13 @@ def levers(folder: Path) -> Table:
         "relaxation": ("depots-H10-2000", models.facility_location(folder, 10, 30)),
         "enumeration": ("", models.knapsack(folder, 60)),
         "rounding": ("series-1-1", commitment),
-        "dive": ("commit-06-09", commitment),
-        "neighbourhood": ("lib-gesa2", commitment),
-        "rounding,dive,neighbourhood": ("series-1-1", commitment),
+        "dive": ("", models.with_eps(models.crew(folder, 50, 4000), 0.1)),
+        "neighbourhood": ("", models.with_eps(models.unit_commitment(folder, 60, 48), 0.002)),
         "lean_search": ("lib-rgn", models.facility_location(folder, 10, 30)),
         "cutoff": ("lib-rgn", commitment),
         "reduced_cost_fixing": ("", models.crew(folder, 30, 1500)),
-        "sweep": ("commit-07-06", commitment),
+        "sweep": ("commit-06-09", commitment),
         "envelope": ("dispatch-4380", dispatch),
-        "known_solutions": ("lib-dcmulti", commitment),
         "method_choice": ("dispatch-4380", dispatch),
         "nearest_basis": ("lib-25fv47", dispatch),
         "substitution": ("dispatch-4380", dispatch),
@@ -129,8 +127,7 @@ def levers(folder: Path) -> Table:
     for lever, (name, stand_in) in cases.items():
         path = _public(name)[0] if name and _public(name) else stand_in
         on, off = in_turn(*(lambda off=off, path=path: measure("paramip", path, 1, off) for off in ("", lever)))
-        names = ", ".join(f"`{name}`" for name in lever.split(","))
-        yield names, path.stem, seconds(on), seconds(off), f"{off['seconds'] / on['seconds']:.1f}×"
+        yield f"`{lever}`", path.stem, seconds(on), seconds(off), f"{off['seconds'] / on['seconds']:.1f}×"
 
 
 def deciding(folder: Path) -> Table:

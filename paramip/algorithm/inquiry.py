@@ -35,19 +35,17 @@ class Inquiry:
         while True:
             if self._search.are_calls_costly:
                 calls.abandon(lambda call: bool(call.query.rung) and self._is_needless(call))
-            verdict = self._ask_more()
-            if verdict is None:
-                if not calls.in_flight:
-                    return
-                verdict = self._read(self._search.take())
-            if verdict is not None:
+            self._ask_more()
+            if not calls.in_flight:
+                return
+            if verdict := self._read(self._search.take()):
                 yield verdict
 
-    def _ask_more(self) -> Verdict | None:
-        """Keep the lanes busy, until a generator turns up that a known solution cuts off."""
-        calls, verdict = self._calls, None
+    def _ask_more(self) -> None:
+        """Keep the lanes busy."""
+        calls = self._calls
         postponed: list[tuple[Generator, int, int]] = []
-        while not verdict and len(postponed) < _MOST_POSTPONED and (lane := calls.free_lane()) is not None:
+        while len(postponed) < _MOST_POSTPONED and (lane := calls.free_lane()) is not None:
             generator, rung = self._agenda.pop(lane), 0
             if generator is None and not postponed:
                 generator, rung = self._paused.pop()
@@ -57,16 +55,13 @@ class Inquiry:
                 break
             if not generator.scale or not self._is_open(generator):
                 continue
-            if known := self._known_solution(generator):
-                verdict, self._lane = (generator, known), lane
             # One cut often removes several neighbours, so a job that has other work leaves such a call for later.
-            elif calls.has_work(lane) and any(call.subject in generator.neighbours for call in calls.in_flight):
+            if calls.has_work(lane) and any(call.subject in generator.neighbours for call in calls.in_flight):
                 postponed.append((generator, rung, lane))
             else:
                 self._submit(generator, rung, lane)
         for generator, rung, lane in reversed(postponed):
             self._paused.add(generator, rung) if rung else self._agenda.add([generator], lane)
-        return verdict
 
     def _submit(self, generator: Generator, rung: int, lane: int) -> None:
         query = self._goal.query(self._image, generator)
@@ -109,11 +104,3 @@ class Inquiry:
 
     def _is_needless(self, call: Call) -> bool:
         return not (call.subject.alive and self._is_open(call.subject))
-
-    def _known_solution(self, generator: Generator) -> Candidate | None:
-        """One that shows that no proof can be had at this generator."""
-        if not (self._search.are_calls_costly and self._search.levers.known_solutions):
-            return None
-        known = self._evidence.best_known(generator.weights)
-        is_refuted = generator.value - known.gain(generator) < self._goal.needed(generator)
-        return known if is_refuted and self._goal.improves(known, generator) else None

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 class Levers:
     # In the loop
     envelope: bool = True
-    known_solutions: bool = True
     sweep: bool = True
     # Rewritings
     bounds_from_rows: bool = True

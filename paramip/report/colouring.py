@@ -18,6 +18,8 @@ from paramip.results.lookup import Array, Lookup
 from paramip.results.measures import measures, unit_of, with_unit
 from paramip.results.variables import differs
 
+LOSS = "loss against hindsight"
+
 
 class Colouring(NamedTuple):
     """Has one of the three sources."""
@@ -84,7 +86,7 @@ def loss_colouring(contents: Contents) -> Colouring:
     if decision is None:
         raise Place(key="color").error("this result has no decision, and so no loss", "solve with --decide")
     unit = unit_of(contents, "value") if is_additive(decision) else "%"
-    return Colouring(with_unit("loss against hindsight", unit), at=lambda points: losses(contents, lookup, points))
+    return Colouring(with_unit(LOSS, unit), at=lambda points: losses(contents, lookup, points))
 
 
 FUNCTIONS: dict[str, Callable[[Contents], Colouring]] = {"value": _value, "loss": loss_colouring}

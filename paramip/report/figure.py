@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from paramip.errors import Place
-from paramip.report.colouring import Colouring, loss_colouring
+from paramip.report.colouring import LOSS, Colouring, loss_colouring
 from paramip.report.front import draw_front
 from paramip.report.graph import panels
 from paramip.report.graph.section import GraphSection
@@ -115,6 +115,8 @@ def _paint(section: Section, colouring: Colouring | None) -> Paint:
 def _main_panel(axes: Any, section: Section, paint: Paint) -> Array:
     projection = (draw_region_map if section.dimension == 2 else draw_value_curve)(axes, section, paint)
     what = "Where each plan is best." if section.dimension == 2 else "The best plan and its value."
+    if section.dimension == 2 and paint.field and paint.colouring and paint.colouring.title.startswith(LOSS):
+        what = "What the decision loses against knowing the future, and where each plan is best."
     axes.set_title(_wrapped(label(f"{what} {section.caption()}", 400), 90), size=10, color=MUTED)
     return projection
 
