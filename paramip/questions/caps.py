@@ -66,7 +66,7 @@ class CappedRun(Run):
 
     def _certified(self, details: dict[str, Any]) -> Contents:
         state = self._state
-        empty = empty_graph(self._lifting, state.goal.guarantee, self._oracle.accuracy, details)
+        empty = empty_graph(self._lifting, state.goal.guarantee, self._oracle.tolerance, details)
         if self._frame is None or not isinstance(state.goal, GraphGoal):
             return empty
         if details.get("stopped_by") == "solver_failure" and all(g.bound == -np.inf for g in state.image.generators()):
@@ -97,7 +97,7 @@ class CappedRun(Run):
             least = float(np.min(lifting.capped.extremes @ slopes)) + weight * frame.least
             known = Answer(max(least, evidence.bounds.get(generator.weights, least)))
             goal.settle(generator, Query(generator.weights, start=image.best_at(generator).found), known)
-        if old is not None and old.guarantee.get("tolerance", 0) <= setting.oracle.accuracy:
+        if old is not None and old.guarantee.get("tolerance", 0) <= setting.oracle.tolerance:
             restore_bounds(search, image, goal, lifting, old)
         yield State(image, goal)
 

@@ -27,6 +27,7 @@ class LinearForm:
 class ModelBuilder:
     def __init__(self, place: Place) -> None:
         self.place = place
+        self.moving_columns: set[int] = set()  # their bounds here are only those at parameters of 0
         self.columns: dict[str, int] = {}
         self.lower = array("d")  # arrays, as they take a quarter of a list's memory and pass to NumPy at once
         self.upper = array("d")
@@ -148,6 +149,7 @@ class ModelBuilder:
 
     def _matrix(self, names: list[str], reach: Floats) -> tuple[Matrix, Floats]:
         row, column, value, line = self._in_column_order()
+        reach[list(self.moving_columns)] = math.inf
 
         def entry(at: np.intp) -> tuple[Place, str]:
             where = f"of {quoted(names[column[at]])} in {quoted(self.row_names[row[at]])}"

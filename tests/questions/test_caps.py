@@ -222,3 +222,40 @@ def test_a_damaged_file_is_named(key, value, solved, run):
 def test_another_solver(solved, run):
     assert [(c["at"], c["value"]) for c in solved(capped(), "--solver", "glpk")["solutions"]] == KINKS
     run("verify", "m.yaml", Path("out.json"))
+
+
+def inline(bounds, variables, constraints, objective):
+    model = f"{{variables: {{{variables}}}, constraints: [{constraints}]}}"
+    return write("m.yaml", f"sense: min\nparameters: {{bounds: {{{bounds}}}}}\nmodel: {model}\nobjective: {objective}")
+
+
+def test_large_penalty_does_not_hide_the_face_of_a_point():
+    variables = ", ".join(f"{name}: NonNegativeReals" for name in ("shed", "up", "down"))
+    path = inline("a: [0, 1e6], b: [-1, 1]", variables, "shed == a, up - down == b", "1e4*shed + 0.01*up + 0.45*down")
+    result = solve(path)
+    for b in (-0.5, 0.5):
+        x = result.best_at([0, b]).x
+        assert x.get("up", 0) - x.get("down", 0) == pytest.approx(b)
+
+
+def test_small_price_beside_a_large_cost():
+    path = inline("t: [0, 1]", "x: Reals, base: {bounds: [1, 1]}", "x == t", "1e10*base + 0.5*x")
+    assert solve(path).best_at([0.5]).prices == {"t": pytest.approx(0.5, rel=0.1)}
+
+
+def test_only_feasible_point_is_feasible():
+    path = inline("t: [0, 1]", "x: {bounds: [1000000.1, 1000000.1]}", "x == 1e6 + t", "x")
+    assert solve(path).best_at([0.1]).value == pytest.approx(1000000.1)
+
+
+@pytest.mark.parametrize(
+    ("text", "params", "expected"),
+    [
+        (LP.replace("limit:", "wind:"), "wind.upper: cap", "names both"),
+        (LP.replace("wind <= 80\n", "5 <= wind <= 80\nsemi\n wind\n"), "wind.upper: cap", "semi-continuous"),
+        (LP.replace("limit: coal", "limit: 1e-10 wind + coal"), "wind.upper: cap", "so small"),
+    ],
+)
+def test_side_of_a_matrix_file_that_cannot_move(text, params, expected):
+    with pytest.raises(paramip.InputError, match=expected):
+        paramip.load(matrix(params, text))

@@ -19,7 +19,7 @@ from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
 from paramip.problem.guarantee import Guarantee
 from paramip.problem.lifting import Lifting
-from paramip.problem.linear_model import Floats
+from paramip.problem.linear_model import RESIDUE, Floats
 from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
 from paramip.results.graph.proof import proven_by_faces
 from paramip.results.parts import Columns
@@ -71,7 +71,7 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
 
 def _point(lifting: Lifting, candidate: Candidate) -> Floats:
     found, simple = lifting.point(candidate.found.x), np.array(candidate.found.f[:-1])
-    return np.where(np.abs(simple - found) <= _SAME * np.abs(found), simple, found) + 0.0
+    return np.where(np.abs(simple - found) <= np.minimum(_SAME * np.abs(found), RESIDUE / 10), simple, found) + 0.0
 
 
 def _thickness(lifting: Lifting, points: Floats, free: list[int]) -> float:

@@ -21,7 +21,7 @@ from paramip.oracles.protocol import Query
 from paramip.problem.lifting import Lifting
 from paramip.problem.linear_model import Floats
 
-_FLAT = 100  # times the solver's tolerance: feasible θ that are no wider count as flat
+_FLAT = 10  # times the solver's tolerance: feasible θ that are no wider count as flat
 _WIDE = 0.1  # of a parameter's range: a step that is long enough not to try the other way
 
 

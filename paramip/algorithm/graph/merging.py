@@ -9,6 +9,8 @@ import numpy as np
 from paramip.problem.linear_model import Floats
 from paramip.results.graph.contents import Face, Plane
 
+_LEVEL = 0.003  # of the noise in a value: a slope that moves it less over all the range is 0
+
 
 def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> list[Face]:
     """The first of each group stands for it. `noise` has a row for each corner: that of its θ, and of its value."""
@@ -35,7 +37,10 @@ def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> 
                     corners.update(own)
                     waiting.append(other)
         own = sorted(corners)
-        unseen = noise[own, -1].max() / np.ptp(points, axis=0).clip(1e-200)
+        # By the face's smallest corner: beside a large penalty or constant, a small price is still a price.
+        unseen = (_LEVEL * noise[own, -1].min() + _LEVEL**2 * noise[own, -1].max()) / np.ptp(points, axis=0).clip(
+            1e-200
+        )
         centre = points[own].mean(axis=0)
         bound = face.bound and _levelled(face.bound, unseen, centre)
         joined.append(Face(own, _levelled(face.plane, unseen, centre), bound))

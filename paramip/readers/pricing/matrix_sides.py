@@ -51,6 +51,11 @@ class MatrixSides:
         """The sides that a formula means, and those in words."""
         stem, _, ending = formula.target.rpartition(".")
         readings = [(formula.target, "")] + ([(stem, _ENDINGS[ending.lower()])] if ending.lower() in _ENDINGS else [])
+        if any(f"{name}.on" in self._builder.columns for name, _ in readings):
+            raise formula.place.error(
+                f"{quoted(readings[-1][0])} is semi-continuous, so its bounds are coefficients",
+                "limit it by a constraint",
+            )
         for name, which in readings:
             rows, columns = self._members(name, which, formula)
             if rows and columns:
@@ -74,7 +79,7 @@ class MatrixSides:
     def _members(self, name: str, which: str, formula: Formula) -> tuple[list[int], list[int]]:
         columns = self._builder.columns
         if name in self._rows or name in columns:
-            return (self._rows[name], []) if name in self._rows else ([], [columns[name]])
+            return self._rows.get(name, []), [columns[name]] if name in columns else []
         if parts := self._source.find(name):
             return [self._limited(name, parts[0].handle, which, formula)], []
         matches = matcher(name)

@@ -23,6 +23,8 @@ class MovingSides:
     def add(self, side: str, at: int, slopes: Mapping[int, float]) -> None:
         """`side` is a field of Shifts, `at` a row or column, and `slopes` is keyed by parameter."""
         self._entries += [(side, at, parameter, slope) for parameter, slope in slopes.items() if slope]
+        if not side.startswith("row") and any(slopes.values()):
+            self._builder.moving_columns.add(at)
 
     def shifts(self, model: LinearModel) -> Shifts | None:
         if not self._entries:

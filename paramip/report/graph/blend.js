@@ -16,14 +16,17 @@ function blendAt(at) {
   const error = (plane) => 2e-9 * dot(plane.map(Math.abs), [...at.map((value, i) => Math.abs(value) + ranges[i] / 1e3), 1]);
   const highest = (planes) => planes.reduce((top, plane) => Math.max(top, height(plane) - error(plane)), -Infinity);
   const top = highest(faces.map((face) => face[1]));
-  const [{ face, weights }] = faces
-    .filter(([, plane]) => height(plane) + error(plane) >= top)
-    .map((face) => {
-      const offsets = face[0].map((corner) => free.map((i) => (data.solutions[corner].at[i] - at[i]) / ranges[i]));
-      const weights = nearestBlend(offsets);
-      return { face, weights, distance: Math.hypot(...combined(offsets, weights)) };
-    })
-    .sort((a, b) => a.distance - b.distance);
+  const nearestOf = (candidates) =>
+    candidates
+      .map((face) => {
+        const offsets = face[0].map((corner) => free.map((i) => (data.solutions[corner].at[i] - at[i]) / ranges[i]));
+        const extents = free.map((_, i) => Math.max(...offsets.map((offset) => Math.abs(offset[i]))) || 1);
+        const weights = nearestBlend(offsets.map((offset) => offset.map((entry, i) => entry / extents[i])));
+        return { face, weights, distance: Math.hypot(...combined(offsets, weights)) };
+      })
+      .sort((a, b) => a.distance - b.distance)[0];
+  const rival = nearestOf(faces.filter(([, plane]) => height(plane) + error(plane) >= top));
+  const { face, weights } = rival.distance <= 1e-9 ? rival : nearestOf(faces);
   const [corners, plane, bound] = face;
   const shares = corners.map((corner, i) => [corner, weights[i]]).filter(([, share]) => share > 1e-9);
   const value = shares.reduce((sum, [corner, share]) => sum + share * data.solutions[corner].value, 0);

@@ -51,7 +51,11 @@ class GraphLookup:
         """How far off each parameter may be, and still count as on an edge."""
         sizes = np.abs(points)
         spilled = sizes.max(axis=-1, keepdims=True) / 100  # by rounding, from the largest parameter to the others
-        return self.tolerance * np.minimum(sizes + spilled, self.ranges) + _PRINTED * sizes + self.least_slack
+        return (
+            self.tolerance * np.minimum(sizes + spilled, np.where(self.ranges > 0, self.ranges, sizes))
+            + _PRINTED * sizes
+            + self.least_slack
+        )
 
     def outside(self, points: Array, slack: Array | None = None) -> Array:
         """Which of the parameter set's constraints each point violates."""
@@ -87,14 +91,16 @@ class GraphLookup:
     def blend(self, point: Floats) -> Blend:
         """The highest plane is that of the point's face. Where rounding leaves that open, the corners decide."""
         heights, errors = self._heights(self._planes, point)
-        rivals = np.flatnonzero(heights + errors >= (heights - errors).max())
-        free, best = self.graph.free, (math.inf, 0, np.zeros(0))
-        for face in rivals[np.argsort(-heights[rivals], kind="stable")].tolist():
-            offsets = (self.points[self.graph.faces[face].corners] - point)[:, free] / self.ranges[free]
-            shares = nearest_blend(offsets / (np.abs(offsets).max(initial=0) or 1))
-            best = min(best, (np.abs(shares @ offsets).max(initial=0), face, shares), key=lambda entry: entry[0])
-            if best[0] <= _INSIDE:
+        is_rival, free = heights + errors >= (heights - errors).max(), self.graph.free
+        allowed = (self.slack(point)[free] / self.ranges[free]).min(initial=math.inf)
+        best = (math.inf, 0, np.zeros(0))
+        for face in np.lexsort((-heights, ~is_rival)).tolist():
+            if best[0] <= _INSIDE or (not is_rival[face] and best[0] <= allowed):
                 break
+            offsets = (self.points[self.graph.faces[face].corners] - point)[:, free] / self.ranges[free]
+            extents = np.abs(offsets).max(axis=0)  # a face may be a billion times as long as it is wide
+            shares = nearest_blend(offsets / np.where(extents > 0, extents, 1))
+            best = min(best, (np.abs(shares @ offsets).max(initial=0), face, shares), key=lambda entry: entry[0])
         _, face, shares = best
         shares = np.where(shares > _NO_SHARE, shares, 0)
         shares /= shares.sum()
