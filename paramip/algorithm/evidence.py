@@ -29,6 +29,7 @@ class Evidence:
         self.bounds: dict[Weights, float] = {}
         self.optimal_at: dict[Vector, Weights] = {}  # where a solution was proven optimal
         self.geometry_seconds = 0.0
+        self.keeps_bases = False  # whether the oracle still hands them out
         self._envelope = Envelope()
         self._warm: deque[Warm] = deque(maxlen=_WARM_STARTS)
         self._pool: tuple[list[Candidate], np.ndarray] = ([], np.zeros(0))
@@ -41,6 +42,7 @@ class Evidence:
                 raise faults.wrongly_unbounded(self.parameters, weights)
             self._check_promise(weights, answer.bound, query.start)
         self.add_bound(weights, answer.bound)
+        self.keeps_bases = answer.warm is not None and answer.warm.basis is not None
         if answer.warm is not None:
             self._warm.appendleft(answer.warm)
         if answer.found is None:

@@ -62,7 +62,8 @@ def start(setting: Setting, state: State) -> Iterator[State]:
 def prove(setting: Setting, state: State) -> Iterator[State]:
     search, gap, most = setting.search, gap_of(state.goal.guarantee), setting.most_solutions
     may_end_early = most is not None or setting.options.time_limit is not None
-    is_slow = setting.oracle.is_metered and search.calls.effort.mean > _SLOW_CALL
+    # Without stored bases, only neighbours keep the warm start.
+    is_slow = search.evidence.keeps_bases and search.calls.effort.mean > _SLOW_CALL
     agenda: Agenda = WorstFirst(gap) if may_end_early or is_slow else NeighboursFirst()
     if refine(search, state.image, state.goal, agenda, most):
         yield replace(state, is_proven=True)

@@ -24,7 +24,7 @@ from paramip.questions.phase import Setting, State
 from paramip.questions.smallest import with_size_claim
 from paramip.questions.solving import drop_slivers
 
-_NUDGES = (1e-3, 1e-6)  # of the way from the boundary to the middle of W
+_NUDGES = (1e-3, 1e-5)  # of the way from the boundary to the middle of W
 _LEAST_WORK = 1e6  # for the search at one solution; it also gets its share of the whole solve's
 _ROOMS = (1e-13, 1e-8)  # relative, so that a solution lies within its own limits; the second if the solver doubts it
 _PLAINLY = 1e-6  # relative: with continuous variables, a smaller gain may owe itself to that room
@@ -83,7 +83,7 @@ class _Judge:
         if origin is not None and self._has_room(self._walls, origin).all():
             return candidate, True
         is_linear = isinstance(self._model, LinearModel)
-        for nudge in () if origin is None else _NUDGES[: 1 if is_linear else None]:
+        for nudge in () if origin is None else _NUDGES:
             weights = tuple((np.array(origin) * (1 - nudge) + np.array(self._middle) * nudge).tolist())
             _, answer, found = self._search.ask(self._exact_query(candidate, weights))
             if answer.complete and (found is None or not self._is_better(found, candidate, weights)):

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paramip
+from benchmarks import models
 from paramip.algorithm import search
 from paramip.algorithm.envelope import Envelope
 from paramip.base.stopping import Meter, Stop
@@ -191,3 +192,10 @@ def test_envelope_is_the_best_mix_of_bounds_and_none_outside_them(seed):
     best = max(shares @ bounds[three] for shares, three in mixes if shares.min() >= 0)
     assert best - 1e-8 <= envelope.bound(tuple(target * units), 1) <= best
     assert envelope.bound(tuple(np.array([1 + 1e-9, 0.5, 1]) * units), 1) == -np.inf
+
+
+def test_wide_lp_keeps_a_working_set_here_and_a_whole_basis_on_a_cluster(monkeypatch, tmp_path):
+    as_if_large(monkeypatch)
+    recipe, query = Recipe(paramip.load(models.assignment(tmp_path, 2, 20))._problem.model, 1, {}), Query((1, 1, 1))
+    assert recipe(Meter(Stop())).ask(query).warm.basis is None
+    assert recipe.for_fresh_oracles()(Meter(Stop())).ask(query).warm.basis is not None

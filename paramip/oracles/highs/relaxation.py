@@ -38,7 +38,6 @@ class Relaxation:
         self._size_by_column = feasible.size / columns
         self._optional = feasible.lower == 0
         self._is_wide = levers.working_set and rows > 0 and _WIDE * max(rows, _FEW_ROWS) <= self._optional.sum()
-        self._is_whole = True  # until the first clean-out
         self._limit = 0
         self._reduced: Floats = np.zeros(0)
         self._warm_method = PRIMAL if levers.primal_simplex else DUAL  # new costs leave a basis primal feasible
@@ -50,7 +49,7 @@ class Relaxation:
             self._clean_out()
         highs, count = self._highs, len(self._active)
         highs_api.check(highs.changeColsCost(count, self._positions[:count], costs[self._active]), "changing costs")
-        basis = (basis or self.basis()) if self.methods.is_heavy and self._is_whole else None
+        basis = (basis or self.basis()) if self.methods.is_heavy else None
         self._is_cold = self._is_cold and basis is None
         self._reduced = np.zeros(0)
         while self._is_optimal(self._run(basis, step)):
@@ -73,7 +72,7 @@ class Relaxation:
 
     def whole_basis(self) -> Basis | None:
         """None where it would cover only a working set."""
-        inner = self._highs.getBasis() if self._is_whole else None
+        inner = None if self._is_wide else self._highs.getBasis()
         return Basis(inner) if inner is not None and inner.valid else None
 
     def copy(self, meter: Meter) -> Relaxation:
@@ -106,7 +105,7 @@ class Relaxation:
         simplex, before = self._simplex, self._meter.work
         simplex.start_from(None)
         status = simplex.run(COLD, lines, size)
-        if status == Status.kOptimal and self._meter.work - before >= HEAVY_LP:
+        if status == Status.kOptimal and not self._is_wide and self._meter.work - before >= HEAVY_LP:
             simplex.measure_fill()
             premium = simplex.iteration_work(PRIMAL, lines) / simplex.iteration_work(DUAL, lines)
             self.methods.begin(self._meter.work - before, simplex.fill_work, premium)
@@ -150,5 +149,5 @@ class Relaxation:
         if len(costly) > (_KEPT - 1) * rows:
             leaving = np.flatnonzero(reduced > costly[(_KEPT - 1) * rows])
             highs_api.check(self._highs.deleteCols(len(leaving), leaving), "deleting columns")
-            self._active, self._is_whole = np.delete(self._active, leaving), False
+            self._active = np.delete(self._active, leaving)
         self._limit = len(self._active) + (_MOST - _KEPT) * rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -43,6 +44,12 @@ class Recipe:
 
     def __call__(self, meter: Meter) -> GuardedOracle:
         return GuardedOracle(self, meter)
+
+    def for_fresh_oracles(self) -> Recipe:
+        """Where each call gets a new oracle, a basis must hold all of its warm start: a working set would be lost."""
+        twin = copy.copy(self)
+        twin._levers = replace(self._levers, working_set=False)
+        return twin
 
     def fast(self, meter: Meter) -> LadderOracle:
         with _REWRITING:
