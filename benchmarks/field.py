@@ -68,7 +68,7 @@ def gurobi(folder: Path) -> Table:
 def anytime(folder: Path) -> Table:
     yield "model", "limit, s", "seconds", "plans", "certified factor"
     for path in _public(_HARDEST) or [models.with_eps(models.unit_commitment(folder, 60, 48), 0.001)]:
-        for limit in (30, 600):
+        for limit in (30, 300):
             run = measure("paramip", path, 1, time_limit=limit)
             yield path.stem, limit, seconds(run), len(run["images"]), f"{run['factor']:.4g}"
 
@@ -116,7 +116,7 @@ def levers(folder: Path) -> Table:
         "cutoff": ("lib-rgn", commitment),
         "reduced_cost_fixing": ("", models.crew(folder, 30, 1500)),
         "sweep": ("commit-06-09", commitment),
-        "envelope": ("dispatch-4380", dispatch),
+        "envelope": ("lib-25fv47", dispatch),
         "method_choice": ("dispatch-4380", dispatch),
         "nearest_basis": ("lib-25fv47", dispatch),
         "substitution": ("dispatch-4380", dispatch),
