@@ -24,7 +24,9 @@ def graph_entries(graph: Graph) -> dict[str, Any]:
 def graph_difference(document: dict[str, Any], path: Path, fix: str, graph: Graph) -> str | None:
     """One graph is convex and the other is linear between its corners, so the corners decide."""
     listed = document.get("solutions")
-    corners = [c | {"x": {}} if isinstance(c, dict) else c for c in listed] if isinstance(listed, list) else None
+    corners: list[Any] | None = None
+    if isinstance(listed, list):
+        corners = [corner | {"x": {}} if isinstance(corner, dict) else corner for corner in listed]
     old = GraphChecker(str(path), fix).contents(document | {"solutions": corners})
     if old.sense != graph.sense or len(old.parameters.names) != len(graph.parameters.names):
         return "the sense or the number of parameters differs from the baseline's"

@@ -80,7 +80,8 @@ class Checker:
         return label, quantities
 
     def _check_descriptions(self, document: dict[str, Any]) -> None:
-        report, kinds = (self._get(document, key, dict) if key in document else {} for key in ("report", "variables"))
+        report: dict[str, Any] = self._get(document, "report", dict) if "report" in document else {}
+        kinds: dict[str, Any] = self._get(document, "variables", dict) if "variables" in document else {}
         for key in report.keys() & {"units", "quantities"}:
             for name in self._get(report, key, dict, "report."):
                 self._get(report[key], name, str, f"report.{key}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def with_moving_sides(problem: ParametricProblem, affine: AffineModel, label: st
     ):
         raise place.error("the parameters move a side so far that HiGHS would treat it as infinite", "narrow the range")
     costs = np.append(vertices[0], 1) @ model.costs  # any price is held fixed
-    shared = {field.name: getattr(problem, field.name) for field in fields(ParametricProblem)}
+    shared: dict[str, Any] = {field.name: getattr(problem, field.name) for field in fields(ParametricProblem)}
     shared |= {"objective": (label,), "model": replace(model, costs=costs[None], constants=model.constants[-1:])}
     return CappedProblem(**shared | {"original": None}, shifts=shifts, drift=model.constants[:-1], extremes=vertices)
 
