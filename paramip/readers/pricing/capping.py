@@ -56,15 +56,14 @@ def with_moving_sides(problem: ParametricProblem, affine: AffineModel, label: st
             f"{standing(affine, names, cap)}, so the parameter set must be bounded, but {quoted(names[at])} has no end",
             f"give it a lower and an upper bound, as in `bounds: {{{names[at]}: [0, 100]}}`",
         )
-    if (
-        max(np.abs(side.value * np.abs(vertices).max(axis=0)[side.column]).max(initial=0) for side in shifts)
-        > _FARTHEST
-    ):
+    reach = np.abs(vertices).max(axis=0)
+    if any((np.abs(side.value * reach[side.column]) > _FARTHEST).any() for side in shifts):
         raise place.error("the parameters move a side so far that HiGHS would treat it as infinite", "narrow the range")
     costs = np.append(vertices[0], 1) @ model.costs  # any price is held fixed
     shared: dict[str, Any] = {field.name: getattr(problem, field.name) for field in fields(ParametricProblem)}
-    shared |= {"objective": (label,), "model": replace(model, costs=costs[None], constants=model.constants[-1:])}
-    return CappedProblem(**shared | {"original": None}, shifts=shifts, drift=model.constants[:-1], extremes=vertices)
+    priced = replace(model, costs=costs[None], constants=model.constants[-1:])
+    shared.update(objective=(label,), model=priced, original=None)
+    return CappedProblem(**shared, shifts=shifts, drift=model.constants[:-1], extremes=vertices)
 
 
 def refuse_moving_sides(affine: AffineModel, names: Sequence[str], labels: Sequence[str], place: Place) -> None:
