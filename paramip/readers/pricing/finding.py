@@ -5,8 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
+from paramip.base.collector import rarely_collecting
 from paramip.base.numerals import assignment
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.affine import AffineModel
@@ -15,6 +16,7 @@ from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.objectives import ModelSource, Objective, affine_model
 from paramip.readers.pricing import params
 from paramip.readers.pricing.arguments import arguments_at, copies_of_data, keyword_of
+from paramip.readers.pricing.chance import Chance
 from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula, read_formulas
 from paramip.readers.pricing.homes import homes, not_found, point_out_conversions, point_out_namesakes
@@ -37,6 +39,7 @@ class _Finder:
         self._builder, self._request, self._names = builder, request, request.names
         self._formulas = read_formulas(request.params, request.names, request.parameters_place)
         self._watch = Watch(params.local_names(self._formulas))
+        self._chance = Chance()
         self._passed: list[Formula] = []  # as arguments
         self._bindings: list[params.Binding] = []
         self._read: list[Formula] = []  # of Params whose values the user's code asked for
@@ -67,7 +70,10 @@ class _Finder:
             self._passed += late
             source, objective = self._rebuilt(self._points.centre, objective)
         split = Split(self._split(source, objective), source, objective, [])
-        split = self._probed(split, arguments) if self._passed or self._read else split
+        if self._passed or self._read:
+            split = self._probed(split, arguments)
+        elif self._chance.is_unseeded:
+            self._check_repeatable(split)
         arguments = [
             f for f in self._passed if f in arguments or (f.parameters <= split.probed and f not in self._read)
         ]
@@ -76,7 +82,7 @@ class _Finder:
     def _first_build(self) -> ModelSource:
         if isinstance(self._builder, Finished):
             return self._builder.build({})
-        with self._watch.active():
+        with self._watch.active(), self._chance.watched(), rarely_collecting():
             self._builder.load()
             given = self._builder.keywords()
             # Passed at once, though a Param may yet take their place: this build is then the first of the probes.
@@ -133,8 +139,8 @@ class _Finder:
         bound = [binding.formula for binding in self._bindings]
         watch = Watch(params.local_names(bound), params.readings(self._bindings, point) if self._read else None)
         try:
-            with watch.active(), self._builder.silenced():
-                if bound:  # Params may be declared anywhere in the file
+            with watch.active(), self._builder.silenced(), rarely_collecting():
+                if bound or self._chance.is_unseeded:  # either may be anywhere in the file
                     self._builder.load()
                 source = self._builder.build(arguments_at(self._builder, self._passed, point))
             objective = self._request.objective(source)
@@ -144,11 +150,18 @@ class _Finder:
             raise self._failed_at(point, InputError("the objective or its sense is another\n  fix: keep them fixed"))
         return source, objective
 
-    def _probed(self, split: Split, arguments: list[Formula]) -> Split:
-        def build(point: Point) -> AffineModel:
-            with warnings.catch_warnings(action="ignore"):  # the first build has given them
-                return self._split(*self._rebuilt(point, split.objective), rebuilt=True)
+    def _split_again(self, first: Split, point: Point) -> AffineModel:
+        with warnings.catch_warnings(action="ignore"):  # the first build has given them
+            return self._split(*self._rebuilt(point, first.objective), rebuilt=True)
 
+    def _check_repeatable(self, split: Split) -> None:
+        if isinstance(split.affine.model, LinearModel):
+            probe = Probe(split.affine, partial(self._split_again, split), self._names, self._builder.place)
+            if changed := probe.difference_at(self._points.centre):
+                raise unrepeatable(changed, self._builder.place)
+
+    def _probed(self, split: Split, arguments: list[Formula]) -> Split:
+        build = partial(self._split_again, split)
         place, model = self._builder.place, split.affine.model
         if not isinstance(model, LinearModel):
             for point in self._points.tests():

@@ -1,4 +1,4 @@
-"""Wrapping Pyomo's methods for a while, and telling who called them."""
+"""Wrapping a library's methods for a while, and telling who called them."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def is_solving() -> bool:
 
 
 @contextlib.contextmanager
-def wrapped(owner: type, name: str, wrapper: Callable[..., Any]) -> Iterator[None]:
+def wrapped(owner: object, name: str, wrapper: Callable[..., Any]) -> Iterator[None]:
     """The wrapper gets the method or a property's setter, or None if there is none, and then its arguments."""
     is_own, method = name in vars(owner), getattr(owner, name, None)
     if isinstance(method, property):

@@ -1,6 +1,7 @@
 """Params that change, share a name, or feed a solve while the model is being built."""
 
 import random
+from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
@@ -108,3 +109,40 @@ def test_a_builder_that_changes_its_dict(solved):
 def test_the_hint_names_the_active_objective(run):
     code = script("m.price = pyo.Param(initialize=30)", cost("m.price"), "m.co2 = pyo.Objective(expr=m.gas)")
     assert "write `objective: cost` alone" in run("solve", plant_file(code + "m.co2.deactivate()")).stderr
+
+
+PRICED = "m.price = pyo.Param(initialize=30); m.cost = pyo.Objective(expr=m.price*m.gas + (50 + {})*m.wind)"
+
+
+@pytest.mark.parametrize(
+    "draw",
+    ["random.random()", "random.Random().random()", "np.random.rand()", "np.random.default_rng().random()", "drawn"],
+)
+def test_unseeded_builder_is_refused_though_params_need_one_build(draw):
+    code = "import numpy as np\n" + ("drawn = random.random()\n" if draw == "drawn" else "")
+    with pytest.raises(paramip.InputError, match=r"two builds with the same arguments.*the cost of 'wind'"):
+        paramip.load(plant_file(code + builder("", PRICED.format(draw))))
+
+
+@pytest.mark.parametrize(
+    ("draw", "builds"),
+    [
+        ("random.seed(1); random.random()", 1),
+        ("np.random.seed(seed=1); np.random.rand()", 1),
+        ("random.Random(1).random(); np.random.default_rng(1).random()", 1),
+        ("random.random()", 2),
+    ],
+)
+def test_chance_that_leaves_the_model_alone_is_no_fault(draw, builds):
+    count = "print(1, file=open('builds', 'a'), flush=True)"
+    problem = paramip.load(plant_file("import numpy as np\n" + builder("", draw, count, PRICED.format(0))))
+    assert sorted(list(solution.f) for solution in paramip.solve(problem).solutions) == SWITCH_AT_50
+    assert len(Path("builds").read_text().split()) == builds
+
+
+def test_script_may_end_by_exiting_but_not_exit_early():
+    problem = paramip.load(plant_file(script("import sys", PRICED.format(0), "sys.exit(0)")))
+    assert sorted(list(solution.f) for solution in paramip.solve(problem).solutions) == SWITCH_AT_50
+    for ending in (["sys.exit(1)"], ["sys.exit(0)", "m.gas.setub(50)"], ["if m: sys.exit(0); m.gas.setub(50)"]):
+        with pytest.raises(paramip.InputError, match="SystemExit"):
+            paramip.load(plant_file(script("import sys", PRICED.format(0), *ending)))

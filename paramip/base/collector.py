@@ -1,0 +1,19 @@
+"""Python's collector of cycles, which takes a third of the time to build a large Pyomo model and finds nothing."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+from collections.abc import Iterator
+
+_NEW_OBJECTS = 2_000_000  # between two passes; a limit all the same, since the user's code may make real garbage
+
+
+@contextlib.contextmanager
+def rarely_collecting() -> Iterator[None]:
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], _NEW_OBJECTS), *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
