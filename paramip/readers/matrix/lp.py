@@ -28,7 +28,10 @@ def read_lp(path: Path) -> MatrixSource:
     reader = _Reader(Tokens(text, found))
     for section in found:
         reader.read_section(section)
-    return reader.finish()
+    source = reader.finish()
+    for form in list(source.objectives.values())[:1]:
+        form.constant += text.remarked_constant
+    return source
 
 
 class _Reader:

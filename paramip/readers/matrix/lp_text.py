@@ -23,6 +23,7 @@ _WRITERS = {  # by how they start a file
     "Xpress": rb"(?m)^\\FICO Xpress",
     "PuLP": rb"\A\\\* \S+ \*\\\nM(?:in|ax)imize\n\S+:",
 }
+_GLPK_CONSTANT = re.compile(rb"\\\* constant term = (-?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?) \*\\")
 
 
 class LpText:
@@ -33,6 +34,8 @@ class LpText:
         self.last_line = last_line(data)
         marks = (name for name, mark in _WRITERS.items() if re.search(mark, data[:2000]))
         self.writer = next(marks, None)
+        remark = _GLPK_CONSTANT.search(data) if data.startswith(b"\\* Problem: ") else None
+        self.remarked_constant = float(remark[1]) if remark else 0.0  # GLPK gives the objective's only in a comment
         self._indents = array("B")
         self.keyword_lines: list[tuple[int, str]] = []  # where each line that starts with a keyword is, and its text
         self._index, self._keywords = NameIndex({"+": PLUS, "-": MINUS}), np.array([key(word) for word in keywords])

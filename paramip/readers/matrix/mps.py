@@ -22,6 +22,7 @@ _ROWS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")
 _SECTIONS = (*_OPENING, *_ROWS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _REFUSED = ("SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ")
 _PULP_MAXIMIZES = re.compile(rb"\s*\*SENSE:Maximize\s", re.IGNORECASE)
+_BY_GLPK = re.compile(rb"\* Problem:.*\n\* Class: .*\n(?:\*.*\n){3}\* Format: +(?:Fixed|Free) MPS")
 _BY_XPRESS = re.compile(rb"\s*\* FICO Xpress")
 
 
@@ -59,6 +60,8 @@ class _Reader:
         self.bounds.finish()
         if self.source.sense is None and _PULP_MAXIMIZES.match(data):
             self.source.sense = "max"
+        for form in self.source.objectives.values() if _BY_GLPK.match(data) else ():
+            form.constant = 0.0 - form.constant  # it alone writes the constant, not minus it
         if _BY_XPRESS.match(data) and self.records.ranked:  # it ranks every objective, and keeps free rows too
             for name in [name for name in self.source.objectives if name not in self.records.ranked]:
                 self.source.free_rows[name] = self.source.objectives.pop(name)

@@ -1,6 +1,7 @@
 """Files as other tools write them, with answers worked out by hand."""
 
 import shutil
+import subprocess
 import warnings
 from math import inf
 
@@ -175,3 +176,17 @@ def test_free_row_of_xpress_is_no_objective():
     ranked = " N first 0 1 0.001 0.001\n N second 0 1 0.001 0.001\n N spare"
     text = "* FICO Xpress v9\n" + FILES["m.mop"].replace(" N first\n N second", ranked)
     assert len(compiled(write("m.mps", text)).costs) == 2
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize(("flag", "name"), [("--wlp", "m.lp"), ("--wmps", "m.mps"), ("--wfreemps", "m.mps")])
+@pytest.mark.parametrize("constant", [1000, -2.5e-3])
+def test_glpk_writes_the_objectives_constant_its_own_way(flag, name, constant):
+    write("m.glp", f"p lp min 1 1 1\ni 1 l 3\nj 1 l 0\na 0 0 {constant}\na 0 1 2\na 1 1 1\nn z cost\nn j 1 x\ne\n")
+    subprocess.run(["glpsol", "--glp", "m.glp", "--check", flag, name], check=True, capture_output=True)
+    objective = "objective: [x, cost]" if flag == "--wlp" else "objective: [x, R0000000]"
+    path = write(
+        "m.yaml",
+        f"sense: min\nparameters: {{bounds: {{p: [0, 1]}}}}\nmodel: {{file: {name}}}\n{objective}",
+    )
+    assert images(paramip.solve(paramip.load(path))) == [[3, pytest.approx(6 + constant, abs=1e-12)]]
