@@ -199,3 +199,20 @@ def test_budgets_that_start_at_0(most, options):
         optimum, choice = highs.getObjectiveValue(), result.best_at(point)
         assert (1 - options.get("eps", 0)) * optimum - 1e-9 * most <= choice.value <= optimum + 1e-9 * most
         assert choice.bound >= optimum - 1e-9 * most
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_budget_of_billions_that_comes_down_to_0_verifies(seed):
+    draw, count = random.Random(seed), 11
+
+    def row(low, high):
+        return " + ".join(f"{round(draw.uniform(low, high), 2)}*x{j}" for j in range(count))
+
+    model = {"variables": {f"x{j}": {"bounds": [0, round(draw.uniform(2e5, 1e6), 2)]} for j in range(count)}}
+    model["constraints"] = [f"{row(0, 1)} <= cap", f"{row(400, 2000)} <= budget", f"{row(1, 1)} <= 1e6*demand"]
+    bounds = {"cap": [0, 1e6], "budget": [0, 2e9], "demand": [0.5, 1.5]}
+    document = {"sense": "max", "parameters": {"bounds": bounds}, "model": model, "objective": row(10, 100)}
+    problem = paramip.load(write("m.json", json.dumps(document)))
+    result = paramip.solve(problem, jobs=1)
+    assert paramip.verify(problem, result).factor == pytest.approx(1)
+    assert result.best_at([1e6, 0, 1]).value == pytest.approx(0, abs=1e-5)

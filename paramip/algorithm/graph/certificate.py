@@ -19,7 +19,7 @@ from paramip.base.numerals import tidy
 from paramip.geometry.cone import Generator
 from paramip.problem.guarantee import Guarantee
 from paramip.problem.lifting import Lifting
-from paramip.problem.linear_model import RESIDUE, Floats
+from paramip.problem.linear_model import RESIDUE, Floats, Sparse
 from paramip.results.graph.contents import Edge, Face, Graph, GraphCorner, Plane
 from paramip.results.graph.proof import proven_by_faces
 from paramip.results.parts import Columns
@@ -53,7 +53,8 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
     ids, corners = {row: id for id, row in enumerate(rows)}, []
     for id, row in enumerate(rows):
         found = image.solutions[row].found
-        x, value = Columns(lifting.capped.model, lifting.plan(found.x)), goal.sign * found.f[-1] + 0.0
+        plan, value = _cleaned(lifting, lifting.plan(found.x), goal.sign * found.f[-1] + 0.0, points[row])
+        x = Columns(lifting.capped.model, plan)
         quantities = quantities_of(lifting.capped, x.x, [value])
         corners.append(GraphCorner(id, points[row].tolist(), value, x, None, quantities))
     faces = [Face(sorted(ids[row] for row in rows), *_planes(generator, goal)) for generator, rows in spans]
@@ -72,6 +73,18 @@ def graph_of(empty: Graph, lifting: Lifting, frame: Frame, image: Image, goal: G
 def _point(lifting: Lifting, candidate: Candidate) -> Floats:
     found, simple = lifting.point(candidate.found.x), np.array(candidate.found.f[:-1])
     return np.where(np.abs(simple - found) <= np.minimum(_SAME * np.abs(found), RESIDUE / 10), simple, found) + 0.0
+
+
+def _cleaned(lifting: Lifting, x: Sparse, value: float, point: Floats) -> tuple[Sparse, float]:
+    """Where a budget of billions comes down to 0, rounding leaves residues that would break its row."""
+    is_kept = np.abs(x.values) > RESIDUE * 10
+    if is_kept.all():
+        return x, value
+    model, kept = lifting.capped.at(point), Sparse(x.indices[is_kept], x.values[is_kept])
+    width = len(model.column_names)
+    if model.feasible.contains(x.dense(width)) or not model.feasible.contains(kept.dense(width)):
+        return x, value
+    return kept, float(model.costs[0, kept.indices] @ kept.values + model.constants[0])
 
 
 def _thickness(lifting: Lifting, points: Floats, free: list[int]) -> float:
