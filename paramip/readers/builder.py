@@ -15,6 +15,7 @@ from paramip.problem.linear_model import FeasibleSet, Floats, Indices, LinearMod
 
 # HiGHS drops matrix entries up to the first, rejects them from the second, and takes the third for infinity.
 _SMALL, _LARGE, _INFINITE = 1e-9, 1e15, 1e20
+_RESIDUE = 1e-14  # of its row's largest: an entry such as sin(π) is a 0 that rounding has missed
 _RESCALE = "change the units of the variable or constraint, so that the numbers come closer to 1"
 
 
@@ -172,7 +173,8 @@ class ModelBuilder:
         keep = (size * scale[row] if is_scaled else size) > _SMALL
         del size
         small = np.flatnonzero(~keep & (value != 0))
-        for at in small[np.abs(value[small]) * reach[column[small]] > 1e-12 * largest[row[small]]]:
+        share = np.abs(value[small]) / largest[row[small]]
+        for at in small[(share * reach[column[small]] > 1e-12) & (share > _RESIDUE)]:
             place, what = entry(at)
             raise place.error(f"{what} is so small that HiGHS would drop it", f"remove it, or {_RESCALE}")
         for at in small[:1]:

@@ -10,7 +10,7 @@ from paramip.errors import Place, quoted, suggestion
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.linear_model import Indices, LinearModel
 from paramip.problem.parametric import ParametricProblem
-from paramip.readers.names import matcher
+from paramip.readers.names import members
 
 
 def decided_columns(problem: ParametricProblem, patterns: Sequence[str]) -> Indices:
@@ -24,10 +24,10 @@ def decided_columns(problem: ParametricProblem, patterns: Sequence[str]) -> Indi
         raise place.error(f"this needs a linear model, and {model.beyond_highs}", "linearise it, or use --best-of 1")
     names, chosen = model.column_names, np.zeros(len(model.column_names), bool)
     for pattern in patterns:
-        matches = np.fromiter(map(matcher(pattern), names), bool, len(names))
-        if not matches.any():
+        matches = members(pattern, names)
+        if not matches:
             components = dict.fromkeys(name.partition("[")[0].partition("(")[0] for name in names)
             known = components if "[" not in pattern else names
             raise place.error(f"no variable matches {quoted(pattern)}", suggestion(pattern, known))
-        chosen |= matches
+        chosen[matches] = True
     return np.flatnonzero(chosen)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -45,6 +45,15 @@ def matcher(pattern: str) -> Callable[[str], bool]:
     glob = _plain(pattern).replace("[", "[[]").replace("?", "[?]")
     match = re.compile("|".join(fnmatch.translate(glob + index) for index in ("", "[[]*]", "(*)"))).match
     return lambda name: match(_plain(name) if " " in name or "'" in name else name) is not None
+
+
+def members(pattern: str, names: Sequence[str]) -> list[int]:
+    """The positions of the variables meant. PuLP and matrix files call the members of `open` open_Lyon and so on."""
+    for candidate in (pattern, f"{pattern}_*"):
+        matches = matcher(candidate)
+        if found := [at for at, name in enumerate(names) if matches(name)]:
+            return found
+    return []
 
 
 def matching(pattern: str, source: Named) -> list[Part]:

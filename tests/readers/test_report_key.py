@@ -118,3 +118,10 @@ def test_pyomo_components_as_quantities():
     problem = paramip.Problem.from_pyomo(model, terms, sense="min", Q=[[1]], d=[0], report=report)
     assert described(paramip.solve(problem).to_dict()) == [("no rail", {"days": 1}), ("rail", {"days": 3})]
     assert model.rail.value is None
+
+
+def test_label_finds_members_that_are_named_with_an_underscore(solved):
+    model = "{variables: {open_Lyon: Binary, open_Metz: Binary}, constraints: [open_Lyon + open_Metz == 1]}"
+    text = f"sense: min\nparameters: {{bounds: {{p: [0, 2]}}}}\nmodel: {model}\nobjective: p*open_Lyon + open_Metz\n"
+    result = solved(write("m.yaml", text + "report: {label: open}"))
+    assert [solution["label"] for solution in result["solutions"]] == ["open: Lyon", "open: Metz"]

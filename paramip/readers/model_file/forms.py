@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from paramip.errors import quoted
+from paramip.errors import InputError, quoted
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
@@ -14,7 +16,7 @@ from paramip.readers.model_file import parameter_set
 from paramip.readers.model_file.report import ReportKey
 from paramip.readers.objectives import ModelSource, Objective, affine_model, agreed_sense, read_objectives, read_sense
 from paramip.readers.pricing.capping import refuse_moving_sides
-from paramip.readers.pricing.long_form import check_long_form
+from paramip.readers.pricing.long_form import check_long_form, point_out_declared_terms
 from paramip.readers.pricing.outcome import problem_of, split_written
 from paramip.readers.pricing.request import Request, Split
 from paramip.readers.syntax.document import Node
@@ -53,6 +55,10 @@ def built_problem(root: Node, builder: Builder, params: Node | None) -> Parametr
 
     request = _request(root, params)
     source = split_built(builder, request) if request else None
+    if request and not isinstance(source, Split | None) and _has_one_active_objective(root, source):
+        with contextlib.suppress(InputError):  # then the parameters are not in it, and the long form stands
+            split = split_built(builder, replace(request, takes_active=True))
+            source = split if isinstance(split, Split) and problem_of(split, request) else source
     if isinstance(source, Split):
         assert request is not None
         pricing = partial(pricing_of, source, builder, request)
@@ -84,6 +90,10 @@ def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionMod
         "model", sense, parameters, (*labels, *["0"] * multi_objective), model, Options(), multi_objective
     )
     return report_key(root).added_to(problem, None)
+
+
+def _has_one_active_objective(root: Node, source: ModelSource) -> bool:
+    return "objective" not in top_fields(root) and sum(part.is_active for part in source.declared()) == 1
 
 
 def _refuse_params(params: Node | None) -> None:
@@ -118,7 +128,9 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
         objectives.append(Objective("0", [], 0.0, place))
     affine = affine_model(source, objectives)
     refuse_moving_sides(affine, parameters.names, written, fields["parameters"].place)
-    check_long_form(affine, parameters.names, written, keywords, fields["parameters"].place)
+    check_long_form(affine, parameters.names, objectives[: len(written)], keywords, fields["parameters"].place)
+    if not multi_objective and _has_one_active_objective(root, source):
+        point_out_declared_terms(parameters.names, written, root.place)
     labels = tuple(objective.label for objective in objectives)
     problem = ParametricProblem(
         "model", sense, parameters, labels, affine.model, Options(), multi_objective, original=affine.original

@@ -12,7 +12,7 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.problem.reporting import Reporting
 from paramip.readers.model_file.quantities import Pricing, Quantities
-from paramip.readers.names import matcher, matching
+from paramip.readers.names import matching, members
 from paramip.readers.objectives import ModelSource
 from paramip.readers.syntax.document import Node
 
@@ -63,7 +63,7 @@ def _variables(pattern: str, node: Node, problem: ParametricProblem, source: Mod
     if isinstance(model, FunctionModel) or source is None:
         return None
     names = model.column_names if isinstance(model, LinearModel) else list(model.variables)
-    found = list(filter(matcher(pattern), names))
+    found = [names[at] for at in members(pattern, names)]
     if not found:  # a Reference has members with names of their own
         known = set(names)
         found = [part.name for part in matching(pattern, source) if part.name in known]

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from paramip.errors import quoted, suggestion
@@ -44,21 +46,35 @@ def _with_members(default: Any, current: Any, formula: Formula, point: Sequence[
             f"the argument {quoted(keyword)} is not a dict, so it has no member {quoted(formula.target)}",
             "give it one under `args`, or as its default",
         )
-    names = {
-        key: f"{keyword}[{','.join(map(str, key)) if isinstance(key, tuple) else key}]" for key, _ in default.items()
-    }
-    keys = [key for key, name in names.items() if matches(name)]
-    if not keys:
-        raise formula.place.error(f"there is no {quoted(formula.target)}", suggestion(formula.target, names.values()))
-    if formula.is_implied and len(keys) > 1:
+    members = dict(_members(keyword, default, ()))
+    paths = [path for name, path in members.items() if matches(name)]
+    if not paths:
+        raise formula.place.error(f"there is no {quoted(formula.target)}", suggestion(formula.target, members))
+    if formula.is_implied and len(paths) > 1:
         raise formula.place.error(
-            f"the argument {quoted(keyword)} holds {len(keys):,} values",
-            f'say under `params` which one is meant, as in {{"{names[keys[0]]}": {formula.text}}}',
+            f"the argument {quoted(keyword)} holds {len(paths):,} values",
+            f'say under `params` which one is meant, as in {{"{next(filter(matches, members))}": {formula.text}}}',
         )
-    changed = dict(current) if isinstance(current, Mapping) else current.astype(float)
-    for key in keys:
-        changed[key] = _value(default[key], formula, point)
+    changed = _copied(current)
+    for *outer, key in paths:
+        reduce(getitem, outer, changed)[key] = _value(reduce(getitem, outer, default)[key], formula, point)
     return changed
+
+
+def _members(name: str, data: Any, path: tuple[Any, ...]) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """Such as `config[prices][gas]`, each with the keys that lead to it."""
+    for key, item in data.items():
+        member = f"{name}[{','.join(map(str, key)) if isinstance(key, tuple) else key}]"
+        if isinstance(item, Mapping):
+            yield from _members(member, item, (*path, key))
+        else:
+            yield member, (*path, key)
+
+
+def _copied(data: Any) -> Any:
+    if not isinstance(data, Mapping):
+        return data.astype(float)
+    return {key: _copied(item) if isinstance(item, Mapping) else item for key, item in data.items()}
 
 
 def _value(given: Any, formula: Formula, point: Sequence[float]) -> Any:

@@ -49,6 +49,10 @@ class _Finder:
         return ProbePoints(self._request.parameters)
 
     def find(self) -> Split | ModelSource:
+        with self._builder.restoring_files(lambda: bool(self._passed or self._read)):
+            return self._find()
+
+    def _find(self) -> Split | ModelSource:
         try:
             source = self._first_build()
         except InputError as failure:
@@ -174,15 +178,16 @@ class _Finder:
                     )
             return replace(split, probed=_parameters(self._read))
         probe = Probe(split.affine, build, self._names, place)
+        built_at = self._builder.restoring_files(lambda: True)(probe.built_at)
         if not arguments:
             changed = next(filter(None, map(probe.difference_at, self._points.tests())), None)
             if changed is None:
-                return replace(split, probed=_parameters(self._read), built_at=probe.built_at if self._read else None)
+                return replace(split, probed=_parameters(self._read), built_at=built_at if self._read else None)
         if self._read and (not arguments or self._is_copied(probe)):
             raise self._copied(probe, place)
         axes = _parameters(self._passed)
         affine = probe.learn(self._points, sorted(axes))
-        return replace(split, affine=affine, probed=axes | _parameters(self._read), built_at=probe.built_at)
+        return replace(split, affine=affine, probed=axes | _parameters(self._read), built_at=built_at)
 
     def _is_copied(self, probe: Probe) -> bool:
         axes = _parameters(self._read) - _parameters(self._passed)

@@ -8,15 +8,17 @@ from typing import Any
 from paramip.errors import Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.readers.objectives import Objective
 
 _SHORT_FORM = "to vary it, write `objective: {0}` alone: paramip then finds it in the model"
 
 
 def check_long_form(
-    affine: AffineModel, names: Sequence[str], labels: Sequence[str], keywords: Collection[str], place: Place
+    affine: AffineModel, names: Sequence[str], terms: Sequence[Objective], keywords: Collection[str], place: Place
 ) -> None:
-    """`keywords` are those of the builder. A multi-objective problem has as many labels as names."""
+    """`keywords` are those of the builder. A multi-objective problem has as many terms as names."""
     pyomo = affine.original or affine.model
+    labels = [term.parts[0][1].name if len(term.parts) == 1 else "" for term in terms]  # as the model calls them
     is_priced = len(labels) > len(names)
     active = _active_objectives(pyomo.block) if isinstance(pyomo, PyomoModel) else []
     whole = active[0] if len(active) == 1 and active[0] in labels else labels[-1]
@@ -43,7 +45,16 @@ def check_long_form(
             )
 
 
-def _active_objectives(block: Any) -> list[str]:
-    from pyomo.core import Objective  # importing Pyomo takes longer than most small solves
+def point_out_declared_terms(names: Sequence[str], labels: Sequence[str], place: Place) -> None:
+    """With one active objective, its owner may not expect the others to count."""
+    formula = " + ".join([*(f"{name}*{label}" for name, label in zip(names, labels)), labels[-1]])
+    place.warn(
+        f"the objective is taken to be {formula}, from all those that the model declares, active or not",
+        f"if so, write `objective: [{', '.join(labels)}]`; otherwise name the one objective there",
+    )
 
-    return [objective.name for objective in block.component_data_objects(Objective, active=True)]
+
+def _active_objectives(block: Any) -> list[str]:
+    from pyomo import core  # importing Pyomo takes longer than most small solves
+
+    return [objective.name for objective in block.component_data_objects(core.Objective, active=True)]

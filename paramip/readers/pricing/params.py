@@ -16,12 +16,9 @@ from paramip.errors import quoted
 from paramip.readers.names import matcher
 from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula
-from paramip.readers.pricing.symbols import Definition, NotAffine, Symbols, Terms
+from paramip.readers.pricing.rules import FINISHED, recovered_definitions
+from paramip.readers.pricing.symbols import Definition, Symbols, Terms
 from paramip.readers.pricing.watching import Key, keys_of
-
-_FINISHED = (
-    "declare it with mutable=True, or let paramip do the building: Problem.from_builder(function, ...) or a model file"
-)
 
 
 class Binding(NamedTuple):
@@ -57,7 +54,10 @@ def symbols_for(model: Any, bindings: Sequence[Binding], names: Sequence[str], w
         terms = formula.terms(_given(member, formula) if formula.scaled else 0)
         # A factor of exactly 1 leaves a named Expression as it is, which then names the term.
         bound[id(member)] = {at: 1 if c == 1 else c for at, c in terms.items() if c or at >= 0}
-    recovered = {} if was_watched else _recovered_definitions(model, bindings, bound, names)
+    recovered = {}
+    if bindings and not was_watched:
+        members = [member for binding in bindings for member in binding.members]
+        recovered = recovered_definitions(model, members, bound, names, bindings[0].formula.place)
     own = {id(param) for param in params_of(model)}
     implied = {formula.target: formula for formula, _ in bindings if formula.is_implied}
 
@@ -111,7 +111,7 @@ def _members(params: list[Any], formula: Formula) -> list[Any]:
             break
     for param in (param for param, _ in found if not param.mutable):
         raise formula.place.error(
-            f"the Param {quoted(param.name)} is not mutable, so the finished model holds only its value", _FINISHED
+            f"the Param {quoted(param.name)} is not mutable, so the finished model holds only its value", FINISHED
         )
     members = list({id(param[at]): param[at] for param, at in found}.values())
     if formula.is_implied and len({repr(member._value).removesuffix(".0") for member in members}) > 1:
@@ -140,46 +140,3 @@ def _given(member: Any, formula: Formula) -> float:
     if not math.isfinite(given):
         raise formula.place.error(f"the Param {quoted(member.name)} has no finite value to be `given`", "give it one")
     return given
-
-
-def _recovered_definitions(
-    model: Any, bindings: Sequence[Binding], bound: dict[int, Terms], names: Sequence[str]
-) -> dict[int, Definition]:
-    """In a finished model, the rules of Params still say which of them were computed from the bound ones."""
-    definitions: dict[int, Definition] = {}
-    symbols = Symbols(names, bound, lambda param: definitions.get(id(param)))
-    followed = {member.parent_component().local_name for binding in bindings for member in binding.members}
-    for param in params_of(model) if bindings else ():
-        for index, expression in _rule_values(param, followed):
-            try:
-                if not symbols.split(expression):
-                    continue
-            except NotAffine:
-                pass  # refused where the Param is used
-            if not param.mutable:
-                raise bindings[0].formula.place.error(
-                    f"the Param {quoted(param.name)} was computed from a parameter, and holds only the result",
-                    _FINISHED,
-                )
-            definitions[id(param[index])] = (expression, param[index]._value)
-            followed.add(param.local_name)
-    return definitions
-
-
-def _rule_values(param: Any, followed: set[str]) -> Iterable[tuple[Any, Any]]:
-    """Rules that mention none of the followed Params are not run again, since they may read files or draw numbers."""
-    for rule in filter(None, (param._rule, param._default if hasattr(param._default, "constant") else None)):
-        function = getattr(rule, "_fcn", None)
-        if function is not None and followed.isdisjoint(_words(getattr(function, "__code__", None))):
-            continue
-        for index in list(rule.indices() if rule.contains_indices() else param.sparse_keys()):
-            expression = rule(param.parent_block(), index)
-            if hasattr(expression, "is_expression_type"):
-                yield index, expression
-        return
-
-
-def _words(code: Any) -> set[str]:
-    if not hasattr(code, "co_names"):
-        return set()
-    return {*code.co_names, *code.co_freevars}.union(*map(_words, code.co_consts))

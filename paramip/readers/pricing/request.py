@@ -24,6 +24,7 @@ class Request:
     fields: Mapping[str, Node]  # the model file's top-level keys
     params: Node | None
     place: Place
+    takes_active: bool = False  # even where the model declares as many objectives as the long form has terms
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -37,7 +38,7 @@ class Request:
         """The one objective to split; None if the model's terms are those of the long form after all."""
         node = self.fields.get("objective")
         objectives = read_objectives(node, source, self.place, self.names)
-        if node is None and (self.params or len(objectives) != len(self.names) + 1):
+        if node is None and (self.params or self.takes_active or len(objectives) != len(self.names) + 1):
             objectives = [o for o in objectives if o.parts[0][1].is_active] or objectives
         return objectives[0] if len(objectives) == 1 else None
 

@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import io
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from paramip.errors import Place
@@ -38,6 +38,11 @@ class Builder:
         """The model as the user's code builds it when left alone."""
         self.load()
         return self.build({})
+
+    @contextlib.contextmanager
+    def restoring_files(self, had_other_prices: Callable[[], bool]) -> Iterator[None]:
+        """Around builds that may be at other prices than the code's own."""
+        yield
 
     def keywords(self) -> dict[str, Any]:
         """The function's keyword arguments, with the values that they have unless a parameter takes their place."""

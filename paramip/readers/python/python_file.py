@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
+import inspect
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo  # before the user's file, so that its bytecode is cached as usual
 from pyomo.core.base.block import BlockData
 
-from paramip.errors import Place, quoted
+from paramip.errors import InputError, Place, quoted
 from paramip.readers.objectives import ModelSource
+from paramip.readers.python import own_files
 from paramip.readers.python.abstract import instance, is_abstract
 from paramip.readers.python.builders import Builder
 from paramip.readers.python.libraries import is_other_model, source_of
@@ -26,6 +30,7 @@ class PythonFile(Builder):
         super().__init__(None, {}, Place(str(path)))
         self._fields, self._path, self._folder = fields, path.resolve(), folder.resolve()
         self._data = _data_file(fields, folder)
+        self._written_model = ""  # the LP or MPS file that the builder hands over
 
     def load(self) -> None:
         fields = self._fields
@@ -60,7 +65,20 @@ class PythonFile(Builder):
                 model = instance(model, self._data, fields.get("data", file).place)
             elif self._data:
                 raise fields["data"].error("the model is concrete, so it takes no data file", "pass the path in `args`")
+            if isinstance(model, str | Path):
+                self._written_model = os.path.abspath(model)
             return source_of(model, quoted(self.name), fields.get("build", file).place, self.place)
+
+    @contextlib.contextmanager
+    def restoring_files(self, had_other_prices: Callable[[], bool]) -> Iterator[None]:
+        """If they have overwritten a file, the code runs once more as it is, and writes what it always does."""
+        before = own_files.stamps(self._folder)
+        try:
+            yield
+        finally:
+            if had_other_prices() and own_files.any_rewritten(before, self._folder, but=self._written_model):
+                with contextlib.suppress(InputError), self.silenced(), warnings.catch_warnings(action="ignore"):
+                    self.as_given()
 
     def _arguments(self) -> dict[str, Any]:
         """Made anew for each build, since the function may change them."""
@@ -77,7 +95,9 @@ def _only_model(names: dict[str, Any], node: Node) -> str:
         return "model" if "model" in models.values() else next(iter(models.values()))
     kind = "Pyomo models" if any(isinstance(value, pyo.Model) for value in names.values()) else "models"
     found = f"several {kind} ({', '.join(models.values())})" if models else "no model and no build_model()"
-    raise node.error(f"the Python file has {found}", "name the function or model under `build:`")
+    functions = [name for name, value in names.items() if inspect.isfunction(value) and value.__globals__ is names]
+    example = f", as in `build: {[*models.values(), *reversed(functions)][0]}`" if models or functions else ""
+    raise node.error(f"the Python file has {found}", f"name the function or model under `build:`{example}")
 
 
 def _point_out_instance(name: str, names: dict[str, Any], node: Node) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import contextlib
 import inspect
 import io
@@ -16,6 +15,7 @@ from paramip.base import limits
 from paramip.base.files import read_text
 from paramip.base.user_code import describe_exception
 from paramip.errors import Place, quoted, suggestion
+from paramip.readers.python.script_end import run_script
 from paramip.readers.syntax.document import Node
 
 
@@ -29,7 +29,7 @@ class UserModule:
         self.names, self._modules = vars(module), {module.__name__: module}
         source = _source(self._path)
         with self.entered(), user_errors(place, f"running {self._path.name}"):
-            _run(source, self._path, self.names)
+            run_script(source, self._path, self.names)
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
@@ -80,16 +80,6 @@ def user_errors(place: Place, doing: str, fix: str = "") -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         raise place.error(f"{doing} raised {describe_exception(error)}", fix or "correct your code or data") from error
-
-
-def _run(source: str | bytes, path: Path, names: dict[str, Any]) -> None:
-    try:
-        exec(compile(source, str(path), "exec", dont_inherit=True), names)
-    except SystemExit as end:  # a script may end so; any earlier, and its model may be half built
-        in_script = end.__traceback__ and end.__traceback__.tb_next
-        last = ast.parse(source).body[-1]
-        if end.code or not in_script or not isinstance(last, ast.Expr | ast.Raise) or in_script.tb_lineno < last.lineno:
-            raise
 
 
 def _source(path: Path) -> str | bytes:

@@ -108,7 +108,13 @@ def test_a_builder_that_changes_its_dict(solved):
 
 def test_the_hint_names_the_active_objective(run):
     code = script("m.price = pyo.Param(initialize=30)", cost("m.price"), "m.co2 = pyo.Objective(expr=m.gas)")
-    assert "write `objective: cost` alone" in run("solve", plant_file(code + "m.co2.deactivate()")).stderr
+    for terms in ("[cost, co2]", "{fuel: gas, rest: cost}"):
+        path = plant_file(code + "m.co2.deactivate()", rest=f"objective: {terms}")
+        assert "write `objective: cost` alone" in run("solve", path).stderr
+
+
+def found(problem):
+    return sorted(list(solution.f) for solution in paramip.solve(problem).solutions)
 
 
 PRICED = "m.price = pyo.Param(initialize=30); m.cost = pyo.Objective(expr=m.price*m.gas + (50 + {})*m.wind)"
@@ -136,13 +142,91 @@ def test_unseeded_builder_is_refused_though_params_need_one_build(draw):
 def test_chance_that_leaves_the_model_alone_is_no_fault(draw, builds):
     count = "print(1, file=open('builds', 'a'), flush=True)"
     problem = paramip.load(plant_file("import numpy as np\n" + builder("", draw, count, PRICED.format(0))))
-    assert sorted(list(solution.f) for solution in paramip.solve(problem).solutions) == SWITCH_AT_50
+    assert found(problem) == SWITCH_AT_50
     assert len(Path("builds").read_text().split()) == builds
 
 
 def test_script_may_end_by_exiting_but_not_exit_early():
     problem = paramip.load(plant_file(script("import sys", PRICED.format(0), "sys.exit(0)")))
-    assert sorted(list(solution.f) for solution in paramip.solve(problem).solutions) == SWITCH_AT_50
+    assert found(problem) == SWITCH_AT_50
     for ending in (["sys.exit(1)"], ["sys.exit(0)", "m.gas.setub(50)"], ["if m: sys.exit(0); m.gas.setub(50)"]):
         with pytest.raises(paramip.InputError, match="SystemExit"):
             paramip.load(plant_file(script("import sys", PRICED.format(0), *ending)))
+
+
+def test_script_whose_own_solver_is_missing():
+    with pytest.warns(paramip.ParamipWarning, match="m.py:11.*solver is not installed"):
+        problem = paramip.load(plant_file(script(PRICED.format(0), "pyo.SolverFactory('absent').solve(m)", "1/0")))
+    assert found(problem) == SWITCH_AT_50
+
+
+def test_probing_leaves_the_scripts_own_results_in_its_files():
+    report = "Path('out.txt').write_text(f'{m.gas():g}')"
+    path = plant_file(script("from pathlib import Path", PRICED.format(0), "print(pyo.value(m.price))", SOLVE, report))
+    Path("out.txt").write_text("100")
+    problem = paramip.load(path)
+    assert Path("out.txt").read_text() == "100"
+    paramip.verify(problem, paramip.solve(problem))
+    assert Path("out.txt").read_text() == "100"
+
+
+SPARE = "m.co2 = pyo.Objective(expr=m.gas); m.co2.deactivate()"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        script(PRICED.format(0), SPARE),
+        builder("price=30", "m.cost = pyo.Objective(expr=price*m.gas + 50*m.wind)", SPARE),
+    ],
+)
+def test_deactivated_objective_does_not_make_the_long_form(code):
+    problem = paramip.load(plant_file(code))
+    assert found(problem) == SWITCH_AT_50
+
+
+def test_declared_objectives_stay_the_terms_where_the_parameter_is_not_in_them():
+    code = script("m.fuel = pyo.Objective(expr=m.gas); m.rest = pyo.Objective(expr=50*m.wind); m.rest.deactivate()")
+    with pytest.warns(paramip.ParamipWarning, match=r"taken to be price\*fuel \+ rest"):
+        problem = paramip.load(plant_file(code))
+    assert found(problem) == SWITCH_AT_50
+
+
+def doubled(m):
+    return 2 * m.price
+
+
+def finished(derive, cost=lambda m: m.twice[1] / 2 * m.gas + 50 * m.wind):
+    m = pyo.ConcreteModel()
+    m.gas, m.wind = pyo.Var(bounds=(0, 100)), pyo.Var(bounds=(0, 100))
+    m.demand = pyo.Constraint(expr=m.gas + m.wind == 100)
+    m.price = pyo.Param(initialize=30, mutable=True)
+    m.twice = pyo.Param([1], initialize=derive, mutable=True)
+    m.cost = pyo.Objective(rule=cost)
+    return paramip.Problem.from_pyomo(m, bounds={"price": (10, 80)})
+
+
+def test_rules_of_a_finished_model_are_followed_or_refused():
+    problem = finished(lambda m, _: doubled(m))
+    assert found(problem) == SWITCH_AT_50
+    with pytest.raises(paramip.InputError, match="the rule of 'twice' copies the value of the Param 'price'"):
+        finished(lambda m, _: 2 * pyo.value(m.price))
+    with pytest.raises(paramip.InputError, match="the rule of 'cost' copies"):
+        finished(lambda m, _: 1, lambda m: m.price * m.gas + pyo.value(doubled(m)) * m.wind)
+
+
+def test_price_in_a_nested_dict():
+    code = builder(
+        "config={'name': 'x', 'prices': {'gas': 30, 'wind': 50}}",
+        "m.cost = pyo.Objective(expr=config['prices']['gas']*m.gas + config['prices']['wind']*m.wind)",
+    )
+    problem = paramip.load(plant_file(code, model="params: {'config[prices][gas]': price}"))
+    assert found(problem) == SWITCH_AT_50
+
+
+def test_rounding_residue_beside_an_unbounded_variable_is_dropped():
+    night = "m.size = pyo.Var(within=pyo.NonNegativeReals); m.sun = pyo.Var(within=pyo.NonNegativeReals)"
+    code = script(PRICED.format(0), night, "m.c = pyo.Constraint(expr=m.sun <= math.sin(math.pi)*m.size)")
+    with pytest.warns(paramip.ParamipWarning, match="dropped"):
+        problem = paramip.load(plant_file(code))
+    assert found(problem) == SWITCH_AT_50

@@ -1,0 +1,40 @@
+"""Runs a script, and forgives the two ways in which one with a finished model may end in an exception."""
+
+from __future__ import annotations
+
+import ast
+import traceback
+from pathlib import Path
+from typing import Any
+
+from paramip.errors import Place
+
+_SOLVER_LOOKUP = ("pyomo.opt.", "pyomo.solvers.", "pyomo.contrib.appsi.", "pyomo.contrib.solver.")
+_ABSENCE = ("unavailable solver", "no executable found", "not available", "could not locate", "no python bindings")
+
+
+def run_script(source: str | bytes, path: Path, names: dict[str, Any]) -> None:
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), names)
+    except SystemExit as end:  # any earlier than the last statement, and the model may be half built
+        last = ast.parse(source).body[-1]
+        if end.code or not isinstance(last, ast.Expr | ast.Raise) or _frames(end)[0][1] < last.lineno:
+            raise
+    except Exception as error:
+        if not _lacks_solver(error):
+            raise
+        Place(path.name, _frames(error)[0][1]).warn(
+            "the script's own solver is not installed, so the model is taken as it stands at this line",
+            'move the solve under `if __name__ == "__main__":`, with every change to the model before it',
+        )
+
+
+def _lacks_solver(error: Exception) -> bool:
+    modules = [module for module, _ in _frames(error)]
+    is_called_by_script = len(modules) > 1 and modules[1].startswith(_SOLVER_LOOKUP)
+    return is_called_by_script and any(words in str(error).lower() for words in _ABSENCE)
+
+
+def _frames(error: BaseException) -> list[tuple[str, int]]:
+    """The module and line of each, from the script's top level inwards."""
+    return [(frame.f_globals.get("__name__", ""), line) for frame, line in traceback.walk_tb(error.__traceback__)][1:]
