@@ -15,6 +15,7 @@ from paramip.errors import InputError, Place
 from paramip.problem.guarantee import sign_of
 from paramip.results.checker import Checker
 from paramip.results.contents import FORMAT_VERSION, Contents, json_lines
+from paramip.results.decision import decision_of, is_additive
 from paramip.results.graph.contents import GRAPH_VERSION, Graph
 from paramip.results.lookup import Array, Lookup, violations
 from paramip.results.parts import KEYS
@@ -33,6 +34,8 @@ def write_baseline(path: Path, exit_code: int, status: str, contents: Contents |
         factor, gap = _promise(contents)
         document |= {"sense": contents.sense, "parameters": contents.domain.to_dict(), "objective": contents.objective}
         document["guarantee"] = {"factor": factor, "abs_eps": gap, "tolerance": contents.guarantee["tolerance"]}
+        if decision := decision_of(contents):
+            document["decision"] = {key: decision[key] for key in ("loss", "worst", "best_possible")}
         document["f"] = iter(sorted([tidy(value) for value in solution.f] for solution in contents.solutions))
         for kind in KEYS:
             document[kind] = iter(
@@ -72,6 +75,8 @@ def difference(
     for one, other, change in ((old, contents, "no longer"), (contents, old, "now also")):
         if (point := _outside(one, other)) is not None:
             return f"the result {change} covers {assignment(contents.parameters.names, point.tolist())}"
+    if changed := _changed_decision(document.get("decision"), decision_of(contents), sign_of(contents.sense)):
+        return changed
     for one, other in ((old, contents), (contents, old)):
         if (point := _worst_violation(one, other, np.array(constants))) is not None:
             before, now = (short(float(Lookup(side).best(point[None])[1][0]), 12) for side in (old, contents))
@@ -79,6 +84,22 @@ def difference(
                 f"at {assignment(contents.parameters.names, point.tolist())} the value is {now}, "
                 f"but the baseline has {before}: more than the two guarantees allow"
             )
+    return None
+
+
+def _changed_decision(old: Any, new: dict[str, Any] | None, sign: int) -> str | None:
+    """Each proves that the least worst loss lies between its two figures. A decision's own factor allows much more."""
+    if not old and not new:
+        return None
+    if not isinstance(old, dict) or not new or old.get("loss") != new["loss"]:
+        return "the baseline and the result do not ask for the same kind of decision"
+    way = 1 if is_additive(new) else sign
+    for one, other in ((old, new), (new, old)):
+        worst, least = one.get("worst"), other.get("best_possible")
+        if not isinstance(worst, int | float) or not isinstance(least, int | float):
+            continue
+        if way * (least - worst) > 1e-6 * max(1, abs(least)):
+            return f"the best decision's worst loss is {new['worst']}, but the baseline has {old.get('worst')}"
     return None
 
 

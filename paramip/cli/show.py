@@ -33,6 +33,6 @@ def command(result: str, as_csv: bool) -> None:
         rows = [list(columns), *zip(*columns.values())]
         terminal.emit([csv_text([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)])
         return
-    print_guarantee(contents, sys.stdout)
+    print_guarantee(contents, sys.stdout, in_full=True)
     if contents.solutions:
         print_plans(contents, sys.stdout, in_full=True)

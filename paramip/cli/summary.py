@@ -8,7 +8,7 @@ from typing import TextIO
 
 from paramip.cli import terminal
 from paramip.results.contents import Contents
-from paramip.results.decision import decision_lines
+from paramip.results.decision import decision_lines, decision_of
 from paramip.results.numbers import clipped
 from paramip.results.view import view_of
 from paramip.results.wording import count, findings
@@ -17,7 +17,7 @@ _ROWS, _MEASURES, _LESSONS, _LABEL = 10, 5, 4, 72
 _ALL_LESSONS = 40
 _ADVICE = {
     "best_of": " Allow more solutions, or bound the parameters; where the optimum is 0 or negative, add --abs-eps 1.",
-    "decide": " Bound the parameters or allow a larger --eps; where the optimum can be 0, use --abs-eps.",
+    "decide": " Bound the parameters, allow a larger --eps, or measure the loss with --abs-eps.",
 }
 
 
@@ -28,14 +28,13 @@ def print_summary(contents: Contents, path: Path | None, stream: TextIO, brief: 
         terminal.say("", stream)
     stats = contents.details["stats"]
     effort = f"{count(stats['oracle_calls'], 'oracle call')} in {stats['seconds']:.2f} s."
-    advice = (
-        _ADVICE.get(contents.details["stopped_by"], " Go on with --resume.") if contents.status == "stopped" else ""
-    )
+    going_on = " Go on with the same --decide and --resume." if decision_of(contents) else " Go on with --resume."
+    advice = _ADVICE.get(contents.details["stopped_by"], going_on) if contents.status == "stopped" else ""
     terminal.say(f"{effort} Wrote {path}.{advice}" if path and is_written else effort, stream)
 
 
-def print_guarantee(contents: Contents, stream: TextIO) -> None:
-    for line in (*findings(contents), *view_of(contents).sentences(), *decision_lines(contents)):
+def print_guarantee(contents: Contents, stream: TextIO, in_full: bool = False) -> None:
+    for line in (*findings(contents), *view_of(contents).sentences(), *decision_lines(contents, in_full)):
         terminal.say(line, stream)
 
 

@@ -33,6 +33,12 @@ def resume(setting: Setting, state: State) -> Iterator[State]:
     is_loaded = isinstance(options.resume, Result)
     old = options.resume._contents if is_loaded else read_contents(Path(options.resume))
     place = Place(key="resume") if is_loaded else Place(str(options.resume))
+    if "decision" in old.details and not options.decide:
+        names = old.details.get("options", {}).get("decide") or ["NAMES"]
+        raise place.error(
+            "it holds a decision, which a solve without --decide would drop",
+            f"add --decide '{','.join(map(str, names))}' to go on with it, or solve without --resume",
+        )
     if len(old.solutions) > (options.max_solutions or math.inf) and not options.best_of:
         raise place.error(
             f"it already holds {len(old.solutions)} solutions, more than --max-solutions",

@@ -21,8 +21,9 @@ def text(words: str, most: int = 200) -> str:
 def guarantee(contents: Contents) -> str:
     """Each decision begins a line, and what is said of it follows."""
     parts = [text(sentence, 1000) for sentence in view_of(contents).sentences()]
-    for line in decision_lines(contents):
-        parts.append(text(line.strip(), 1000) if line.startswith(" ") else f"<br><b>{text(line, 1000)}</b>")
+    for at, line in enumerate(decision_lines(contents)):
+        words = text(line.strip(), 1000)
+        parts.append(words if line.startswith(" ") else f"<br>{words}" if at else f"<br><b>{words}</b>")
     return " ".join(parts)
 
 

@@ -24,6 +24,10 @@ def draw_loss_curve(axes: Any, section: Section) -> None:
     x, losses = points[:, axis], loss.at(points)
     axes.plot(x, losses, color=INK, linewidth=1.8)
     axes.fill_between(x, losses, color=INK, alpha=0.12, linewidth=0)
+    if np.isnan(losses).any():
+        style = {"color": "#c53030", "alpha": 0.15, "linewidth": 0, "transform": axes.get_xaxis_transform()}
+        axes.fill_between(x, 0, 1, np.isnan(losses), label="a loss, but the optimum is 0: no percentage", **style)
+        axes.legend(fontsize=9)
     axes.margins(x=0, y=0.2)
     axes.set_ylim(bottom=0)
     for scale in (axes.xaxis, axes.yaxis):

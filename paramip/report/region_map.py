@@ -14,6 +14,7 @@ from paramip.base.numerals import short
 from paramip.report.paint import Paint
 from paramip.report.section import Section
 from paramip.report.style import INK, MUTED, label, tick, wrapped
+from paramip.results.decision import decision_of
 from paramip.results.lookup import Array
 from paramip.results.shares import affine_coordinates
 
@@ -59,9 +60,18 @@ def draw_region_map(axes: Any, section: Section, paint: Paint) -> Array:
         style: dict[str, Any] = {"color": "#c53030", "linewidth": 2, "linestyle": (0, (1, 1.2))}
         axes.add_collection(LineCollection(cut_edges, clip_on=False, zorder=4, **style))
         axes.plot([], [], label="regions continue beyond this edge", **style)
+    _mark_worst(axes, section, projection)
     areas = [_name(axes, paint, at, polygon, size) for at, polygon in enumerate(polygons)]
     paint.explain(axes, np.array(areas))
     return projection
+
+
+def _mark_worst(axes: Any, section: Section, projection: Array) -> None:
+    decision = decision_of(section.contents)
+    point = decision and decision["worst_at"].get("lambda")
+    if decision and point and decision["worst"] is not None and not section.fixed and not section.window:
+        style = {"color": "#c53030", "markersize": 11, "markeredgecolor": "white", "clip_on": False, "zorder": 6}
+        axes.plot(*projection @ point, "X", label="where the decision does worst", **style)
 
 
 def _shade(axes: Any, section: Section, paint: Paint, projection: Array, polygons: list[Array]) -> None:

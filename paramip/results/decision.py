@@ -15,6 +15,7 @@ from paramip.results.wording import rounded_down, rounded_up
 
 _SHOWN = 12  # of a decision's variables
 _DIGITS = (3, 4, 5)  # of a loss
+_NOTHING = 1e-9  # a factor below this leaves nothing of a maximum
 
 
 def decision_of(contents: Contents) -> dict[str, Any] | None:
@@ -25,14 +26,16 @@ def is_additive(decision: Mapping[str, Any]) -> bool:
     return decision.get("loss") == "additive"
 
 
-def decision_lines(contents: Contents) -> list[str]:
+def decision_lines(contents: Contents, in_full: bool = False) -> list[str]:
     decision = decision_of(contents)
     if decision is None:
         return []
     least, usual = decision["best_possible"], decision.get("for_centre")
-    digits = _telling_digits(decision)
-    lines = [f"Decide now: {_choice(contents, decision['x'])}.", f"  {_worst_case(contents, decision, digits)}"]
-    if least is None or (least == 0 and not is_additive(decision)):
+    digits, choice = _telling_digits(decision), _choice(contents, decision["x"], in_full)
+    if obstacle := _obstacle(contents, decision):
+        return [f"No decision can be advised: {obstacle}.", f"  The plans below, with {choice}, are only an example."]
+    lines = [f"Decide now: {choice}.", f"  {_worst_case(contents, decision, digits)}"]
+    if least is None or (least < _NOTHING and not is_additive(decision)):
         lines.append("  No decision has a worst loss that can be bounded.")
     elif _size(least, decision) > 0:
         so_far = "" if decision["proven"] else " A better one than this may exist."
@@ -44,7 +47,8 @@ def decision_lines(contents: Contents) -> list[str]:
         centre = assignment(parameter_headings(contents, units=False), usual["lambda"], 4)
         if usual["x"] == decision["x"]:
             return [*lines, f"Deciding for the centre of the range ({centre}) gives the same."]
-        lines.append(f"Deciding for the centre of the range ({centre}) would give: {_choice(contents, usual['x'])}.")
+        other = _choice(contents, usual["x"], in_full)
+        lines.append(f"Deciding for the centre of the range ({centre}) would give: {other}.")
         lines.append(f"  {_worst_case(contents, usual, digits)}")
     return lines
 
@@ -98,14 +102,29 @@ def _is_vector(value: Any, length: int) -> bool:
     return isinstance(value, list) and len(value) == length and all(map(_is_number, value))
 
 
-def _choice(contents: Contents, x: Mapping[str, float]) -> str:
+def _obstacle(contents: Contents, decision: Mapping[str, Any]) -> str:
+    """Why a search that ran to its end cannot tell the decisions apart, if it cannot."""
+    worst = decision["worst"]
+    is_total = worst is None or (worst < _NOTHING and not is_additive(decision))
+    if not is_total or contents.details.get("stopped_by") not in (None, "decide"):
+        return ""
+    if is_additive(decision) or "direction" in decision["worst_at"]:
+        return "none was found whose loss is bounded over this range. Bound the parameters"
+    return (
+        "the optimum comes to 0 in this range, where a loss in percent has no limit. "
+        "Measure it in the objective's own units, as with --abs-eps 1"
+    )
+
+
+def _choice(contents: Contents, x: Mapping[str, float], in_full: bool) -> str:
     if not x:
         patterns = contents.details.get("options", {}).get("decide")
         if not patterns or not isinstance(patterns, list | tuple):
             return "every decided variable at 0"
         x = dict.fromkeys(map(str, patterns), 0)
-    shown = ", ".join(f"{name} = {short(value)}" for name, value in list(x.items())[:_SHOWN])
-    return shown + (f" and {len(x) - _SHOWN:,} more" if len(x) > _SHOWN else "")
+    most = len(x) if in_full else _SHOWN
+    shown = ", ".join(f"{name} = {short(value)}" for name, value in list(x.items())[:most])
+    return shown + (f" and {len(x) - most:,} more" if len(x) > most else "")
 
 
 def _worst_case(contents: Contents, choice: Mapping[str, Any], digits: int) -> str:

@@ -164,3 +164,31 @@ def test_negative_optimum_needs_an_additive_loss(run):
     model = write("m.yaml", BOILER.read_text().replace("[10, 90]", "[-50, 90]"))
     run("solve", model, "--decide", "buy_*", exit=5)
     run("solve", model, "--decide", "buy_*", "--abs-eps", 0.01)
+
+
+def test_no_advice_in_percent_where_the_best_profit_is_zero(run):
+    text = """\
+    sense: max
+    parameters: {bounds: {price: [20, 120]}}
+    model: {variables: {build: Binary, out: NonNegativeReals}, constraints: [out <= 4*build]}
+    objective: price*out - 45*out - 50*build
+    """
+    words = run("solve", write("m.yaml", text), "--decide", "build", exit=6).stdout
+    assert "--abs-eps" in words and "Decide now" not in words
+    assert "Decide now: build = 1" in run("solve", "m.yaml", "--decide", "build", "--abs-eps", 1).stdout
+
+
+def test_resume_does_not_drop_the_decision(run):
+    run("solve", BOILER, "--decide", "buy_*", "--max-solutions", 1, "-o", "out.json", exit=6)
+    assert "--decide 'buy_*'" in run("solve", BOILER, "--resume", "out.json", "-o", "out.json", exit=2).stderr
+    assert "decision" in json.loads(Path("out.json").read_text())
+
+
+def test_batch_check_sees_a_decision_that_has_become_worse(run):
+    text = BOILER.read_text() + "\nsolver: {decide: 'buy_*'}\n"
+    write("many/boiler.yaml", text)
+    run("batch", "many", "--update")
+    run("batch", "many", "--check")
+    assert "1100" in text
+    write("many/boiler.yaml", text.replace("1100", "2400"))
+    assert "worst loss" in run("batch", "many", "--check", exit=1).output

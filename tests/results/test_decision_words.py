@@ -38,7 +38,8 @@ def test_weights_are_named_after_their_objectives(told):
 def test_each_decision_has_its_own_line_in_the_report(told, run):
     told("{bounds: {p: [0, 1]}}", "[3*a, a + 2*b]", "--decide", "a")
     run("plot", "out.json", "-o", "out.html")
-    assert Path("out.html").read_text("utf-8").count("<br><b>Decid") == 2
+    assert Path("out.html").read_text("utf-8").count("<br><b>Decide now") == 1
+    assert Path("out.html").read_text().count("<br>Deciding for the centre") == 1
 
 
 def test_close_losses_are_told_apart(told):
