@@ -58,16 +58,17 @@ def split_assignments(texts: Sequence[str], flag: str, form: str = "name=value")
 
 def _answer_one(path: Path, at: str, as_json: bool) -> None:
     from paramip.base.numerals import assignment, short
+    from paramip.results.decision import decision_lines
     from paramip.results.graph.view import BlendedChoice
     from paramip.results.graph.wording import price_unit
     from paramip.results.lookup import parameter_vector
-    from paramip.results.measures import measures, unit_of
+    from paramip.results.measures import measures, parameter_headings, unit_of
     from paramip.results.reading import read_contents
     from paramip.results.result import Result
 
     contents = read_contents(path)
-    names = contents.parameters.names
-    point = parameter_vector(split_assignments([at], "--at") if "=" in at else at.split(","), names, Place(key="--at"))
+    given = split_assignments([at], "--at") if "=" in at else at.split(",")
+    point = parameter_vector(given, contents, Place(key="--at"))
     choice = Result(contents).best_at(point)
     if as_json:
         terminal.emit([json.dumps(choice.to_dict(), ensure_ascii=False), "\n"])
@@ -79,7 +80,10 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
         side = "least" if contents.sense == "min" else "most"
         proof = f"proven bound: the optimum is at {side} {short(choice.bound, 10)}"
     is_blend = isinstance(choice, BlendedChoice) and len(choice.blend) > 1
-    terminal.say(f"At {assignment(names, point)} the best is {'a blend' if is_blend else f'plan {choice.solution}'}.")
+    where = assignment(parameter_headings(contents, units=False), point)
+    terminal.say(f"At {where} the best is {'a blend' if is_blend else f'plan {choice.solution}'}.")
+    for line in decision_lines(contents)[:1]:
+        terminal.say(line)
     terminal.say(f"label: {choice.label}")
     terminal.say(f"value: {short(choice.value, 10)} {unit_of(contents, 'value')}".rstrip() + f" ({proof})")
     quantities = [(name, value, unit_of(contents, name)) for name, value in choice.quantities.items()]
@@ -87,7 +91,8 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
         prices = [
             (name, price, price_unit(contents, name)) for name, price in choice.prices.items() if price is not None
         ]
-        terms = "shadow prices, for one unit more:", prices
+        slopes = "shadow prices" if contents.status == "optimal" else "slopes between the stored plans (no guarantee)"
+        terms = f"{slopes}, for one unit more:", prices
     else:
         position = [solution.id for solution in contents.solutions].index(choice.solution)
         terms = "objective terms:", [(m.name, m.values[position], m.unit) for m in measures(contents) if m.is_term]

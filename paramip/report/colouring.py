@@ -14,8 +14,9 @@ from paramip.results.contents import Contents
 from paramip.results.decision import decision_of, is_additive, losses
 from paramip.results.graph.contents import Graph
 from paramip.results.graph.wording import price_unit
+from paramip.results.labels import rank
 from paramip.results.lookup import Array, Lookup
-from paramip.results.measures import measures, unit_of, with_unit
+from paramip.results.measures import Measure, measures, unit_of, with_unit
 from paramip.results.variables import differs
 
 LOSS = "loss against hindsight"
@@ -55,12 +56,32 @@ def colouring_named(contents: Contents, name: str, place: Place) -> Colouring:
     return Colouring(title, variables.sums(columns, np.zeros(len(columns), int), 1)[:, 0])
 
 
-def default_colouring(contents: Contents, shown: list[int]) -> Colouring | None:
-    """For more plans than there are distinct colours: the first quantity or term that differs among them."""
-    for measure in measures(contents):
-        if differs(measure.values[shown].min(), measure.values[shown].max()):
-            return Colouring(measure.heading, measure.values)
-    return None
+def default_colouring(contents: Contents, shown: list[int], sizes: Array) -> Colouring | None:
+    """For more plans than there are distinct colours: the first quantity that differs among them, or else the amount
+    in their labels or the term whose shades vary most over the picture. `sizes` are their parts of it."""
+    every = [m for m in measures(contents) if differs(m.values[shown].min(), m.values[shown].max())]
+    if every and not every[0].is_term:
+        return Colouring(every[0].heading, every[0].values)
+    choices = [Colouring(_explained(contents, measure), measure.values) for measure in every]
+    for group in (contents.asked_groups or sorted(contents.natural_groups, key=rank))[:1]:
+        amounts = [] if group.is_switch else np.flatnonzero(group.varies).tolist()
+        choices += [Colouring(group.names[at], group.values[:, at]) for at in amounts]
+
+    def contrast(colouring: Colouring) -> float:
+        assert colouring.of_plans is not None
+        values, weights = colouring.of_plans[shown], sizes / sizes.sum()
+        return float(weights @ np.abs(values - weights @ values) / (np.ptp(values) or 1))
+
+    return max(choices, key=contrast, default=None)
+
+
+def _explained(contents: Contents, term: Measure) -> str:
+    """A name that paramip has made up says little by itself."""
+    price = term.name.removeprefix("per_")
+    if price != term.name and price in contents.parameters.names:
+        return with_unit(f"{term.name}, the amount that {price} multiplies", term.unit)
+    is_rest = term.name == "rest" or (term.name.startswith("other_") and "found" in contents.details)
+    return with_unit(f"{term.name}, the part that no parameter multiplies", term.unit) if is_rest else term.heading
 
 
 def value_heading(contents: Contents) -> str:

@@ -29,13 +29,13 @@ class Paint:
         self._section = section
         positions = [region.position for region in section.regions]
         self.plans = [section.contents.solutions[at] for at in positions]
+        sizes = np.array([np.ptp(region.corners[:, section.free[:2]], axis=0).prod() for region in section.regions])
         if colouring is None and len(positions) > len(FILLS):
-            colouring = default_colouring(section.contents, positions)
+            colouring = default_colouring(section.contents, positions, sizes if sizes.any() else np.ones(len(sizes)))
         self.colouring = colouring
         self.field = colouring.at if colouring else None
         if colouring is None:
-            sizes = [np.ptp(region.corners[:, section.free[:2]], axis=0).prod() for region in section.regions]
-            turns = np.argsort(np.argsort(-np.array(sizes), kind="stable"))  # the clearest colours for the largest
+            turns = np.argsort(np.argsort(-sizes, kind="stable"))  # the clearest colours for the largest
             self.fills = to_rgba_array([FILLS[turn % len(FILLS)] for turn in turns])
             return
         if colouring.at:
@@ -71,7 +71,7 @@ class Paint:
         """`sizes` say how much of the picture each region takes, and are 0 where its number is not written on it."""
         if self.colouring:
             bar = axes.figure.colorbar(self.scale, ax=axes, location="bottom", shrink=0.7, aspect=35, pad=0.03)
-            bar.set_label(f"colour: {label(self.colouring.title, 60)}")
+            bar.set_label(f"colour: {label(self.colouring.title, 80)}")
             bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
             if len(self._levels) <= 2:
                 bar.set_ticks(self._levels)

@@ -8,6 +8,13 @@ import numpy as np
 
 from paramip.report.section import Section, open_range
 from paramip.report.style import label
+from paramip.results.lookup import Array
+
+
+def _start(section: Section) -> Array:
+    """The middle of the picture, if that is in the range. Corners may crowd at one end, and so may their mean."""
+    middle = (section.points.min(axis=0) + section.points.max(axis=0)) / 2
+    return middle if section.lookup.covers(middle[None])[0] else np.unique(section.points, axis=0).mean(axis=0)
 
 
 def sliders(section: Section) -> list[dict[str, Any]]:
@@ -16,7 +23,7 @@ def sliders(section: Section) -> list[dict[str, Any]]:
     vertices = np.array([vertex.point for vertex in contents.vertices], float)
     directions = [corner.point for corner in (*contents.rays, *contents.lines)]
     directions += [[-entry for entry in line.point] for line in contents.lines]
-    start, found = np.unique(section.points, axis=0).mean(axis=0), []
+    start, found = _start(section), []
     for at, name in enumerate(section.labels):
         values, ends = vertices[:, at], []
         along = [[d for d in directions if sign * d[at] > 0] for sign in (-1, 1)]

@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from paramip.results.variables import Array, Variables, differs, is_indexed, natural
+from paramip.results.variables import (
+    Array,
+    Variables,
+    differs,
+    entries_of,
+    is_indexed,
+    natural,
+    split_name,
+    with_entries,
+)
 
 _MOST_AMOUNTS = 24  # continuous members that still count as a few
 _MOST_SWITCHES = 2000  # on/off members along one index
 _MOST_PAIRS = 60  # on/off members along several
 _MOST_TOTALS = 100
+_LONG_TITLE = 20  # from which the names of its blocks are left out
+_SERIES = 12  # numbered continuous members, from which they are likely hours: their sum says more than any one
+_LAST_STEP = 1900  # later numbers may be years, each of which matters
+_FEW = 8  # members that are named in words, which count as one level however many indices they have
 _MOST_GROUPS = 60  # each costs a pass over all solutions
 
 
@@ -26,11 +40,20 @@ class Group:
     is_switch: bool = False
     is_integer: bool = False
     is_total: bool = False
+    is_series: bool = False
     depth: int = 0  # how many indices tell its members apart; 0 for quantities and terms
 
     @cached_property
     def varies(self) -> Array:
         return differs(self.values.min(axis=0), self.values.max(axis=0))
+
+    @cached_property
+    def spread(self) -> Array:
+        return np.ptp(self.values, axis=0)
+
+    @property
+    def is_top_level(self) -> bool:
+        return not self.is_total and not self.is_series and self.depth <= 1
 
     def listing(self, items: Sequence[str]) -> str:
         return f"{self.title}: {', '.join(items)}" if self.title else ", ".join(items)
@@ -44,7 +67,7 @@ def asked_groups(variables: Variables) -> list[Group]:
         if len(columns) == 1 and not is_indexed(names[0]):
             loose += columns
         elif columns:
-            title = pattern.partition("[")[0].strip("*_ ")
+            title = split_name(pattern)[0].strip("*_ ") if is_indexed(pattern) else pattern.strip("*_ ")
             is_large = len(columns) > _most_members(variables, columns)
             groups.append((is_large and totals(variables, title, columns)) or _members(variables, title, columns))
     return groups + [_members(variables, "", part) for part in _by_kind(variables, loose)]
@@ -62,12 +85,23 @@ def natural_groups(variables: Variables) -> list[Group]:
     # A single solution differs from none, and is known by what it uses.
     tells = variables.varies if variables.solutions > 1 else variables.is_used
     sets = sorted((pair for pair in sets if tells[pair[1]].any()), key=lambda pair: len(pair[1]))
-    for title, columns in sets[:_MOST_GROUPS]:
+    endings, series = Counter(component.rpartition(".")[2] for component in variables.components), []
+    for component, columns in sets[:_MOST_GROUPS]:
+        ending = component.rpartition(".")[2]
+        title = ending if len(component) > _LONG_TITLE and endings[ending] == 1 else component
+        is_series = bool(title) and _is_series(variables, columns)
+        total = None
         if len(columns) <= _most_members(variables, columns):
             columns = sorted(columns, key=lambda at: natural(variables.names[at]))
-            groups.append(_members(variables, title if is_indexed(variables.names[columns[0]]) else "", columns))
-        elif title and (group := totals(variables, title, columns)):
-            groups.append(group)
+            group = _members(variables, title if is_indexed(variables.names[columns[0]]) else "", columns)
+            groups.append(replace(group, is_series=is_series))
+        if title and (is_series or len(columns) > _most_members(variables, columns)):
+            total = totals(variables, title, columns)
+        if total:
+            groups.append(total)
+        elif is_series:
+            series.append((title, columns))
+    groups += [_sums(variables, series)] if len(series) > 1 else []
     return [group for group in groups if group.varies.any() or variables.solutions == 1]
 
 
@@ -85,21 +119,48 @@ def totals(variables: Variables, title: str, columns: Sequence[int]) -> Group | 
     words = [at for at in usable if not any(key[:1].isdigit() for key in keys[at])]
     if len(words) < depth and 1 < len({tuple(index[at] for at in words) for index in indices}) <= _MOST_TOTALS:
         kept = words  # a flow is known by both of its ends
-    own = [",".join(index[at] for at in kept) for index in indices]
-    members = sorted(set(own), key=natural)
+    own = [tuple(index[at] for at in kept) for index in indices]
+    members = sorted(set(own), key=lambda member: natural(",".join(member)))
     bin_of = {member: at for at, member in enumerate(members)}
     values = variables.sums(columns, np.array([bin_of[key] for key in own]), len(members))
-    names = []
-    for member in members:
-        entries = dict(zip(kept, member.split(",")))
-        names.append(f"{title}[{','.join(entries.get(at, '*') for at in range(depth))}]")
-    members = [member.replace(",", "/") for member in members]
-    return Group(f"total {title}", members, [f"sum({name})" for name in names], values, is_total=True, depth=depth)
+    patterns = ([dict(zip(kept, member)).get(at, "*") for at in range(depth)] for member in members)
+    names = [_sum_name(variables, columns[0], entries) for entries in patterns]
+    plain = ["/".join(map(_plain, member)) for member in members]
+    return Group(f"total {title}", plain, names, values, is_total=True, depth=depth)
+
+
+def _sums(variables: Variables, series: list[tuple[str, list[int]]]) -> Group:
+    """One member for each of these components."""
+    bins = np.repeat(np.arange(len(series)), [len(columns) for _, columns in series])
+    values = variables.sums([at for _, columns in series for at in columns], bins, len(series))
+    names = [_sum_name(variables, own[0], ["*"] * len(_entries(variables, own[0]))) for _, own in series]
+    return Group("total", [title for title, _ in series], names, values, is_total=True, depth=2)
+
+
+def _sum_name(variables: Variables, column: int, entries: list[str]) -> str:
+    """As `report.quantities` and `--color` take it. `column` is any member of the component."""
+    name, index = variables.names[column], variables.parts[column][1]
+    return f"sum({with_entries(name, entries) if is_indexed(name) else name.removesuffix(index) + '_'.join(entries)})"
+
+
+def _is_series(variables: Variables, columns: list[int]) -> bool:
+    if _is_switch(variables, columns) or variables.is_integer[columns[0]]:
+        return False
+    for keys in map(set, zip(*(_entries(variables, at) for at in columns))):
+        # Members that are 0 in all solutions are not stored, but a count that runs on shows that they exist.
+        runs_on = len(keys) > 1 and any(key.isdecimal() and _SERIES <= int(key[:4]) <= _LAST_STEP for key in keys)
+        if all(key[:1].isdigit() for key in keys) and (len(keys) >= _SERIES or runs_on):
+            return True
+    return False
+
+
+def _plain(entry: str) -> str:
+    return entry.strip("' _")
 
 
 def _entries(variables: Variables, column: int) -> list[str]:
     index = variables.parts[column][1]
-    return index.split("," if is_indexed(variables.names[column]) else "_")
+    return entries_of(index) if is_indexed(variables.names[column]) else index.split("_")
 
 
 def _by_kind(variables: Variables, columns: list[int]) -> Iterator[list[int]]:
@@ -129,7 +190,7 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
         columns = [columns[at] for at in np.sort(np.argsort(-spread, kind="stable")[:_MOST_SWITCHES])]
     names = members = [variables.names[at] for at in columns]
     is_switch = _is_switch(variables, columns)
-    indices = [[entry.strip("' ") for entry in _entries(variables, at)] for at in columns]
+    indices = [list(map(_plain, _entries(variables, at))) for at in columns]
     positions = list(zip(*indices)) if len(set(map(len, indices))) == 1 else []
     if title and len({variables.parts[at][0] for at in columns}) == 1 and all(map(is_indexed, names)):
         # A number that all members share, such as their one period, says nothing.
@@ -142,5 +203,7 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
     if not is_switch and any(member[-1:].isdigit() and member[:1].isdigit() for member in members):
         title, members = "", names  # "3 120" would not read as member 3
     is_integer = bool(variables.is_integer[columns].all()) if variables.knows_integers else is_switch
-    depth = max(1, sum(len(set(entries)) > 1 for entries in positions))
+    varying = [entries for entries in positions if len(set(entries)) > 1]
+    is_named = not any(entry[:1].isdigit() for entries in varying for entry in entries)
+    depth = 1 if is_named and len(columns) <= _FEW else max(1, len(varying))
     return Group(title, members, names, variables.values(columns), is_switch, is_integer, depth=depth)

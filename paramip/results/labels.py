@@ -21,7 +21,8 @@ def labels_of(ids: Sequence[int], asked: list[Group], found: list[Group], measur
     """From the groups asked for, or else the best of those found. Solutions that tie get further parts."""
     everyone = np.arange(len(ids))
     found = sorted(found, key=rank)
-    few = [group for group in found if not group.is_total]
+    has_totals = any(group.is_total for group in found)
+    few = [group for group in found if not group.is_total and not (group.is_series and has_totals)]
     parts = [_texts(group, everyone, _ASKED_LENGTH, _ASKED_AMOUNTS) for group in asked]
     if not parts:
         first = next((group for group in found if _fits(group)), None)
@@ -47,7 +48,8 @@ def rank(group: Group) -> tuple[int, ...]:
     """Top-level decisions first, and of those the one that tells most solutions apart, and says most about them."""
     kinds = _kinds(group.values, _DIGITS[0])
     said = min(int(group.varies.sum()), _AMOUNTS)
-    return group.is_total, group.depth > 1, not group.is_integer, -kinds, not group.title, -said, len(group.members)
+    level = group.is_series, group.is_total, not group.is_top_level, not group.is_integer
+    return *level, -kinds, not group.title, -said, len(group.members)
 
 
 def _kinds(values: np.ndarray, digits: int) -> int:
@@ -75,14 +77,14 @@ def _texts(group: Group, rows: np.ndarray, length: int, amounts: int) -> list[st
     used = np.flatnonzero(group.values.any(axis=0))
     if len(used) <= amounts + 1:
         return _amounts(group, rows, used.tolist(), without_zeros=group.depth > 0)
-    return _amounts(group, rows, _telling(group.values[rows], amounts, fill=True), without_zeros=False)
+    return _amounts(group, rows, _telling(group, rows, amounts, fill=True), without_zeros=False)
 
 
 def _differences(group: Group, rows: np.ndarray) -> list[str]:
     """Only what differs among these solutions."""
     values = group.values[rows]
     if not group.is_switch:
-        return _amounts(group, rows, _telling(values, _AMOUNTS - 1, fill=False), without_zeros=False)
+        return _amounts(group, rows, _telling(group, rows, _AMOUNTS - 1, fill=False), without_zeros=False)
     columns = np.flatnonzero(np.ptp(values, axis=0) > 0.5)
     if len(columns) > _LENGTH:
         return []
@@ -119,10 +121,12 @@ def _amounts(group: Group, rows: np.ndarray, columns: list[int], without_zeros: 
     return texts
 
 
-def _telling(values: np.ndarray, most: int, fill: bool) -> list[int]:
-    """The few columns that tell most rows apart; among equals, those that move furthest."""
-    spread = np.ptp(values, axis=0)
-    order = [at for at in np.argsort(-spread, kind="stable")[:30].tolist() if spread[at] > 0]
+def _telling(group: Group, rows: np.ndarray, most: int, fill: bool) -> list[int]:
+    """The few columns that tell most of these rows apart. Among equals, those that move furthest in all solutions, so
+    that labels speak of the same members."""
+    values = group.values[rows]
+    order = np.argsort(-group.spread, kind="stable")
+    order = order[np.ptp(values, axis=0)[order] > 0][:30].tolist()
     for digits in (_DIGITS[0], _DIGITS[-1]):
         codes = {at: np.unique(rounded(values[:, at], digits), return_inverse=True)[1] for at in order}
         classes, chosen = np.zeros(len(values), int), list[int]()

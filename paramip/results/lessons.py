@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paramip.base.numerals import short
+from paramip.problem.guarantee import sign_of
 from paramip.results.groups import Group
 from paramip.results.labels import rank
 from paramip.results.measures import measures, parameter_headings, unit_of
@@ -43,8 +44,6 @@ def lessons(regions: Regions, most: int) -> list[Lesson]:
     shared = [line for group in groups for line in _shared(group)]
     varying = [(group, at) for group in groups for at in _varying(group, regions)]
     lines = [_choice(regions, group, at) for group, at in varying[:most]]
-    if len(varying) > most:
-        lines.append(f"... and {count(len(varying) - most, 'more choice')}")
     if not groups:
         variables = contents.variables
         used, different = int(variables.is_used.sum()), int(variables.varies.sum())
@@ -58,6 +57,8 @@ def lessons(regions: Regions, most: int) -> list[Lesson]:
             lines.append(_amount(regions, measure.name, measure.values, measure.unit))
         else:
             shared.append(f"{_name(measure.name)} = {compact(measure.values[0], 4)} {measure.unit}".rstrip())
+    if len(varying) > most:
+        lines.append(f"... and {count(len(varying) - most, 'more choice')}")
     names = contents.parameters.names
     cause = (
         "the weights"
@@ -83,8 +84,9 @@ def _subjects(regions: Regions) -> list[Group]:
     if contents.asked_groups:
         return contents.asked_groups
     groups = sorted(contents.natural_groups, key=rank)
-    top = [group for group in groups if group.depth <= 1]
-    return (top or [group for group in groups if not group.is_total] or groups)[:_MOST_GROUPS]
+    top = [group for group in groups if group.is_top_level]
+    whole = [group for group in groups if not group.is_series]
+    return (top or [group for group in whole if not group.is_total] or whole or groups)[:_MOST_GROUPS]
 
 
 def _shared(group: Group) -> Iterator[str]:
@@ -139,7 +141,26 @@ def _amount(regions: Regions, name: str, values: Array, unit: str) -> str:
             verb = f"rises from {low} to {high}" if signs == {1} else f"falls from {high} to {low}"
             heading = parameter_headings(regions.contents, units=False)[axis]
             return f"{_name(name)}: {verb} as {heading} rises, {where}{_unit(regions, axis)}"
-    return "; ".join([text, *_thresholds(regions, np.abs(values) > 1e-9, "", "0")])
+    return "; ".join([text, *_trends(regions, values), *_thresholds(regions, np.abs(values) > 1e-9, "", "0")])
+
+
+def _trends(regions: Regions, values: Array) -> Iterator[str]:
+    """Only where it never moves the other way, whatever the other parameters are."""
+    contents = regions.contents
+    if regions.axis is not None or contents.multi_objective:  # no weight moves alone
+        return
+    one, other = regions.neighbours
+    pairs = values[one], values[other]
+    changes = (pairs[1] - pairs[0]) * differs(np.minimum(*pairs), np.maximum(*pairs))
+    causes: dict[str, list[str]] = {"rises": [], "falls": []}
+    for axis, heading in enumerate(parameter_headings(contents, units=False)):
+        # A rising price leads to the neighbour that has less of its term, or more of it in a maximum.
+        terms = np.array([solution.f[axis] for solution in contents.solutions]) * sign_of(contents.sense)
+        steps = (terms[one] - terms[other]) * differs(*np.sort((terms[one], terms[other]), axis=0))
+        signs = set(np.sign(changes * steps).tolist()) - {0}
+        if len(signs) == 1:
+            causes["rises" if signs == {1} else "falls"].append(heading)
+    yield from (f"{verb} as {' or '.join(headings)} rises" for verb, headings in causes.items() if headings)
 
 
 def _intervals(regions: Regions, axis: int, on: Array) -> str:

@@ -14,6 +14,7 @@ from paramip.errors import InputError, Place, quoted, suggestion
 from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
 from paramip.problem.parameters import ParameterSet
 from paramip.results.contents import Contents
+from paramip.results.measures import parameter_headings
 from paramip.results.parts import Corner
 
 Array = NDArray[Any]
@@ -93,14 +94,15 @@ def violations(parameters: ParameterSet, points: Array) -> Array:
     return points @ matrix.T < sides - 1e-9 * (np.abs(points) @ np.abs(matrix.T) + np.abs(sides))
 
 
-def parameter_vector(
-    given: Mapping[str, Any] | Sequence[Any] | float, names: Sequence[str], place: Place
-) -> list[float]:
-    """λ from values in order or by name."""
+def parameter_vector(given: Mapping[str, Any] | Sequence[Any] | float, contents: Contents, place: Place) -> list[float]:
+    """λ from values in order or by name. A weight without a name of its own also answers to its objective's."""
     series: Any = given
+    names = contents.parameters.names
+    weighted = {heading.removeprefix("weight of "): name for heading, name in zip(parameter_headings(contents), names)}
+    aliases = {term: name for term, name in weighted.items() if term not in names}
     # A pandas Series is no Mapping, but one with names must not be read by position.
     if isinstance(given, Mapping) or (hasattr(given, "keys") and any(isinstance(key, str) for key in series.keys())):  # noqa: SIM118
-        pairs = [(names[parameter_index(name, names, place)], value) for name, value in series.items()]
+        pairs = [(names[parameter_index(aliases.get(key, key), names, place)], value) for key, value in series.items()]
         by_name = dict(pairs)
         if len(by_name) < len(pairs):
             raise place.error("a parameter is given twice", "give each one once")

@@ -52,7 +52,8 @@ def overview(regions: Regions, most_rows: int, most_measures: int) -> Overview:
 
 def plan_columns(contents: Contents) -> dict[str, list[Any]]:
     """One entry for each solution, in the result's order. None where there is no such number."""
-    solutions, names = contents.solutions, contents.parameters.names
+    solutions = contents.solutions
+    names = [name.replace("weight of ", "weight_of_") for name in parameter_headings(contents, units=False)]
     columns: dict[str, list[Any]] = {"solution": [s.id for s in solutions], "label": [s.label for s in solutions]}
 
     def add(name: str, values: Sequence[float]) -> None:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -53,6 +55,17 @@ class Regions:
         lengths = (high - low)[:, self.axis].clip(0)
         lengths = lengths if lengths.any() else self.exists.astype(float)
         return lengths / lengths.sum(), True
+
+    @cached_property
+    def neighbours(self) -> tuple[Array, Array]:
+        """The pairs of regions that share a vertex."""
+        meeting = defaultdict(list)
+        for at, solution in enumerate(self.contents.solutions):
+            for vertex in solution.vertices:
+                meeting[vertex].append(at)
+        pairs = {pair for regions in meeting.values() for pair in combinations(regions, 2)}
+        one, other = np.array(sorted(pairs), int).reshape(-1, 2).T
+        return one, other
 
     def foremost(self, most: int) -> list[int]:
         """Those that a short table shows, in its order: the largest, or else some from all over the range."""

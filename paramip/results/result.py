@@ -63,7 +63,7 @@ class Result:
 
         With parameters in constraints it is a blend of solutions, with `prices`; InfeasibleError where there is none.
         """
-        return self._view.choice(parameter_vector(parameter, self._contents.parameters.names, Place()))
+        return self._view.choice(parameter_vector(parameter, self._contents, Place()))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each solution: its label, quantities and terms, and where it is best."""

@@ -33,6 +33,22 @@ def split_name(name: str) -> tuple[str, str]:
     return (numbered[1], numbered[2]) if numbered else (name, "")
 
 
+def entries_of(index: str) -> list[str]:
+    """A comma inside quotes, as in `'Topeka, KS',3`, parts nothing."""
+    return re.findall(r"(?:'[^']*'|[^,])+", index) or [""] if "'" in index else index.split(",")
+
+
+def with_entries(name: str, entries: Sequence[str]) -> str:
+    """The name of another member of the same component, or a pattern: `unit[coal].p[*]` from `unit[gas].p[3]`."""
+    rest = iter(entries)
+
+    def filled(index: re.Match[str]) -> str:
+        own = [next(rest) for _ in entries_of(index[0][1:-1])]
+        return index[0][0] + ",".join(own) + index[0][-1]
+
+    return _INDEX.sub(filled, name)
+
+
 def is_indexed(name: str) -> bool:
     return name.endswith(")") or "[" in name
 

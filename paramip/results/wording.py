@@ -121,5 +121,6 @@ def remarks(contents: Contents) -> list[str]:
     if contents.details.get("undominated") is False and contents.status != "stopped":
         notes.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     if probed := [name for name, entry in _found(contents).items() if entry.get("probed")]:
-        notes.append(f"That the model is linear in {', '.join(probed)} was only probed; `verify` tests it further.")
+        listed = ", ".join(probed)
+        notes.append(f"That the model is linear in {listed} was only probed; the verify command tests it further.")
     return notes

@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 
 import paramip
+from paramip.errors import Place
+from paramip.report.colouring import colouring_named
 from paramip.results.groups import Group
 from paramip.results.labels import labels_of
-from paramip.results.lessons import lessons
+from paramip.results.lessons import _trends, lessons
 from paramip.results.regions import Regions
 from paramip.results.variables import split_name
 from tests.support import FREIGHT, ROOT, choice_model, write
@@ -190,3 +192,62 @@ def test_a_count_does_not_read_as_a_member():
     on = np.array([[1] * 31 + [0] * 29, [0] * 31 + [1] * 29], float)
     group = Group("run", [str(at) for at in range(60)], [f"run[{at}]" for at in range(60)], on, True, True, depth=1)
     assert labels_of([0, 1], [], [group], []) == ["run: 31 in all", "run: 29 in all"]
+
+
+def test_tied_labels_speak_of_the_same_member():
+    acres = [(0, 300), (100, 300), (200, 300), (300, 200)]
+    xs = [{"silo": k // 2, "acres[corn]": corn, "acres[beets]": beets} for k, (corn, beets) in enumerate(acres)]
+    assert [label.split("; ")[1] for label in labels(xs, ["silo"])] == [f"acres: corn {corn}" for corn, _ in acres]
+
+
+def test_capacities_and_totals_come_before_single_hours():
+    def plan(k):
+        return {f"{name}[{hour}]": 1 + (k + 1) * hour for name in ("charge", "level") for hour in range(13)}
+
+    assert labels([plan(0), plan(1)]) == ["total: charge 91, level 91", "total: charge 169, level 169"]
+    sizes = [
+        {"InvestmentFlowBlock.invest[pump,heat,0]": k + 2, "InvestmentFlowBlock.invest[grid,power,0]": 5}
+        for k in (0, 1)
+    ]
+    assert labels([plan(0) | sizes[0], plan(1) | sizes[1]])[1] == "invest: grid/power 5, pump/heat 3"
+
+
+@pytest.mark.parametrize("form", ["unit[{}].p[{}]", "p[{},{}]", "p({},{})", "p_{}_{}", "p['{}, inc',{}]"])
+def test_sums_in_the_findings_can_be_typed_back(form, run):
+    xs = [
+        {form.format(unit, hour): size for unit, size in (("gas", k + 2), ("oil", 7 - k)) for hour in range(30)}
+        for k in (0, 1)
+    ]
+    (name,) = re.findall(r"(sum\(.*\)): rises from 60 to 90", run("show", with_variables(xs)).stdout)
+    assert list(colouring_named(paramip.Result.load("r.json")._contents, name, Place()).of_plans) == [60, 90]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_trends_hold_along_every_line(seed):
+    draw, sense = random.Random(seed), ("min", "max")[seed % 2]
+    points = [[draw.randint(-9, 9) for _ in range(3)] for _ in range(30)]
+    result = paramip.solve(
+        paramip.load(choice_model("m.json", points, {"bounds": {"a": [-2, 2], "b": [-2, 2]}}, sense))
+    )
+    regions, images = Regions(result._contents), np.array([solution.f for solution in result.solutions])
+    grid = np.stack(np.meshgrid(*[np.linspace(-1.99, 1.987, 150)] * 2, [1], indexing="ij"), -1)[:, :, 0]
+    best = (grid @ images.T * (1 if sense == "min" else -1)).argmin(axis=2)
+    claims = 0
+    for values in (*images.T, np.array([draw.random() for _ in images])):
+        for verb, names in re.findall(r"(rises|falls) as (.*?) rises", "; ".join(_trends(regions, values))):
+            for name in names.split(" or "):
+                steps = np.diff(values[best], axis="ab".index(name))
+                assert (steps * (1 if verb == "rises" else -1) >= 0).all()
+                claims += 1
+    assert claims >= 2  # each price drives its own term one way
+
+
+def test_unnamed_weights_answer_to_their_objectives(run):
+    model = "{variables: {a: Binary, b: Binary}, constraints: [a + b == 1]}"
+    path = write("m.yaml", f"sense: max\nparameters: weights\nmodel: {model}\nobjective: {{profit: a, jobs: b}}")
+    run("solve", path, "-o", "out.json")
+    assert (
+        "At weight of profit=0.2, weight of jobs=0.8" in run("query", "out.json", "--at", "jobs=0.8,profit=0.2").stdout
+    )
+    assert paramip.Result.load("out.json").best_at({"jobs": 0.1, "profit": 0.9}).x == {"a": 1}
+    assert "lambda" not in run("show", "out.json", "--csv").stdout

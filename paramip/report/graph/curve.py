@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from paramip.report.colouring import Colouring
-from paramip.report.graph.marks import EDGE, INFEASIBLE, UNKNOWN, levels, mark_plans, scale_for
+from paramip.report.graph.marks import EDGE, INFEASIBLE, UNKNOWN, levels, linear_part, mark_plans, scale_for
 from paramip.report.graph.section import Cell, GraphSection
 from paramip.report.style import INK, MUTED, label
 from paramip.results.graph.wording import price_unit, value_heading
@@ -70,6 +70,9 @@ def draw_prices(axes: Any, section: GraphSection) -> None:
     axes.set_ylabel(
         ("shadow price" if graph.status == "optimal" else "slope") + (f"\n({label(unit, 24)})" * bool(unit))
     )
+    if threshold := linear_part(np.repeat(prices, [1 + int(1000 * section.share(c.corners)) for c in cells])):
+        axes.set_yscale("symlog", linthresh=threshold)
+        axes.yaxis.get_major_locator().set_params(numticks=5)
     axes.margins(y=0.25)
 
 

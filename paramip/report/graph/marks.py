@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 
 from paramip.report.colouring import Colouring
 from paramip.report.graph.section import Cell, GraphSection
@@ -36,8 +36,18 @@ def scale_for(values: list[Array]) -> ScalarMappable:
     low, high = min(map(np.min, values)), max(map(np.max, values))
     if _STEEP * low < high < 1e6 * low:
         return ScalarMappable(LogNorm(low, high), "viridis")
+    if threshold := linear_part(np.concatenate(values)):
+        return ScalarMappable(SymLogNorm(threshold, vmin=low, vmax=high), "viridis")
     margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 10 or 1
     return ScalarMappable(Normalize(low - margin, high + margin), "viridis")
+
+
+def linear_part(values: Array) -> float:
+    """Where a few values near an edge dwarf the rest: the size from which a scale should be logarithmic. Else 0."""
+    sizes = np.abs(values[np.abs(values) > 1e-9 * np.abs(values).max()])
+    if not len(sizes) or sizes.max() < _STEEP**2 * np.quantile(sizes, 0.25) or np.ptp(values) < sizes.max() / 2:
+        return 0
+    return 10.0 ** np.floor(np.log10(np.quantile(sizes, 0.25)))
 
 
 def mark_plans(axes: Any, section: GraphSection, heights: Array) -> None:
