@@ -10,7 +10,9 @@ import select
 import signal
 import socket
 import threading
+import time
 import warnings
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,6 +22,8 @@ from paramip.errors import SolverError
 from paramip.execution.lanes import LaneOracles
 from paramip.oracles.protocol import Answer, Found, Query
 from paramip.problem.linear_model import Sparse
+
+_MOMENT = 0.005  # seconds
 
 
 class Fork:
@@ -54,7 +58,7 @@ class Fork:
             self._has_told_stop = True
             os.kill(self._child, signal.SIGUSR1)
         incoming = self._incoming
-        while len(incoming) < 8 or len(incoming) < (end := 8 + int.from_bytes(incoming[:8], "little")):
+        while not (end := _frame_end(incoming)):
             if not self._exchange(seconds):
                 return None
         outcome = pickle.loads(incoming[8:end])
@@ -79,7 +83,7 @@ class Fork:
             if not seconds:
                 return False
             self._poll.register(self._socket, select.POLLIN | (select.POLLOUT if self._outgoing else 0))
-            events = self._poll.poll(1000 * seconds)
+            events = _soon(self._poll) or self._poll.poll(1000 * seconds)
             if events and events[0][1] != select.POLLOUT:
                 if not (data := self._socket.recv(2**16)):
                     raise ConnectionError
@@ -87,6 +91,33 @@ class Fork:
             return bool(events)
         except ConnectionError:
             raise SolverError("a process that ran HiGHS has died, perhaps for lack of memory; try --jobs 1") from None
+
+
+def _soon(poll: select.poll) -> list[tuple[int, int]]:
+    """Events within a moment, without sleeping: on a busy host, waking a core takes longer than many calls."""
+    deadline = time.perf_counter() + _MOMENT
+    while not (events := poll.poll(0)) and time.perf_counter() < deadline:
+        os.sched_yield()
+    return events
+
+
+def _messages(connection: socket.socket) -> Iterator[Any]:
+    poll, incoming = select.poll(), bytearray()
+    poll.register(connection, select.POLLIN)
+    while True:
+        while end := _frame_end(incoming):
+            yield pickle.loads(incoming[8:end])
+            del incoming[:end]
+        _soon(poll)
+        if not (data := connection.recv(2**16)):
+            return
+        incoming += data
+
+
+def _frame_end(incoming: bytearray) -> int:
+    """0 while the first message is not whole."""
+    end = 8 + int.from_bytes(incoming[:8], "little")
+    return end if len(incoming) >= end else 0
 
 
 def _packed(found: Found | None) -> tuple[Any, ...] | None:
@@ -108,9 +139,7 @@ def _framed(message: object) -> bytes:
 def _serve(oracles: LaneOracles, stop: Stop, connection: socket.socket) -> NoReturn:
     def answer_queries() -> None:
         try:
-            reader = connection.makefile("rb")
-            while size := int.from_bytes(reader.read(8), "little"):
-                lane, weights, threshold, start, *rest = pickle.loads(reader.read(size))
+            for lane, weights, threshold, start, *rest in _messages(connection):
                 outcome: object = oracles.ready(lane).outcome(Query(weights, threshold, _unpacked(start), *rest))
                 if isinstance(outcome, Answer):
                     outcome = (outcome.bound, _packed(outcome.found), _packed(outcome.direction), *outcome[3:-1])
