@@ -25,6 +25,8 @@ class Task(NamedTuple):
     useful: float = -math.inf  # a solution below this ends it once improvements have dried up
     nodes: float = math.inf  # the search ends once it has passed both these nodes ...
     work: float = 0  # ... and this work
+    long: float = math.inf  # the work from which it settles for less:
+    slack: float = 0  # ... a solution within this of the bound ends it, as does a lean search's stalled bound
     lean: bool = False  # without what only pays in a long search
 
 
@@ -48,6 +50,8 @@ class Diver(Protocol):
 
 
 class Engine(Protocol):
+    short_search: float  # the work below which its search finds solutions sooner than the ladder's heuristics do
+
     @property
     def experience(self) -> Any:
         """What it has learnt about the model, fit to be pickled and given to `adopt`."""

@@ -1,5 +1,6 @@
 """Each rung against brute force with the others off, on the path that large models take."""
 
+import importlib.util
 import itertools
 import json
 import pickle
@@ -19,9 +20,12 @@ from paramip.algorithm.envelope import Envelope
 from paramip.base.stopping import Meter, Stop
 from paramip.execution import threads
 from paramip.oracles import levers
+from paramip.oracles.engine import Task
 from paramip.oracles.highs import lp_method, relaxation
-from paramip.oracles.ladder import ledger, rungs
+from paramip.oracles.highs.engine import HighsEngine
+from paramip.oracles.ladder import branching, ledger, rungs
 from paramip.oracles.ladder.recipe import Recipe
+from paramip.oracles.progress import SearchProgress
 from paramip.oracles.protocol import Query
 from paramip.oracles.rewriting.rewritten import Rewritten
 from tests import truth
@@ -33,10 +37,13 @@ HEURISTICS = [rung.name for rung in rungs.LADDER if rung.kind is ledger.Kind.HEU
 
 def as_if_large(patch, only=None):
     for module, name in (
-        *((ledger, name) for name in ("_PAUSE", "_SHORT_SEARCH", "_LONG_SEARCH")),
-        *((search, "_COSTLY"), (relaxation, "HEAVY_LP"), (threads, "HEAVY")),
+        *((ledger, name) for name in ("_PAUSE", "LONG_SEARCH")),
+        *((search, "_COSTLY"), (relaxation, "HEAVY_LP"), (threads, "HEAVY"), (branching, "LONG_SEARCH")),
     ):
         patch.setattr(module, name, 0)
+    patch.setattr(HighsEngine, "short_search", 0)
+    if importlib.util.find_spec("gurobipy"):
+        patch.setattr("paramip.oracles.gurobi.engine.GurobiEngine.short_search", 0)
     off = [] if only is None else [name for name in OPTIONAL if name != only]
     patch.setattr(levers, "ACTIVE", replace(levers.ACTIVE, **dict.fromkeys(off, False)))
 
@@ -199,3 +206,22 @@ def test_wide_lp_keeps_a_working_set_here_and_a_whole_basis_on_a_cluster(monkeyp
     recipe, query = Recipe(paramip.load(models.assignment(tmp_path, 2, 20))._problem.model, 1, {}), Query((1, 1, 1))
     assert recipe(Meter(Stop())).ask(query).warm.basis is None
     assert recipe.for_fresh_oracles()(Meter(Stop())).ask(query).warm.basis is not None
+
+
+@pytest.mark.parametrize(
+    ("lean", "long", "bounds", "best", "ends_at"),
+    [
+        (True, 5, [0, 4, 6, 7, 7.1, 7.2, 7.3, 7.4, 7.5], 20, 6),  # stalled far from 10
+        (True, 5, [0, 1.5, 3, 4.5, 6, 7.5, 9, 10.5], 20, 8),  # on its way, so it goes on to the threshold
+        (True, float("inf"), [0, 4, 6, 7, 7.1, 7.2, 7.3], 20, None),
+        (False, 5, [0, 4, 6, 7, 7.1, 7.2, 7.3], 20, None),  # the last resort may not give up
+        (False, 5, [0, 4, 6, 7, 7.1, 7.2, 7.3], 9.15, 6),  # a solution within the slack
+    ],
+)
+def test_when_a_long_search_settles_for_less(lean, long, bounds, best, ends_at):
+    meter = Meter(Stop())
+    progress = SearchProgress(Task(None, None, enough=10, lean=lean, long=long, slack=2), meter)
+    ends = []
+    for meter.work, bound in enumerate(bounds, 1):
+        ends += [meter.work] * bool(progress.should_end(bound, best, nodes=0))
+    assert next(iter(ends), None) == ends_at

@@ -24,6 +24,7 @@ _STOPS = (GRB.INTERRUPTED, GRB.TIME_LIMIT)
 
 class GurobiEngine:
     experience = None  # Gurobi chooses its own method
+    short_search: float = 1e6  # its own heuristics are good, and each small MIP of ours has a run's fixed cost
 
     def __init__(self, options: Mapping[str, Any], feasible: FeasibleSet, levers: Levers, meter: Meter) -> None:
         self._options, self._feasible, self._levers, self._meter = options, feasible, levers, meter

@@ -19,6 +19,10 @@ VERSION = ".".join(map(str, gurobipy.gurobi.version()))
 _SETTINGS = {"OutputFlag": 0, "FeasibilityTol": 1e-7, "OptimalityTol": 1e-7}
 _UNIT, _RUN = 3e6, 200  # our work for one of Gurobi's units, and for starting a run
 _WORK_AT = {GRB.Callback.SIMPLEX, GRB.Callback.MIP, GRB.Callback.BARRIER}
+# Each call takes the GIL from the other job. Before version 13, all come through.
+_FILTER = (
+    {"wheres": [*_WORK_AT, GRB.Callback.PRESOLVE, GRB.Callback.POLLING]} if gurobipy.gurobi.version() >= (13,) else {}
+)
 
 
 @contextlib.contextmanager
@@ -79,7 +83,7 @@ class Loaded:
                 model.terminate()
 
         model.Params.TimeLimit = meter.seconds_left()
-        model.optimize(watch if is_watched else None)
+        model.optimize(watch, **_FILTER) if is_watched else model.optimize()
         meter.work = base + _UNIT * model.Work
         if model.Status == GRB.TIME_LIMIT and not meter.seconds_left() > 1:
             meter.request("time_limit")

@@ -18,6 +18,8 @@ from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
 
 
 class HighsEngine:
+    short_search: float = 100_000
+
     def __init__(self, options: Mapping[str, Any], feasible: FeasibleSet, levers: Levers, meter: Meter) -> None:
         self._options = dict(options)
         self._threads = int(self._options.pop("threads", 1))

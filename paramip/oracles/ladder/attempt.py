@@ -34,6 +34,7 @@ class Attempt:
     x: Floats | None  # the best solution; at first the query's start
     may_pause: bool
     budget: float = math.inf  # the work that the present rung may take
+    is_hard: bool = False  # searches on this model are long, and there is an ε to spend
 
     def __post_init__(self) -> None:
         self.bound = self.lp_value
@@ -66,6 +67,10 @@ class Attempt:
         if reach >= min(self.threshold, self.value):
             return True
         return self.is_improved and self.value - reach <= self._gap_at(self.value)
+
+    @property
+    def is_half_proven(self) -> bool:
+        return self.bound - self.lp_value >= self.threshold - self.bound
 
     @property
     def is_worth_a_cut(self) -> bool:

@@ -10,8 +10,10 @@ from paramip.errors import InfeasibleError
 from paramip.oracles.engine import Task
 from paramip.oracles.highs.whole_points import WholeSearch
 from paramip.oracles.ladder.attempt import Attempt
+from paramip.oracles.ladder.ledger import LONG_SEARCH
 
 _LEAN_NODES = 200  # at least, so that a large model gets past its root
+_SLACK_SHARE = 0.9  # of the guarantee's, which a long search may leave open: the rest is for the corners nearby
 _CLEARLY = 1e-5  # relative: a threshold nearer the start's value prunes no more than the start does
 
 
@@ -21,7 +23,9 @@ def lean_search(attempt: Attempt) -> None:
 
 
 def full_search(attempt: Attempt) -> None:
-    _search(attempt, _task(attempt))
+    task = _task(attempt)
+    # Where a lean search could not prove the threshold, a better solution is likelier, and a cutoff would hide it.
+    _search(attempt, task._replace(cutoff=math.inf) if attempt.is_hard else task)
 
 
 def _task(attempt: Attempt) -> Task:
@@ -35,8 +39,11 @@ def _task(attempt: Attempt) -> Task:
         fixed &= feasible.integer & (np.abs(attempt.relaxed - attempt.relaxed.round()) < 1e-9)
         fixed &= np.abs(attempt.x - attempt.relaxed) < 0.5  # the start stays feasible
         feasible = feasible.fixing(fixed, attempt.relaxed.round()) if fixed.any() else feasible
-    useful = threshold if attempt.may_pause and attempt.has_gaps else -math.inf
-    return attempt.task(feasible)._replace(cutoff=cutoff, useful=useful)
+    task = attempt.task(feasible)._replace(cutoff=cutoff)
+    if not (attempt.may_pause and attempt.has_gaps):
+        return task
+    slack = _SLACK_SHARE * (attempt.start_value - threshold) if attempt.start_value < math.inf else 0
+    return task._replace(useful=threshold, slack=slack, long=LONG_SEARCH if attempt.is_hard else math.inf)
 
 
 def _search(attempt: Attempt, task: Task) -> None:

@@ -15,9 +15,8 @@ _ROOT_ROUNDS = 30  # what a search is taken to cost before one has run
 _RETRY_SHARE = 0.03  # of the searches' work, for which a skipped rung is tried again
 _LEAN_WORK = 1e6  # at least, for a lean search: starting again with all heuristics costs no less
 _PARTIAL_WIN = 0.2  # for a solution that cuts but is far from the bound: the search is mostly just put off
-_SHORT_SEARCH = 100_000  # one below this work finds its own solutions sooner than our heuristics do
 _PAUSE = 400_000  # the work of a search from which it is worth trying the cheap rungs everywhere else first
-_LONG_SEARCH = 2e6  # from here on, an exact solve too gains from early solutions that are not optimal
+LONG_SEARCH = 2e6  # from here on, an exact solve too gains from early solutions that are not optimal
 
 
 class Kind(Enum):
@@ -47,7 +46,8 @@ class Ledger:
         """Each win has saved a search, and so pays for as much work."""
         if rung.kind is Kind.FREE or rung.kind is Kind.LAST_RESORT:
             return True
-        if rung.kind is Kind.HEURISTIC and (self._search_work < _SHORT_SEARCH or not self._takes_any_solution(attempt)):
+        is_short = self._search_work < attempt.engine.short_search
+        if rung.kind is Kind.HEURISTIC and (is_short or not self._takes_any_solution(attempt)):
             return False
         earned = (1 + self._wins.get(rung.name, 0)) * self.budget(rung) + _RETRY_SHARE * self._searched
         return self._work.get(rung.name, 0) <= earned
@@ -60,6 +60,9 @@ class Ledger:
 
     def is_worth_pausing(self, attempt: Attempt) -> bool:
         return self._search_work >= _PAUSE and self._takes_any_solution(attempt)
+
+    def is_hard(self, attempt: Attempt) -> bool:
+        return attempt.has_gaps and attempt.may_pause and self._search_work >= LONG_SEARCH
 
     def charge(self, rung: Rung, work: float) -> None:
         self._work[rung.name] = self._work.get(rung.name, 0) + work
@@ -83,4 +86,4 @@ class Ledger:
         return twin
 
     def _takes_any_solution(self, attempt: Attempt) -> bool:
-        return attempt.has_gaps or (attempt.may_pause and self._search_work >= _LONG_SEARCH)
+        return attempt.has_gaps or (attempt.may_pause and self._search_work >= LONG_SEARCH)

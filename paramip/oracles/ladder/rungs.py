@@ -38,7 +38,7 @@ def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | No
             ledger.credit(helpers if attempt.is_worth_a_cut else [], attempt.value <= attempt.good_enough)
             return at
         before, value = attempt.meter.work, attempt.value
-        attempt.meter.doing, attempt.budget = rung.doing, ledger.budget(rung)
+        attempt.meter.doing, attempt.budget, attempt.is_hard = rung.doing, ledger.budget(rung), ledger.is_hard(attempt)
         try:
             rung.step(attempt)
         except Stopped:
@@ -50,6 +50,8 @@ def climb(attempt: Attempt, ledger: Ledger, first: int, quick: bool) -> int | No
         if attempt.is_settled or (is_search and is_refuted):
             ledger.credit(helpers if rung.kind is Kind.HEURISTIC else [rung])
             return None
+        if rung.kind is Kind.BUDGETED_SEARCH and attempt.is_hard and attempt.is_half_proven:
+            ledger.credit([rung])
         if not attempt.is_complete or attempt.meter():
             attempt.is_complete = False
             return None
