@@ -12,7 +12,7 @@ run: $(VENV)/.plot
 setup: $(VENV)/.dev
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -q -m slow

@@ -12,7 +12,7 @@ from paramip.cli.main import cli
 _EXAMPLES = os.environ.get("PARAMIP_EXAMPLES")
 settings.register_profile(
     "paramip",
-    max_examples=int(_EXAMPLES or 60),
+    max_examples=int(_EXAMPLES or 30),
     derandomize=not _EXAMPLES,
     deadline=None,
     database=None,

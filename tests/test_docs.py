@@ -31,7 +31,8 @@ def console(command):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     if hasattr(os, "sched_setaffinity"):  # which ε-set is found can depend on the number of jobs
-        merged["preexec_fn"] = lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        cores, worker = sorted(os.sched_getaffinity(0)), int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+        merged["preexec_fn"] = lambda: os.sched_setaffinity(0, {cores[worker % len(cores)]})
     return subprocess.run(["bash", "-c", command], env=os.environ | {"PATH": path}, text=True, **merged).stdout
 
 

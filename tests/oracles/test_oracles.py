@@ -182,7 +182,9 @@ def capacity_expansion(seed, megawatts, whole_units):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("megawatts", "whole_units"), [(1, False), (1000, False), (1000, True)])
+@pytest.mark.parametrize(
+    ("megawatts", "whole_units"), [(1, False), (1000, False), pytest.param(1000, True, marks=pytest.mark.slow)]
+)
 def test_objective_that_reaches_zero_keeps_no_rounding_residue(seed, megawatts, whole_units):
     problem = capacity_expansion(seed, megawatts, whole_units)
     for eps in (0, 0.01):
