@@ -68,7 +68,7 @@ def gurobi(folder: Path) -> Table:
 def anytime(folder: Path) -> Table:
     yield "model", "limit, s", "seconds", "plans", "certified factor"
     for path in _public(_HARDEST) or [models.with_eps(models.unit_commitment(folder, 60, 48), 0.001)]:
-        for limit in (30, 300):
+        for limit in (30, 120, 900):
             run = measure("paramip", path, 1, time_limit=limit)
             yield path.stem, limit, seconds(run), len(run["images"]), f"{run['factor']:.4g}"
 

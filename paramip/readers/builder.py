@@ -174,7 +174,9 @@ class ModelBuilder:
         del size
         small = np.flatnonzero(~keep & (value != 0))
         share = np.abs(value[small]) / largest[row[small]]
-        for at in small[(share * reach[column[small]] > 1e-12) & (share > _RESIDUE)]:
+        term = np.abs(value[small]) * reach[column[small]]
+        is_residue = (share <= _RESIDUE) & (np.abs(value[small]) <= 1e-12) & (np.isinf(term) | (term <= 1e-7))
+        for at in small[(term > 1e-12 * largest[row[small]]) & ~is_residue]:
             place, what = entry(at)
             raise place.error(f"{what} is so small that HiGHS would drop it", f"remove it, or {_RESCALE}")
         for at in small[:1]:

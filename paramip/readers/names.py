@@ -49,11 +49,12 @@ def matcher(pattern: str) -> Callable[[str], bool]:
 
 def members(pattern: str, names: Sequence[str]) -> list[int]:
     """The positions of the variables meant. PuLP and matrix files call the members of `open` open_Lyon and so on."""
-    for candidate in (pattern, f"{pattern}_*"):
-        matches = matcher(candidate)
-        if found := [at for at, name in enumerate(names) if matches(name)]:
-            return found
-    return []
+    matches = matcher(pattern)
+    found = [at for at, name in enumerate(names) if matches(name)]
+    if found or any("[" in name for name in names):
+        return found
+    found = [at for at, name in enumerate(names) if name.startswith(f"{pattern}_")]
+    return found if len(found) > 1 else []
 
 
 def matching(pattern: str, source: Named) -> list[Part]:

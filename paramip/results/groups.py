@@ -99,7 +99,7 @@ def natural_groups(variables: Variables) -> list[Group]:
             total = totals(variables, title, columns)
         if total:
             groups.append(total)
-        elif is_series:
+        elif is_series and _has_own_pattern(variables, columns):
             series.append((title, columns))
     groups += [_sums(variables, series)] if len(series) > 1 else []
     return [group for group in groups if group.varies.any() or variables.solutions == 1]
@@ -141,6 +141,13 @@ def _sum_name(variables: Variables, column: int, entries: list[str]) -> str:
     """As `report.quantities` and `--color` take it. `column` is any member of the component."""
     name, index = variables.names[column], variables.parts[column][1]
     return f"sum({with_entries(name, entries) if is_indexed(name) else name.removesuffix(index) + '_'.join(entries)})"
+
+
+def _has_own_pattern(variables: Variables, columns: list[int]) -> bool:
+    """Not so `a1`, `a2` and so on, whose `a*` takes in `area` too."""
+    name = variables.names[columns[0]]
+    start = name.removesuffix(variables.parts[columns[0]][1])
+    return is_indexed(name) or sum(other.startswith(start) for other in variables.names) == len(columns)
 
 
 def _is_series(variables: Variables, columns: list[int]) -> bool:

@@ -158,7 +158,7 @@ def _trends(regions: Regions, values: Array) -> Iterator[str]:
         terms = np.array([solution.f[axis] for solution in contents.solutions]) * sign_of(contents.sense)
         steps = (terms[one] - terms[other]) * differs(*np.sort((terms[one], terms[other]), axis=0))
         signs = set(np.sign(changes * steps).tolist()) - {0}
-        if len(signs) == 1:
+        if len(signs) == 1 and (regions.extents[0] < regions.extents[1])[:, axis].any():
             causes["rises" if signs == {1} else "falls"].append(heading)
     yield from (f"{verb} as {' or '.join(headings)} rises" for verb, headings in causes.items() if headings)
 

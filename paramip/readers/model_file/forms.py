@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Collection
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from paramip.errors import InputError, quoted
+from paramip.errors import quoted
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
@@ -51,14 +49,12 @@ def built_problem(root: Node, builder: Builder, params: Node | None) -> Parametr
     """For a model that Python code builds."""
     # Importing Pyomo takes longer than most small solves.
     from paramip.readers.model_file.priced_parts import pricing_of
-    from paramip.readers.pricing.finding import split_built
+    from paramip.readers.pricing.finding import split_active, split_built
 
     request = _request(root, params)
     source = split_built(builder, request) if request else None
     if request and not isinstance(source, Split | None) and _has_one_active_objective(root, source):
-        with contextlib.suppress(InputError):  # then the parameters are not in it, and the long form stands
-            split = split_built(builder, replace(request, takes_active=True))
-            source = split if isinstance(split, Split) and problem_of(split, request) else source
+        source = split_active(builder, request) or source
     if isinstance(source, Split):
         assert request is not None
         pricing = partial(pricing_of, source, builder, request)

@@ -57,7 +57,11 @@ def _with_members(default: Any, current: Any, formula: Formula, point: Sequence[
         )
     changed = _copied(current)
     for *outer, key in paths:
-        reduce(getitem, outer, changed)[key] = _value(reduce(getitem, outer, default)[key], formula, point)
+        inner = changed
+        for step in outer:
+            inner[step] = _copied(inner[step])
+            inner = inner[step]
+        inner[key] = _value(reduce(getitem, outer, default)[key], formula, point)
     return changed
 
 
@@ -74,7 +78,7 @@ def _members(name: str, data: Any, path: tuple[Any, ...]) -> Iterator[tuple[str,
 def _copied(data: Any) -> Any:
     if not isinstance(data, Mapping):
         return data.astype(float)
-    return {key: _copied(item) if isinstance(item, Mapping) else item for key, item in data.items()}
+    return copy.copy(data) if isinstance(data, dict) else dict(data)
 
 
 def _value(given: Any, formula: Formula, point: Sequence[float]) -> Any:

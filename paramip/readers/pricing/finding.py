@@ -34,6 +34,21 @@ def split_built(builder: Builder, request: Request) -> Split | ModelSource:
     return _Finder(builder, request).find()
 
 
+def split_active(builder: Builder, request: Request) -> Split | None:
+    """The one active objective of the p + 1 that the model declares, if all parameters are prices in it."""
+    try:
+        split = split_built(builder, replace(request, takes_active=True))
+    except InputError:
+        return None
+    if not isinstance(split, Split) or any(map(split.affine.is_zero, range(len(request.names)))):
+        return None
+    request.place.warn(
+        f"only the active objective {quoted(split.objective.label)} is taken, since the parameters are in it",
+        f"write `objective: {split.objective.label}`; or list all objectives there, to weight them by the parameters",
+    )
+    return split
+
+
 class _Finder:
     def __init__(self, builder: Builder, request: Request) -> None:
         self._builder, self._request, self._names = builder, request, request.names
@@ -49,7 +64,7 @@ class _Finder:
         return ProbePoints(self._request.parameters)
 
     def find(self) -> Split | ModelSource:
-        with self._builder.restoring_files(lambda: bool(self._passed or self._read)):
+        with self._builder.restoring_files(lambda: bool(self._read)):
             return self._find()
 
     def _find(self) -> Split | ModelSource:
@@ -178,7 +193,7 @@ class _Finder:
                     )
             return replace(split, probed=_parameters(self._read))
         probe = Probe(split.affine, build, self._names, place)
-        built_at = self._builder.restoring_files(lambda: True)(probe.built_at)
+        built_at = self._builder.restoring_files(lambda: bool(self._read))(probe.built_at)
         if not arguments:
             changed = next(filter(None, map(probe.difference_at, self._points.tests())), None)
             if changed is None:

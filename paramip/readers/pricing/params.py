@@ -16,7 +16,7 @@ from paramip.errors import quoted
 from paramip.readers.names import matcher
 from paramip.readers.pricing.definitions import definition_of
 from paramip.readers.pricing.formulas import Formula
-from paramip.readers.pricing.rules import FINISHED, recovered_definitions
+from paramip.readers.pricing.rules import FINISHED, Recovered
 from paramip.readers.pricing.symbols import Definition, Symbols, Terms
 from paramip.readers.pricing.watching import Key, keys_of
 
@@ -54,15 +54,16 @@ def symbols_for(model: Any, bindings: Sequence[Binding], names: Sequence[str], w
         terms = formula.terms(_given(member, formula) if formula.scaled else 0)
         # A factor of exactly 1 leaves a named Expression as it is, which then names the term.
         bound[id(member)] = {at: 1 if c == 1 else c for at, c in terms.items() if c or at >= 0}
-    recovered = {}
+    recovered = None
     if bindings and not was_watched:
         members = [member for binding in bindings for member in binding.members]
-        recovered = recovered_definitions(model, members, bound, names, bindings[0].formula.place)
+        recovered = Recovered(model, members, bound, names, bindings[0].formula.place)
     own = {id(param) for param in params_of(model)}
     implied = {formula.target: formula for formula, _ in bindings if formula.is_implied}
 
     def definition(member: Any) -> Definition | None:
-        found, param = definition_of(member) or recovered.get(id(member)), member.parent_component()
+        found = definition_of(member) or (recovered.definition_of(member) if recovered else None)
+        param = member.parent_component()
         if found is None and param is not None and id(param) not in own and param.local_name in implied:
             raise implied[param.local_name].place.error(
                 f"the model also uses a Param {quoted(param.local_name)} that belongs to another model, or was deleted",

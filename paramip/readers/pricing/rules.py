@@ -10,54 +10,64 @@ from typing import Any
 from pyomo.core import Constraint, Expression, Objective, Param
 from pyomo.core.base.param import ParamData
 
-from paramip.errors import Place, quoted
+from paramip.errors import InputError, Place, quoted
 from paramip.readers.pricing.symbols import Definition, NotAffine, Symbols, Terms
 from paramip.readers.pricing.wrapping import wrapped
 
 FINISHED = (
     "declare it with mutable=True, or let paramip do the building: Problem.from_builder(function, ...) or a model file"
 )
+_WITHOUT_VALUE = "use the Param itself there, without value() or float(); or make it an argument of a builder"
 
 
-def recovered_definitions(
-    model: Any, members: Sequence[Any], bound: dict[int, Terms], names: Sequence[str], place: Place
-) -> dict[int, Definition]:
-    """Of the Params that follow the bound `members`. A rule that copies the value of either kind is refused."""
-    definitions: dict[int, Definition] = {}
-    symbols = Symbols(names, bound, lambda param: definitions.get(id(param)))
-    followed = {member.parent_component().local_name for member in members}
+class Recovered:
+    """The Params that follow the bound `members`, and those that only copy a value, which are refused where used."""
 
-    def results(component: Any, rule: Any) -> Iterator[tuple[Any, Any]]:
-        is_own = rule.contains_indices()
-        indices = rule.indices() if is_own else getattr(component, "sparse_keys", component.keys)()
-        for index in list(indices):
-            with _reading() as read:
-                result = rule(component.parent_block(), index)
-            for source in (param for param in read if id(param) in bound or id(param) in definitions):
-                raise place.error(
-                    f"the rule of {quoted(component.name)} copies the value of the Param {quoted(source.name)}",
-                    "use the Param itself there, without value() or float(); or make it an argument of a builder",
-                )
-            yield index, result
+    def __init__(
+        self, model: Any, members: Sequence[Any], bound: dict[int, Terms], names: Sequence[str], place: Place
+    ) -> None:
+        self._bound, self._place = bound, place
+        self._definitions: dict[int, Definition] = {}
+        self._copies: dict[int, InputError] = {}
+        self._symbols = Symbols(names, bound, self.definition_of)
+        self._followed = {member.parent_component().local_name for member in members}
+        for param in model.component_objects(Param):
+            rule = param._rule or (param._default if hasattr(param._default, "constant") else None)
+            if rule and _may_use(rule, self._followed):
+                for index in list(rule.indices() if rule.contains_indices() else param.sparse_keys()):
+                    self._run_again(param, rule, index)
+        self._point_out_values(model)
 
-    for param in model.component_objects(Param):
-        rule = param._rule or (param._default if hasattr(param._default, "constant") else None)
-        for index, expression in results(param, rule) if rule and _may_use(rule, followed) else ():
-            if not hasattr(expression, "is_expression_type") or not _has_parameter(expression, symbols):
-                continue
+    def definition_of(self, member: Any) -> Definition | None:
+        if id(member) in self._copies:
+            raise self._copies[id(member)]
+        return self._definitions.get(id(member))
+
+    def _run_again(self, param: Any, rule: Any, index: Any) -> None:
+        with _reading() as read:
+            expression = rule(param.parent_block(), index)
+        if hasattr(expression, "is_expression_type") and _has_parameter(expression, self._symbols):
             if not param.mutable:
-                raise place.error(
-                    f"the Param {quoted(param.name)} was computed from a parameter, and holds only the result", FINISHED
+                cause = f"the Param {quoted(param.name)} was computed from a parameter, and holds only the result"
+                raise self._place.error(cause, FINISHED)
+            self._definitions[id(param[index])] = (expression, param[index]._value)
+            self._followed.add(param.local_name)
+        elif sources := [source for source in read if id(source) in self._bound or id(source) in self._definitions]:
+            cause = f"the rule of {quoted(param.name)} copies the value of the Param {quoted(sources[0].name)}"
+            if not param.mutable:  # its uses cannot be seen
+                raise self._place.error(cause, _WITHOUT_VALUE)
+            self._copies[id(param[index])] = self._place.error(cause, _WITHOUT_VALUE)
+
+    def _point_out_values(self, model: Any) -> None:
+        """These rules are only read, since running them again could change the model."""
+        for component in model.component_objects((Objective, Expression, Constraint), active=True):
+            words = _words(getattr(getattr(component, "_rule", None), "_fcn", None), set())
+            if "value" in words and (used := sorted(self._followed & words)):
+                return self._place.warn(
+                    f"the rule of {quoted(component.name)} calls value(), and uses the Param {quoted(used[0])}: "
+                    "a copy of that Param's value would not follow the parameter",
+                    "let paramip do the building, which checks it: Problem.from_builder(function, ...)",
                 )
-            definitions[id(param[index])] = (expression, param[index]._value)
-            followed.add(param.local_name)
-    for component in model.component_objects((Objective, Expression, Constraint), active=True):
-        rule = getattr(component, "_rule", None)
-        words = _words(getattr(rule, "_fcn", None), set())
-        is_list = type(component).__name__.endswith("List")  # its rule counts up until it says stop
-        if "value" in words and followed & words and not is_list:
-            list(results(component, rule))
-    return definitions
 
 
 @contextlib.contextmanager

@@ -16,10 +16,6 @@ def stamps(folder: Path) -> dict[str, int]:
     return dict(itertools.islice(_walk(folder), _MOST_FILES))
 
 
-def any_rewritten(before: dict[str, int], folder: Path, but: str) -> bool:
-    return any(before.get(path, stamp) != stamp and path != but for path, stamp in stamps(folder).items())
-
-
 def _walk(folder: Path) -> Iterator[tuple[str, int]]:
     waiting = [str(folder)]
     for inner in waiting:

@@ -30,7 +30,6 @@ class PythonFile(Builder):
         super().__init__(None, {}, Place(str(path)))
         self._fields, self._path, self._folder = fields, path.resolve(), folder.resolve()
         self._data = _data_file(fields, folder)
-        self._written_model = ""  # the LP or MPS file that the builder hands over
 
     def load(self) -> None:
         fields = self._fields
@@ -65,18 +64,16 @@ class PythonFile(Builder):
                 model = instance(model, self._data, fields.get("data", file).place)
             elif self._data:
                 raise fields["data"].error("the model is concrete, so it takes no data file", "pass the path in `args`")
-            if isinstance(model, str | Path):
-                self._written_model = os.path.abspath(model)
             return source_of(model, quoted(self.name), fields.get("build", file).place, self.place)
 
     @contextlib.contextmanager
     def restoring_files(self, had_other_prices: Callable[[], bool]) -> Iterator[None]:
-        """If they have overwritten a file, the code runs once more as it is, and writes what it always does."""
+        """If they have written a file, the code runs once more as it is, and writes what it always does."""
         before = own_files.stamps(self._folder)
         try:
             yield
         finally:
-            if had_other_prices() and own_files.any_rewritten(before, self._folder, but=self._written_model):
+            if had_other_prices() and own_files.stamps(self._folder) != before:
                 with contextlib.suppress(InputError), self.silenced(), warnings.catch_warnings(action="ignore"):
                     self.as_given()
 

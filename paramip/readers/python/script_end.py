@@ -11,17 +11,22 @@ from paramip.errors import Place
 
 _SOLVER_LOOKUP = ("pyomo.opt.", "pyomo.solvers.", "pyomo.contrib.appsi.", "pyomo.contrib.solver.")
 _ABSENCE = ("unavailable solver", "no executable found", "not available", "could not locate", "no python bindings")
+_CHANGES = (
+    *("add", "add_component", "del_component", "activate", "deactivate", "apply_to"),
+    *("fix", "unfix", "setlb", "setub", "set_value", "store_values"),
+)
 
 
 def run_script(source: str | bytes, path: Path, names: dict[str, Any]) -> None:
     try:
         exec(compile(source, str(path), "exec", dont_inherit=True), names)
     except SystemExit as end:  # any earlier than the last statement, and the model may be half built
-        last = ast.parse(source).body[-1]
-        if end.code or not isinstance(last, ast.Expr | ast.Raise) or _frames(end)[0][1] < last.lineno:
+        last, (first, *inner) = ast.parse(source).body[-1], _frames(end)
+        is_last = isinstance(last, ast.Expr | ast.Raise) and first[1] >= last.lineno
+        if end.code or not is_last or any(module != "_sitebuiltins" for module, _ in inner):
             raise
     except Exception as error:
-        if not _lacks_solver(error):
+        if not _lacks_solver(error) or _may_change_model(ast.parse(source), _frames(error)[0][1]):
             raise
         Place(path.name, _frames(error)[0][1]).warn(
             "the script's own solver is not installed, so the model is taken as it stands at this line",
@@ -33,6 +38,18 @@ def _lacks_solver(error: Exception) -> bool:
     modules = [module for module, _ in _frames(error)]
     is_called_by_script = len(modules) > 1 and modules[1].startswith(_SOLVER_LOOKUP)
     return is_called_by_script and any(words in str(error).lower() for words in _ABSENCE)
+
+
+def _may_change_model(script: ast.Module, after: int) -> bool:
+    """Whether the statement that holds this line, or a later one, sets an attribute or calls what changes a model."""
+    own = {node.name for node in ast.walk(script) if isinstance(node, ast.FunctionDef)}
+    later = [statement for statement in script.body if (statement.end_lineno or 0) >= after]
+    for node in (node for statement in later for node in ast.walk(statement)):
+        if isinstance(node, ast.Attribute) and (isinstance(node.ctx, ast.Store) or node.attr in _CHANGES):
+            return True
+        if isinstance(node, ast.Name) and node.id in own:
+            return True
+    return False
 
 
 def _frames(error: BaseException) -> list[tuple[str, int]]:

@@ -149,7 +149,12 @@ def test_chance_that_leaves_the_model_alone_is_no_fault(draw, builds):
 def test_script_may_end_by_exiting_but_not_exit_early():
     problem = paramip.load(plant_file(script("import sys", PRICED.format(0), "sys.exit(0)")))
     assert found(problem) == SWITCH_AT_50
-    for ending in (["sys.exit(1)"], ["sys.exit(0)", "m.gas.setub(50)"], ["if m: sys.exit(0); m.gas.setub(50)"]):
+    for ending in (
+        ["sys.exit(1)"],
+        ["sys.exit(0)", "m.gas.setub(50)"],
+        ["if m: sys.exit(0); m.gas.setub(50)"],
+        ["def finish(): sys.exit(); m.gas.setub(50)", "finish()"],
+    ):
         with pytest.raises(paramip.InputError, match="SystemExit"):
             paramip.load(plant_file(script("import sys", PRICED.format(0), *ending)))
 
@@ -158,12 +163,13 @@ def test_script_whose_own_solver_is_missing():
     with pytest.warns(paramip.ParamipWarning, match="m.py:11.*solver is not installed"):
         problem = paramip.load(plant_file(script(PRICED.format(0), "pyo.SolverFactory('absent').solve(m)", "1/0")))
     assert found(problem) == SWITCH_AT_50
+    with pytest.raises(paramip.InputError, match="absent"):
+        paramip.load(plant_file(script(PRICED.format(0), "pyo.SolverFactory('absent').solve(m)", "m.gas.fix(1)")))
 
 
 def test_probing_leaves_the_scripts_own_results_in_its_files():
     report = "Path('out.txt').write_text(f'{m.gas():g}')"
     path = plant_file(script("from pathlib import Path", PRICED.format(0), "print(pyo.value(m.price))", SOLVE, report))
-    Path("out.txt").write_text("100")
     problem = paramip.load(path)
     assert Path("out.txt").read_text() == "100"
     paramip.verify(problem, paramip.solve(problem))
@@ -181,12 +187,14 @@ SPARE = "m.co2 = pyo.Objective(expr=m.gas); m.co2.deactivate()"
     ],
 )
 def test_deactivated_objective_does_not_make_the_long_form(code):
-    problem = paramip.load(plant_file(code))
+    with pytest.warns(paramip.ParamipWarning, match="only the active objective 'cost'"):
+        problem = paramip.load(plant_file(code))
     assert found(problem) == SWITCH_AT_50
 
 
 def test_declared_objectives_stay_the_terms_where_the_parameter_is_not_in_them():
     code = script("m.fuel = pyo.Objective(expr=m.gas); m.rest = pyo.Objective(expr=50*m.wind); m.rest.deactivate()")
+    code += "m.price = pyo.Param(initialize=100); m.limit = pyo.Constraint(expr=m.gas <= m.price)"
     with pytest.warns(paramip.ParamipWarning, match=r"taken to be price\*fuel \+ rest"):
         problem = paramip.load(plant_file(code))
     assert found(problem) == SWITCH_AT_50
@@ -211,16 +219,20 @@ def test_rules_of_a_finished_model_are_followed_or_refused():
     assert found(problem) == SWITCH_AT_50
     with pytest.raises(paramip.InputError, match="the rule of 'twice' copies the value of the Param 'price'"):
         finished(lambda m, _: 2 * pyo.value(m.price))
-    with pytest.raises(paramip.InputError, match="the rule of 'cost' copies"):
+    assert found(finished(lambda m, _: pyo.value(m.price), lambda m: m.price * m.gas + 50 * m.wind)) == SWITCH_AT_50
+    with pytest.warns(paramip.ParamipWarning, match="the rule of 'cost' calls value"):
         finished(lambda m, _: 1, lambda m: m.price * m.gas + pyo.value(doubled(m)) * m.wind)
 
 
 def test_price_in_a_nested_dict():
     code = builder(
-        "config={'name': 'x', 'prices': {'gas': 30, 'wind': 50}}",
+        "config={'extra': Counter(), 'prices': {'gas': 30, 'wind': 50}}",
+        "m.gas.setlb(config['extra']['absent'])",
         "m.cost = pyo.Objective(expr=config['prices']['gas']*m.gas + config['prices']['wind']*m.wind)",
     )
-    problem = paramip.load(plant_file(code, model="params: {'config[prices][gas]': price}"))
+    problem = paramip.load(
+        plant_file("from collections import Counter\n" + code, model="params: {'config[prices][gas]': price}")
+    )
     assert found(problem) == SWITCH_AT_50
 
 
@@ -230,3 +242,6 @@ def test_rounding_residue_beside_an_unbounded_variable_is_dropped():
     with pytest.warns(paramip.ParamipWarning, match="dropped"):
         problem = paramip.load(plant_file(code))
     assert found(problem) == SWITCH_AT_50
+    code = script(PRICED.format(0), "m.w = pyo.Var(bounds=(0, 1e10)); m.c = pyo.Constraint(expr=1e-9*m.w <= 2e5*m.gas)")
+    with pytest.raises(paramip.InputError, match="HiGHS would drop it"):
+        paramip.load(plant_file(code))
