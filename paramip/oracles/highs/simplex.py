@@ -17,10 +17,11 @@ PRIMAL, DUAL, COLD = "primal", "dual", "cold"
 _SETTINGS = {
     PRIMAL: {"simplex_strategy": 4},
     # Devex: exact edge weights would have to be computed afresh for each basis that is handed in, and from a cold
-    # start they save no time either.
+    # start on a sparse LP they save no time either.
     DUAL: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1},
     COLD: {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1},
 }
+_DENSE_COLD = {"simplex_dual_edge_weight_strategy": -1}  # HiGHS's choice, which there saves up to 5 iterations in 6
 # The work in microseconds, fitted to LPs with 1e3 to 3e5 entries. Each pair is a fixed part and a rate.
 _RUN = {PRIMAL: (50, 1 / 20), DUAL: (50, 1 / 20), COLD: (50, 1)}  # for each row, column and entry
 _ITERATION = {PRIMAL: (4, 1 / 200), DUAL: (8, 1 / 3000), COLD: (8, 1 / 3000)}  # for each row and column
@@ -92,7 +93,8 @@ class Simplex:
         """The model status, or None if the budget of work ran out. `size` is the `lines` and their entries."""
         highs, meter, tally = self.highs, self._meter, self._tally
         if method != self._method:
-            highs_api.set_options(highs, {**_SETTINGS[method], **self._options})
+            settings = _SETTINGS[method] | (_DENSE_COLD if method == COLD and size - lines > _SPARSE * lines else {})
+            highs_api.set_options(highs, {**settings, **self._options})
             self._method = method
         tally.base = meter.work + _RUN[method][0] + _RUN[method][1] * size
         tally.rate = self.iteration_work(method, lines)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import pickle
 import random
 from collections.abc import Iterator
 from functools import partial
 from types import ModuleType
 from typing import Any
 
-import numpy as np
+from numpy import random as numpy_random
 
 from paramip.readers.pricing.wrapping import calling_module, wrapped
 
@@ -21,12 +22,12 @@ class Chance:
 
     @contextlib.contextmanager
     def watched(self) -> Iterator[None]:
-        self._states = {module: _state(module) for module in (random, np.random)}
+        self._states = {module: _state(module) for module in (random, numpy_random)}
         with (
             wrapped(random, "seed", partial(self._seed, random)),
-            wrapped(np.random, "seed", partial(self._seed, np.random)),
+            wrapped(numpy_random, "seed", partial(self._seed, numpy_random)),
             wrapped(random.Random, "__init__", self._own_python_generator),
-            wrapped(np.random, "default_rng", self._own_numpy_generator),
+            wrapped(numpy_random, "default_rng", self._own_numpy_generator),
         ):
             yield
         for module in list(self._states):
@@ -57,4 +58,4 @@ class Chance:
 def _state(module: ModuleType) -> object:
     if module is random:
         return random.getstate()
-    return repr(np.random.get_state(legacy=False)["state"])
+    return pickle.dumps(numpy_random.get_state(legacy=False))
