@@ -135,7 +135,7 @@ def _from_dicts(solutions: Sequence[Solution], named: list[str]) -> tuple[list[s
     rows = []
     for solution in solutions:
         x = solution.x
-        for name in x if x.keys() - column.keys() else ():
+        for name in () if x.keys() <= column.keys() else x:
             column.setdefault(name, len(column))
         indices = np.fromiter(map(column.__getitem__, x), np.int32, len(x))
         rows.append(Sparse(indices, np.fromiter(x.values(), float, len(x))))
