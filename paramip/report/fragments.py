@@ -23,7 +23,9 @@ def guarantee(contents: Contents) -> str:
     parts = [text(sentence, 1000) for sentence in view_of(contents).sentences()]
     for at, line in enumerate(decision_lines(contents)):
         words = text(line.strip(), 1000)
-        parts.append(words if line.startswith(" ") else f"<br>{words}" if at else f"<br><b>{words}</b>")
+        if at == 0:
+            words = f"<b>{words}</b>"
+        parts.append(words if line.startswith(" ") else f"<br>{words}")
     return " ".join(parts)
 
 

@@ -98,10 +98,9 @@ def parameter_vector(given: Mapping[str, Any] | Sequence[Any] | float, contents:
     """λ from values in order or by name. A weight without a name of its own also answers to its objective's."""
     series: Any = given
     names = contents.parameters.names
-    weighted = {heading.removeprefix("weight of "): name for heading, name in zip(parameter_headings(contents), names)}
-    aliases = {term: name for term, name in weighted.items() if term not in names}
     # A pandas Series is no Mapping, but one with names must not be read by position.
     if isinstance(given, Mapping) or (hasattr(given, "keys") and any(isinstance(key, str) for key in series.keys())):  # noqa: SIM118
+        aliases = _aliases(contents)
         pairs = [(names[parameter_index(aliases.get(key, key), names, place)], value) for key, value in series.items()]
         by_name = dict(pairs)
         if len(by_name) < len(pairs):
@@ -119,6 +118,12 @@ def parameter_vector(given: Mapping[str, Any] | Sequence[Any] | float, contents:
     if max(map(abs, numbers)) > 1e100:
         raise place.error("a value is past the limit of 1e100", "use a smaller one")
     return numbers
+
+
+def _aliases(contents: Contents) -> dict[str, str]:
+    names = contents.parameters.names
+    weighted = {heading.removeprefix("weight of "): name for heading, name in zip(parameter_headings(contents), names)}
+    return {term: name for term, name in weighted.items() if term not in names}
 
 
 def parameter_index(name: str, names: Sequence[str], place: Place) -> int:

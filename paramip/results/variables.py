@@ -35,7 +35,9 @@ def split_name(name: str) -> tuple[str, str]:
 
 def entries_of(index: str) -> list[str]:
     """A comma inside quotes, as in `'Topeka, KS',3`, parts nothing."""
-    return re.findall(r"(?:'[^']*'|[^,])+", index) or [""] if "'" in index else index.split(",")
+    if "'" not in index:
+        return index.split(",")
+    return re.findall(r"(?:'[^']*'|[^,])+", index)
 
 
 def with_entries(name: str, entries: Sequence[str]) -> str:

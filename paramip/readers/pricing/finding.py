@@ -64,10 +64,6 @@ class _Finder:
         return ProbePoints(self._request.parameters)
 
     def find(self) -> Split | ModelSource:
-        with self._builder.restoring_files(lambda: bool(self._read)):
-            return self._find()
-
-    def _find(self) -> Split | ModelSource:
         try:
             source = self._first_build()
         except InputError as failure:
@@ -89,7 +85,10 @@ class _Finder:
             self._passed += late
             source, objective = self._rebuilt(self._points.centre, objective)
         split = Split(self._split(source, objective), source, objective, [])
-        if self._passed or self._read:
+        if self._read:
+            with self._builder.restoring_files():
+                split = self._probed(split, arguments)
+        elif self._passed:
             split = self._probed(split, arguments)
         elif self._chance.is_unseeded:
             self._check_repeatable(split)
@@ -193,7 +192,7 @@ class _Finder:
                     )
             return replace(split, probed=_parameters(self._read))
         probe = Probe(split.affine, build, self._names, place)
-        built_at = self._builder.restoring_files(lambda: bool(self._read))(probe.built_at)
+        built_at = self._builder.restoring_files()(probe.built_at) if self._read else probe.built_at
         if not arguments:
             changed = next(filter(None, map(probe.difference_at, self._points.tests())), None)
             if changed is None:

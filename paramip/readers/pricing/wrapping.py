@@ -7,10 +7,9 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-_SOLVING = (
-    *("pyomo.opt.", "pyomo.solvers.", "pyomo.repn.plugins."),
-    *("pyomo.contrib.appsi.", "pyomo.contrib.solver."),
-)
+from paramip.readers.python.script_end import SOLVER_MODULES
+
+_SOLVING = (*SOLVER_MODULES, "pyomo.repn.plugins.")
 
 
 def is_solving() -> bool:

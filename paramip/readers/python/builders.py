@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import io
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from paramip.errors import Place
@@ -40,8 +40,8 @@ class Builder:
         return self.build({})
 
     @contextlib.contextmanager
-    def restoring_files(self, had_other_prices: Callable[[], bool]) -> Iterator[None]:
-        """Around builds that may be at other prices than the code's own."""
+    def restoring_files(self) -> Iterator[None]:
+        """Around builds at other prices than the code's own."""
         yield
 
     def keywords(self) -> dict[str, Any]:

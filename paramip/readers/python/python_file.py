@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -67,13 +67,13 @@ class PythonFile(Builder):
             return source_of(model, quoted(self.name), fields.get("build", file).place, self.place)
 
     @contextlib.contextmanager
-    def restoring_files(self, had_other_prices: Callable[[], bool]) -> Iterator[None]:
+    def restoring_files(self) -> Iterator[None]:
         """If they have written a file, the code runs once more as it is, and writes what it always does."""
         before = own_files.stamps(self._folder)
         try:
             yield
         finally:
-            if had_other_prices() and own_files.stamps(self._folder) != before:
+            if own_files.stamps(self._folder) != before:
                 with contextlib.suppress(InputError), self.silenced(), warnings.catch_warnings(action="ignore"):
                     self.as_given()
 

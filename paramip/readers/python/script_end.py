@@ -9,7 +9,7 @@ from typing import Any
 
 from paramip.errors import Place
 
-_SOLVER_LOOKUP = ("pyomo.opt.", "pyomo.solvers.", "pyomo.contrib.appsi.", "pyomo.contrib.solver.")
+SOLVER_MODULES = ("pyomo.opt.", "pyomo.solvers.", "pyomo.contrib.appsi.", "pyomo.contrib.solver.")
 _ABSENCE = ("unavailable solver", "no executable found", "not available", "could not locate", "no python bindings")
 _CHANGES = (
     *("add", "add_component", "del_component", "activate", "deactivate", "apply_to"),
@@ -36,7 +36,7 @@ def run_script(source: str | bytes, path: Path, names: dict[str, Any]) -> None:
 
 def _lacks_solver(error: Exception) -> bool:
     modules = [module for module, _ in _frames(error)]
-    is_called_by_script = len(modules) > 1 and modules[1].startswith(_SOLVER_LOOKUP)
+    is_called_by_script = len(modules) > 1 and modules[1].startswith(SOLVER_MODULES)
     return is_called_by_script and any(words in str(error).lower() for words in _ABSENCE)
 
 
