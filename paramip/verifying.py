@@ -69,7 +69,7 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
     _check_question(problem, result)
     is_function = isinstance(problem.model, FunctionModel)
     solver = solver or str(result.details.get("options", {}).get("solver", problem.options.solver))
-    opinions = [second_opinion(file) for file in input_files(Path(problem.file))] if problem.file else []
+    opinions = [second_opinion(file, problem) for file in input_files(Path(problem.file))] if problem.file else []
     verdict = kind_of(result).check(problem, result, Options() if is_function else Options(solver=solver.lower()))
     lines = [_headline(result, verdict), *verdict.notes]
     _check_defined_variables(problem, result)

@@ -51,6 +51,9 @@ class CappedProblem(ParametricProblem):
         weights = np.append(point, 1)[None]
         return replace(model, costs=weights @ model.costs, constants=weights @ model.constants)
 
+    def corners_for_sides(self) -> list[tuple[float, ...]]:
+        return list(map(tuple, self.extremes.tolist()))
+
     def loosening(self, at: int) -> int:
         """1 if more of this parameter only ever loosens the constraints, -1 if less of it does, and otherwise 0."""
         feasible, ways = self.model.feasible, set[float]()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -41,9 +41,14 @@ class ParametricProblem:
     details: Mapping[str, Any] = field(default_factory=dict)  # further top-level keys of the result file
     # For `verify`: builds the user's own model again, and gives a PlainBuild of the readers.
     built_at: Callable[..., Any] | None = None
+    side_formulas: Sequence[Any] = ()  # for `verify`: the readers' Formulas that move sides of a matrix file
     definitions: Definitions | None = None  # the variables that are not in `model`, since equations define them
     reporting: Reporting = field(default_factory=Reporting)
     mixed: MixedSenses | None = None  # `sense` is then that of the first objective
+
+    def corners_for_sides(self) -> list[tuple[float, ...]]:
+        """The vertices of the parameter set if the sides and bounds depend on the parameters, and otherwise none."""
+        return []
 
     def fingerprint(self) -> str:
         """Equal for problems with the same mathematics and variable names."""

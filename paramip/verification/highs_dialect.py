@@ -22,6 +22,15 @@ _KEYWORD = re.compile(
     re.IGNORECASE,
 )
 _SAFE_NAME = re.compile(r"(?!inf|nan)[a-z_][\w.,()#@]*", re.IGNORECASE | re.ASCII)  # it reads `inflow` as inf·low
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+_SIDE = rf"[<>=]+\s*[-+]?\s*(?>{_NUMBER})"
+# A right-hand side is matched first, so that it is not taken for a constant at the start of the next row.
+_SIDE_OR_CONSTANT = re.compile(
+    rf"{_SIDE}|(?P<constant>(?<![^\s:+-])(?>{_NUMBER})(?=\s*(?:[-+]|{_SIDE}[ \t]*$)))",
+    _LINE,
+)
+_AFTER_ROWS = re.compile(r"^[ \t]*(?:bounds?|gen(?:erals?)?|bin(?:ary|aries)?|end)[ \t]*$|\Z", _LINE)
+ONE = "constant@left"  # a variable that stands for 1, since HiGHS knows no constants on the left of a constraint
 
 
 class LpCopy:
@@ -41,26 +50,29 @@ class LpCopy:
         text = re.sub(r"^[ \t]*[^\s<>=]+:(?!\S)", lambda _: f" label@{next(labels)}:", text, flags=_LINE)
         if awkward:
             text = re.sub(r"\S+", lambda word: self._stand_in.get(word[0], word[0]), text)
+        rows = _AFTER_ROWS.split(text, maxsplit=1)[0]
+        text = _SIDE_OR_CONSTANT.sub(_times_one, rows) + text[len(rows) :]
         self.text = f"min\n obj:\nst\n{text}\n" if heading else ""
 
     def names(self, found: list[str]) -> list[str]:
         """The file's own names for the variables that HiGHS has found in the copy."""
         real = {stand_in: name for name, stand_in in self._stand_in.items()}
-        self._is_glued = bool(real) and not {*real, *self._columns} >= set(found)  # as in `2x[1]`, with no stand-in
+        self._is_glued = bool(real) and not {ONE, *real, *self._columns} >= set(
+            found
+        )  # as in `2x[1]`, with no stand-in
         return [real.get(name, name) for name in found]
 
     def explanation_of_any(self) -> str | None:
         """Something in the file that HiGHS is known to misread, and that may explain any difference."""
-        rows = re.split(r"^[ \t]*(?:bounds?|gen(?:erals?)?|bin(?:ary|aries)?|end)[ \t]*$", self.text, flags=_LINE)[0]
-        number = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+        rows = _AFTER_ROWS.split(self.text, maxsplit=1)[0]
         reasons = {
             "variables named like keywords": self._has_keyword,
             "all of its names": self._is_glued,
             "Xpress's semi-continuous sections": re.search(
                 r"^\s*semi[ -]integer|^\s*semi continuous", self.text, _LINE
             ),
-            "constants or ranges on the left of a constraint": re.search(
-                rf"(?:^|[-+:])[ \t]*(?>{number}|inf(?:inity)?)[ \t]*[-+<>=]", rows, _LINE
+            "ranges, or a side on the left of a constraint": re.search(
+                rf"(?:^|[-+:])[ \t]*(?>{_NUMBER}|inf(?:inity)?)[ \t]*[-+<>=]", rows, _LINE
             ),
             "the relations `=<`, `=>` and `==`, or `*` and repeated signs": re.search(
                 r"=[<>=]|\*|[-+]\s*[-+]", self.text
@@ -90,6 +102,10 @@ class LpCopy:
     def _section(self, heading: str) -> str:
         end = r"^[ \t]*(?:bounds?|gen(?:erals?)?|int(?:egers?)?|bin(?:ary|aries)?|semi\S*|end)(?!\S)"
         return " ".join(re.findall(rf"^[ \t]*{heading}(?!\S)(.*?)(?={end})", self.text, _LINE | re.DOTALL))
+
+
+def _times_one(match: re.Match[str]) -> str:
+    return f"{match[0]} {ONE} " if match["constant"] else match[0]
 
 
 class MpsCopy:

@@ -23,7 +23,6 @@ from paramip.base.stopping import Stop, Stopped
 from paramip.errors import CheckFailed, InfeasibleError, InputError
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.large_lp import give_start
-from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Sense, sign_of
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Matrix
 from paramip.problem.parametric import ParametricProblem
@@ -51,10 +50,7 @@ def check_by_rebuilding(problem: ParametricProblem, result: ResultData, choice_a
     """None for a model that no code builds from the parameters. Raises CheckFailed."""
     if problem.built_at is None or not isinstance(problem.model, LinearModel) or not result.solutions:
         return None
-    every = list(result.breakpoints())
-    if isinstance(problem, CappedProblem):  # the result calls some of these infeasible
-        every += map(tuple, problem.extremes.tolist())
-    every = sorted(set(every))
+    every = sorted({*result.breakpoints(), *problem.corners_for_sides()})  # it may call some corners infeasible
     wanted = min(len(every), _MOST_BUILDS, max(_FEWEST_BUILDS, _WORK // max(1, problem.model.feasible.size)))
     points = [every[at] for at in np.linspace(0, len(every) - 1, wanted).round().astype(int)]
     ends = {points[0], points[-1]}
@@ -108,6 +104,8 @@ class _PlainModel:
         self._seconds = seconds
         self._rounding = tolerances.WRITTEN_DIGITS if build.is_rounded else 0.0
         if build.file:
+            if build.file.lacks:
+                raise InputError(f"it has {build.file.lacks}, which no file holds")
             if (highs := build.file.read()) is None:
                 raise InputError("its library's own file holds something that is not linear")
             self._highs = highs

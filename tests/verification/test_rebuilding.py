@@ -8,6 +8,9 @@ import pytest
 
 from paramip.readers import libraries
 from paramip.readers.detection import detecting, probing
+from paramip.readers.libraries import gurobi_model
+from paramip.readers.matrix.named_sides import MatrixSides
+from paramip.readers.matrix.ranges import Ranges
 from paramip.readers.python import param_hook
 from tests.support.paths import ROOT
 from tests.support.plant import script
@@ -75,6 +78,44 @@ def test_a_dropped_constraint_of_gurobi(fault_folder, monkeypatch, run, solved):
     monkeypatch.setattr(libraries, "check_against_own_file", lambda *_: None)
     solved("model.yaml")
     run("verify", "model.yaml", "out.json", exit=1)
+
+
+def test_a_dropped_callback_of_gurobi(fault_folder, monkeypatch, run, solved):
+    pytest.importorskip("gurobipy")
+    fault_folder("gurobi-lazy")
+    monkeypatch.setattr(gurobi_model, "_refuse_callbacks", lambda *_: None)
+    solved("model.yaml")
+    assert "constraints that a callback adds" in run("verify", "model.yaml", "out.json", exit=1).stderr
+
+
+def forget_left_constants(monkeypatch):
+    follow = MatrixSides._follow
+
+    def without_constants(sides, side, formula):
+        sides._source.left_constants.clear()
+        follow(sides, side, formula)
+
+    monkeypatch.setattr(MatrixSides, "_follow", without_constants)
+
+
+def forget_slacks(monkeypatch):
+    monkeypatch.setattr(Ranges, "slack_of", lambda *_: None)
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "expected"),
+    [
+        ("left-constant", forget_left_constants, "the upper limit of 'co2' should be 15, but paramip makes it 30"),
+        ("range-row", forget_slacks, "the upper limit of 'band' should be 100, but paramip makes it 150"),
+    ],
+)
+def test_a_parameter_that_moves_the_wrong_number(name, fault, expected, fault_folder, monkeypatch, run, solved):
+    fault_folder(name)
+    solved("model.yaml")
+    assert "the parameters move its numbers" in run("verify", "model.yaml", "out.json").stdout
+    fault(monkeypatch)
+    solved("model.yaml")
+    assert expected in " ".join(run("verify", "model.yaml", "out.json", exit=1).stderr.split())
 
 
 @pytest.mark.parametrize("unit", [1e-7, 1e-4, 1e12])

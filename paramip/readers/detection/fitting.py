@@ -25,8 +25,8 @@ from paramip.readers.detection.alignment import (
     without_repeated_equations,
 )
 from paramip.readers.detection.probe_points import Point, spanning
-from paramip.readers.detection.sides import changed_coefficient
 from paramip.readers.detection.substitution import Chain, defining_chain, substitute
+from paramip.readers.moving_sides import changed_coefficient
 
 _DIGITS = 12  # that a slope is tried with, before it is taken as it is
 _FEWEST_DECIMALS, _FEWEST_DIGITS = 5, 6  # that any writer of LP or MPS files keeps

@@ -7,14 +7,14 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from paramip.errors import InputError, quoted
-from paramip.readers.detection.formulas import Formula, several_values
 from paramip.readers.detection.params import bind, local_name, params_of, values_at
 from paramip.readers.detection.request import WRITTEN, Request
+from paramip.readers.formulas import Change, Formula, several_values
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.objectives import Objective
 from paramip.readers.python.builders import NO_DEFAULT, OwnBuild, is_passed_whole
 from paramip.readers.python.candidates import candidates, has_attributes, nearest_names, overruled_by_series
-from paramip.readers.python.changes import Change, Changes
+from paramip.readers.python.changes import Changes
 from paramip.readers.python.members import attributes, is_number, members, root_of
 from paramip.readers.python.param_hook import is_computed_from
 from paramip.readers.python.solves import Line

@@ -12,8 +12,8 @@ from pyomo.core import Param
 from pyomo.core.base.component_namer import index_repr
 
 from paramip.errors import Place, quoted
-from paramip.readers.detection.formulas import Formula, several_values
 from paramip.readers.detection.param_rules import follow_rules
+from paramip.readers.formulas import Formula, several_values
 from paramip.readers.names import matcher
 from paramip.readers.python.changes import ParamValues
 from paramip.readers.python.members import is_number

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ from paramip.errors import Place
 from paramip.problem.affine import AffineModel
 from paramip.problem.guarantee import Sense
 from paramip.problem.parameters import ParameterSet
+from paramip.readers.formulas import Formula
 from paramip.readers.objectives import ModelSource, Objective, agreed_sense, read_objectives
 from paramip.readers.syntax.document import Node
 
@@ -64,4 +65,5 @@ class Split:
     term_names: Mapping[int, str] = field(default_factory=dict)  # the model's own names for some of the terms
     moving_quantities: Collection[str] = ()
     built_at: Callable[..., Any] | None = None
+    side_formulas: Sequence[Formula] = ()
     note: str = ""  # on how it was built

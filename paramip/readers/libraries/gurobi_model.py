@@ -23,11 +23,7 @@ def read(model: Any, place: Place) -> ModelArrays:
             f"gurobipy cannot read the model: {error}",
             "create it and its Env outside `with`, and do not dispose of them",
         ) from None
-    if model.Params.LazyConstraints:  # no file holds what a callback adds
-        raise place.error(
-            "the model sets LazyConstraints, so a callback adds constraints that paramip cannot see",
-            "add them to the model itself, and leave LazyConstraints unset",
-        )
+    _refuse_callbacks(model, place)
     variables, constraints = model.getVars(), model.getConstrs()
     names, lower, upper, kinds = (model.getAttr(key, variables) for key in ("VarName", "LB", "UB", "VType"))
     row_names, relations, sides = (model.getAttr(key, constraints) for key in ("ConstrName", "Sense", "RHS"))
@@ -63,7 +59,16 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
             copy.ObjCon = constant
         copy.write(str(path))
     _respell_semi_integers(path, model.getAttr("VType", model.getVars()))
-    return OwnFile(path, _sense(model), 0.0, distinct(model.getAttr("VarName", model.getVars())))
+    lacks = "constraints that a callback adds" if model.Params.LazyConstraints else ""
+    return OwnFile(path, _sense(model), 0.0, distinct(model.getAttr("VarName", model.getVars())), lacks)
+
+
+def _refuse_callbacks(model: Any, place: Place) -> None:
+    if model.Params.LazyConstraints:
+        raise place.error(
+            "the model sets LazyConstraints, so a callback adds constraints that paramip cannot see",
+            "add them to the model itself, and leave LazyConstraints unset",
+        )
 
 
 def _spell_out_binaries(model: Any) -> None:

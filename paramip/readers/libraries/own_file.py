@@ -18,6 +18,7 @@ class OwnFile(NamedTuple):
     # Our name for each column of the file, by its name there, or in the file's order. A writer's own fixed columns
     # have none, and a variable that is fixed or stands nowhere may have no column.
     names: dict[str, str] | Sequence[str | None]
+    lacks: str = ""  # a part of the model that the writer has left out, in words
 
     def read(self) -> Any:
         """A silent `Highs` that holds the model, with its true sense and constant. None if HiGHS cannot read it."""

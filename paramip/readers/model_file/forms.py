@@ -11,13 +11,13 @@ from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers import parameter_set
-from paramip.readers.detection.capping import refuse_moving_sides
-from paramip.readers.detection.long_form import check_long_form, point_out_declared_terms
-from paramip.readers.detection.outcome import problem_of, split_by_evaluation, split_written
 from paramip.readers.detection.request import Request, Split
-from paramip.readers.detection.sides import CoefficientChanged
+from paramip.readers.model_file.capping import refuse_moving_sides
 from paramip.readers.model_file.inline import InlineSource
+from paramip.readers.model_file.long_form import check_long_form, point_out_declared_terms
 from paramip.readers.model_file.report import ReportKey
+from paramip.readers.model_file.short_form import problem_of, split_by_evaluation, split_written
+from paramip.readers.moving_sides import CoefficientChanged
 from paramip.readers.objectives import (
     ModelSource,
     Objective,

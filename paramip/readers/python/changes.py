@@ -3,30 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import numbers
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from paramip.readers.formulas import Change
 from paramip.readers.python.members import attributes, with_value
-
-
-class Change(NamedTuple):
-    """Each number that `target` names becomes `offset + factor * given`, where `given` is the user's own number."""
-
-    target: str  # such as `price`, or `fuels[gas][price]`
-    offset: float
-    factor: float | None = None  # None if the user's number plays no part
-    is_implied: bool = False  # by a parameter's name alone
-    spared: Collection[tuple[Any, str]] = ()  # the lines that keep their own number, each with the member's name
-
-    def applied_to(self, given: Any) -> Any:
-        if self.factor is None:
-            return self.offset
-        if given is None or isinstance(given, str) or (isinstance(given, numbers.Real) and not math.isfinite(given)):
-            return given  # "no limit" stays no limit
-        return self.offset + self.factor * given
 
 
 class ParamValues(NamedTuple):

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from paramip.readers.python.changes import Change
+from paramip.readers.formulas import Change
 from paramip.readers.python.members import Member, members, root_of, with_value
 from paramip.readers.python.solves import Line
 

@@ -15,9 +15,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from paramip.errors import Place
+from paramip.readers.formulas import Change
 from paramip.readers.libraries import is_model
 from paramip.readers.libraries.pypsa_network import calling_before_solve, network_of
-from paramip.readers.python.changes import Change, attributes_changed
+from paramip.readers.python.changes import attributes_changed
 
 HOOK, ASSERT_HOOK = "__paramip_solve__", "__paramip_waives_assert__"
 _METHODS = ("solve", "Solve", "optimize", "solve_model", "create_model", "run", "minimize", "maximize")

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import paramip
-from paramip.readers.detection import outcome
+from paramip.readers.model_file import short_form
 from tests.support.models import FREIGHT, FREIGHT_IMAGES
 from tests.support.plant import SWITCH_AT_50, builder, script
 from tests.support.results import images
@@ -219,7 +219,7 @@ def test_every_way_gives_the_shifts_of_the_sides(code, monkeypatch, plant_file, 
         seen.append(affine)
         raise StopIteration
 
-    monkeypatch.setattr(outcome, "with_moving_sides", stop)
+    monkeypatch.setattr(short_form, "with_moving_sides", stop)
     with pytest.raises(StopIteration):
         paramip.load(plant_file(code, "cap: [0, 9]") if code else inline("3 - cap <= coal/4096 + 2*cap <= 7 + cap"))
     (affine,) = seen

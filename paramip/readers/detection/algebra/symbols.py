@@ -15,7 +15,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 
 from paramip import tolerances
 from paramip.errors import quoted
-from paramip.readers.detection.formulas import REST
+from paramip.readers.formulas import REST
 
 Terms = dict[int, Any]  # what each parameter multiplies, and under REST what none does
 _Monomial = nodes.MonomialTermExpression

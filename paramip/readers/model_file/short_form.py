@@ -1,4 +1,4 @@
-"""From a Split to a problem: the checks that all ways share, the terms' labels, and what the result is to say."""
+"""The short form, in which a model has one objective that holds the parameters: from its Split to a problem."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.detection.alignment import Mismatch
-from paramip.readers.detection.capping import places, with_moving_sides
 from paramip.readers.detection.fitting import at_point, fitted
-from paramip.readers.detection.formulas import read_formulas
-from paramip.readers.detection.matrix_sides import MatrixSides
 from paramip.readers.detection.probe_points import Point, probe_points
 from paramip.readers.detection.request import WRITTEN, Request, Split
+from paramip.readers.formulas import read_formulas
+from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix_source import MatrixSource
+from paramip.readers.model_file.capping import places, with_moving_sides
 from paramip.readers.objectives import ModelSource, Objective, Shifting, affine_model
 
 _LONGEST_LABEL = 24
@@ -29,16 +29,15 @@ _MOST_LOCATIONS = 3  # in one sentence
 
 def split_written(source: ModelSource, objective: Objective, request: Request) -> Split:
     """For an inline model or a matrix file: its parameters stand in the model file's expressions, or in `params`."""
-    names = request.names
+    names, formulas = request.names, []
     locations = [[WRITTEN] if name in objective.priced else [] for name in names]
     if isinstance(source, MatrixSource) and not isinstance(source, Shifting):
         formulas = read_formulas(request.params, names, request.parameters_place)
-        sides = MatrixSides(source, [f for f in formulas if not (f.is_implied and f.target in objective.priced)], names)
+        formulas = [f for f in formulas if not (f.is_implied and f.target in objective.priced)]
+        sides = MatrixSides(source, formulas, names)
         model, _ = source.compile(sides.terms(objective))
-        affine, locations = (
-            AffineModel(model, sides.moving.shifts(model)),
-            [a + b for a, b in zip(locations, sides.locations)],
-        )
+        affine = AffineModel(model, sides.moving.shifts(model))
+        locations = [written + named for written, named in zip(locations, sides.locations)]
         limit = "name the constraint or bound that it is, as in `params: {{limit: {0}, x.upper: {0}}}` under `model`"
     else:
         affine, limit = affine_model(source, objective.terms(names)), "use it in a constraint, as in `amount <= {0}`"
@@ -49,7 +48,7 @@ def split_written(source: ModelSource, objective: Objective, request: Request) -
                 f"the parameter {quoted(name)} is found nowhere in the objective or the model",
                 "rename it, since a variable has that name" if source.find(name) else fix,
             )
-    return Split(affine, source, objective, locations)
+    return Split(affine, source, objective, locations, side_formulas=formulas)
 
 
 def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Request) -> Split | None:
@@ -90,6 +89,7 @@ def problem_of(split: Split, request: Request) -> ParametricProblem:
         multi_objective=request.has_weights and affine.is_zero(-1),
         details={"found": found} | ({"builds": split.note} if split.note else {}),
         built_at=split.built_at,
+        side_formulas=split.side_formulas,
         definitions=affine.definitions,
     )
     if affine.shifts is None:

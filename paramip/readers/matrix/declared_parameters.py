@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from paramip.errors import quoted
-from paramip.readers.detection.formulas import REST
+from paramip.readers.formulas import REST
 from paramip.readers.matrix_source import FormWithProducts, MatrixSource
 from paramip.readers.objectives import Objective
 

@@ -2,16 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+import numbers
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from paramip.errors import InputError, Place, quoted, suggestion
-from paramip.readers.python.changes import Change
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import Product, parse_expression
 
 REST = -1  # stands for f_{p+1} where a parameter's position stands for its term
 _GIVEN = "given"
+
+
+class Change(NamedTuple):
+    """Each number that `target` names becomes `offset + factor * given`, where `given` is the user's own number."""
+
+    target: str  # such as `price`, or `fuels[gas][price]`
+    offset: float
+    factor: float | None = None  # None if the user's number plays no part
+    is_implied: bool = False  # by a parameter's name alone
+    spared: Collection[tuple[Any, str]] = ()  # the lines that keep their own number, each with the member's name
+
+    def applied_to(self, given: Any) -> Any:
+        if self.factor is None:
+            return self.offset
+        if given is None or isinstance(given, str) or (isinstance(given, numbers.Real) and not math.isfinite(given)):
+            return given  # "no limit" stays no limit
+        return self.offset + self.factor * given
 
 
 @dataclass(frozen=True)

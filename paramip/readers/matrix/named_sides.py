@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from paramip.errors import quoted, suggestion
 from paramip.readers.builder import LinearForm
-from paramip.readers.detection.declared_parameters import priced_terms
-from paramip.readers.detection.formulas import REST, Formula
-from paramip.readers.detection.sides import MovingSides
+from paramip.readers.formulas import REST, Formula
+from paramip.readers.matrix.declared_parameters import priced_terms
 from paramip.readers.matrix.ranges import Ranges
 from paramip.readers.matrix_source import FormWithProducts, MatrixSource
+from paramip.readers.moving_sides import MovingSides
 from paramip.readers.names import matcher
 from paramip.readers.objectives import Objective
 
