@@ -32,6 +32,9 @@ class Call:
     query: Query
     lane: int
     pending: Any
+    # It is taken to need the mean work at least. A short LP run shows its work only at its end, and the other jobs
+    # would otherwise wait for that.
+    least_work: float
     began: float | None = None  # in work since the start of the solve; None while it waits for a job
 
 
@@ -80,7 +83,7 @@ class Calls:
         self._free.remove(lane)
         self._load[self._job_of[lane]] += 1
         pending: Pending = self._executor.submit(lane, query)
-        self.in_flight.append(Call(subject, query, lane, pending))
+        self.in_flight.append(Call(subject, query, lane, pending, self.statistics.mean if self.statistics.calls else 0))
         self.seconds += time.perf_counter() - began
 
     def take(self) -> tuple[Call, Answer]:
@@ -131,7 +134,7 @@ class Calls:
         for at, call in enumerate(running):
             call.began = self._clock if call.began is None else call.began
             has_ended = call.pending.has_ended(0)  # read first, so that the work of an ended call is final
-            ends.append((call.began + call.pending.monitor.work, at, has_ended))
+            ends.append((call.began + max(call.pending.monitor.work, call.least_work), at, has_ended))
         end, at, has_ended = min(ends)
         if has_ended:
             self._clock = end
