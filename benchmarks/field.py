@@ -130,12 +130,12 @@ def speedups(folder: Path) -> Table:
         "enumeration": ("", models.knapsack(folder, 60)),
         "rounding": ("series-1-1", commitment),
         "dive": ("", models.with_eps(models.crew(folder, 50, 4000), 0.1)),
-        "neighbourhood": ("", models.with_eps(models.unit_commitment(folder, 60, 48), 0.002)),
+        "relax_and_fix": ("caps/depots-F50-51", models.facility_location(folder, 15, 100)),
         "lean_search": ("lib-rgn", models.facility_location(folder, 10, 30)),
         "cutoff": ("lib-rgn", commitment),
         "reduced_cost_fixing": ("", models.crew(folder, 30, 1500)),
         "sweep": ("commit-06-09", commitment),
-        "envelope": ("lib-25fv47", dispatch),
+        "envelope": ("lib-dcmulti", dispatch),
         "method_choice": ("dispatch-4380", dispatch),
         "barrier": ("expand-0-4", expansion),
         "rough_lp": ("expand-0-12", expansion),
@@ -146,7 +146,8 @@ def speedups(folder: Path) -> Table:
         "bounds_from_rows": ("", next(iter(reference("vlp/ex10.vlp")), dispatch)),
     }
     for speedup, (name, stand_in) in cases.items():
-        path = _public(name)[0] if name and _public(name) else stand_in
+        public = reference(f"{name}.yaml") if "/" in name else _public(name)
+        path = public[0] if name and public else stand_in
         on, off = in_turn(*(lambda off=off, path=path: measure("paramip", path, 1, off) for off in ("", speedup)))
         yield f"`{speedup}`", path.stem, seconds(on), seconds(off), f"{off['seconds'] / on['seconds']:.1f}×"
 

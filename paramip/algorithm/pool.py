@@ -47,7 +47,9 @@ class Pool:
         self.add_bound(weights, answer.bound)
         self.allows_any_order = answer.is_from_scratch or (answer.warm is not None and answer.warm.basis is not None)
         if answer.warm is not None:
-            self._warm.appendleft(answer.warm)
+            statistics = answer.warm.statistics
+            merged = statistics.merged(self._warm[0].statistics) if self._warm else statistics
+            self._warm.appendleft(answer.warm._replace(statistics=merged))
         if answer.found is None:
             return None
         candidate = self.admit(answer.found)

@@ -55,7 +55,13 @@ class Monitor(Stop):
         super().__init__()
         self._whole = whole
         self.work = 0.0  # roughly the microseconds spent outside Python; counted, so that it is reproducible
+        # Work that shows only once a step has ended. It is kept apart, since `work` orders the calls while they run.
+        self.late_work = 0.0
         self.doing = ""
+
+    @property
+    def all_work(self) -> float:
+        return self.work + self.late_work
 
     def request(self, reason: str) -> None:
         self._whole.request(reason)

@@ -16,7 +16,7 @@ from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
 class Task(NamedTuple):
     """One run of branch and bound, and the conditions on which it may end early."""
 
-    feasible: FeasibleSet  # the engine's own, perhaps with tighter bounds on some columns
+    feasible: FeasibleSet  # the engine's own, perhaps with tighter bounds or fewer integers
     costs: Floats
     offset: float = 0  # the objective's constant; only the relative gap depends on it, and no bound includes it
     start: Floats | None = None
@@ -91,7 +91,7 @@ class Engine(Protocol):
         """
 
     def approximate(self, task: Task, step: float) -> Outcome | None:
-        """Solves an LP only to within the task's gaps, or until its bound reaches `bound_stop`, with a checked point.
+        """Solves an LP only to within the task's gaps, with a checked point, or until its bound reaches `bound_stop`.
 
         None if that has failed, or if `relax` is expected to be cheaper from a basis that is `step` away.
         """

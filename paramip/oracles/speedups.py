@@ -26,8 +26,8 @@ class Speedups:
     relaxation: bool = True
     enumeration: bool = True
     rounding: bool = True
+    relax_and_fix: bool = True
     dive: bool = True
-    neighbourhood: bool = True
     lean_search: bool = True
     # Branch and bound
     cutoff: bool = True  # prune at the value that is to be proven

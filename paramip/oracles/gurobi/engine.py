@@ -140,6 +140,7 @@ class GurobiEngine:
         mip.model.reset()  # or the last solution would be a start, whatever the task
         start = np.full(len(task.costs), GRB.UNDEFINED) if task.start is None else task.start
         settings = {"LB": task.feasible.lower, "UB": task.feasible.upper, "Obj": task.costs, "Start": start}
+        settings["VType"] = np.where(task.feasible.integer, GRB.INTEGER, GRB.CONTINUOUS)
         for attribute, values in settings.items():
             mip.set(attribute, values)
         mip.model.ObjCon = offset

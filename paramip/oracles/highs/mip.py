@@ -30,7 +30,10 @@ _LEAN = {
 }
 if highs_api.has_option("mip_find_analytic_centre"):  # from HiGHS 1.16.1 on
     _LEAN["mip_find_analytic_centre"] = False
-_NODE_SHARE = 1 / 12  # of a round of cuts at the root: the work between two callbacks in the tree
+# The work between two callbacks, as a share of a round of cuts. These are low estimates: the LP iterations say far more
+# about the time that a search has taken, but HiGHS tells their number only at its end.
+_ROOT_SHARE, _NODE_SHARE = 1 / 4, 1 / 12
+_ITERATION = (45, 0.2)  # the work that goes with one: a fixed part, and one for the square root of a round's work
 _LEAST_SHARE = 0.1  # of the continuous columns, which presolve leaves even when nearly all integers are fixed
 _FEASIBLE = 2  # HiGHS's primal_solution_status
 
@@ -67,15 +70,19 @@ def _run(task: Task, fixed_cost: float, round_work: float, options: Mapping[str,
 
     def interrupt(_kind: int, _message: str, state: Any, control: Any, _data: Any) -> None:
         nodes = state.mip_node_count
-        monitor.work += round_work * _NODE_SHARE if nodes else round_work
+        monitor.work += round_work * (_NODE_SHARE if nodes else _ROOT_SHARE)
         control.user_interrupt = progress.should_end(
             state.mip_dual_bound + shift, state.mip_primal_bound + shift, nodes
         )
 
     highs.setCallback(interrupt, None)
     highs.startCallback(Callback.kCallbackMipInterrupt)
+    began = monitor.work
     monitor.work += round_work
     status = highs_api.run(highs)
+    iteration_work = _ITERATION[0] + _ITERATION[1] * math.sqrt(round_work)
+    spent = round_work + highs_api.info(highs, "simplex_iteration_count") * iteration_work
+    monitor.late_work += max(0, began + spent - monitor.work)
     if status == Status.kTimeLimit:
         monitor.request("time_limit")
         status = Status.kInterrupt

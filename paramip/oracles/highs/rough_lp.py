@@ -96,6 +96,10 @@ class RoughLp:
         point = Barrier(feasible, self._options, self._monitor).point(costs + shift, gap, budget)
         if point is None:
             return None
+        if task.start is not None:  # most calls only prove that the known plan is good enough, and need no new one
+            bound = dual_bound(feasible, costs, point.duals, cutoff=float(costs @ task.start))
+            if bound >= task.bound_stop:
+                return Outcome(bound, None)
         # A column that is paid for must be of use to some row, so more of it makes up for an iterate that falls short.
         outwards = np.sign(costs) * np.abs(point.x)
         for margin in _MARGINS:

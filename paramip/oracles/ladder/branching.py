@@ -19,17 +19,18 @@ _SLACK_SHARE = 0.9  # of the gap that ε allows, which a long search may leave o
 
 def lean_search(attempt: Attempt) -> None:
     """Cuts at the root and a short tree, within a budget of work and with the solver's costly features off."""
-    _search(attempt, _task(attempt)._replace(lean=True, nodes=_LEAN_NODES, work=attempt.budget))
+    _search(attempt, search_task(attempt)._replace(lean=True, nodes=_LEAN_NODES, work=attempt.budget))
 
 
 def full_search(attempt: Attempt) -> None:
     """With the solver's usual settings and no budget."""
-    task = _task(attempt)
+    task = search_task(attempt)
     # Where a lean search could not prove the threshold, a better solution is likelier, and a cutoff would hide it.
     _search(attempt, task._replace(cutoff=math.inf) if attempt.is_hard else task)
 
 
-def _task(attempt: Attempt) -> Task:
+def search_task(attempt: Attempt) -> Task:
+    """With a cutoff, and without the integers that their reduced costs fix."""
     threshold, value, feasible = attempt.threshold, attempt.value, attempt.feasible
     is_below = value == math.inf or threshold < value - tolerances.USEFUL_CUTOFF * (
         abs(value) + abs(value + attempt.offset) + 1

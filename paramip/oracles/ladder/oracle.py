@@ -30,10 +30,13 @@ _RESCALE = 16  # a query is solved again if its answer calls for costs this many
 
 
 class _Statistics(NamedTuple):
-    """What a warm start passes on to a new oracle."""
+    """What a warm start passes on to other oracles, so that each need not learn it at its own cost."""
 
     engine: Any
     rungs: RungStatistics
+
+    def merged(self, older: _Statistics) -> _Statistics:
+        return self._replace(rungs=self.rungs.merged(older.rungs))
 
 
 class LadderOracle:
@@ -60,7 +63,8 @@ class LadderOracle:
             query = query._replace(warm=query.warm._replace(basis=None))  # it is that of a related model
         if self._is_new and query.warm is not None:
             self._engine.load_statistics(query.warm.statistics.engine)
-            self._rung_statistics = query.warm.statistics.rungs.copy()
+        if self._is_mip and query.warm is not None:
+            self._rung_statistics = self._rung_statistics.merged(query.warm.statistics.rungs)
         scale = objectives.scale(weights, query.start.magnitude(weights) if query.start else 0, self._cost_size)
         while True:
             answer = self._ask(query, scale)
@@ -101,7 +105,7 @@ class LadderOracle:
             costs, value = outcome, engine.relax(outcome)
         threshold, basis = (query.threshold - offset) * scale, engine.basis()
         is_proven = value >= threshold and (self._speedups.relaxation or not self._is_mip or query.quick)
-        keeps_warm = basis is not None or self._is_new
+        keeps_warm = basis is not None or self._is_new or (self._is_mip and not is_proven and query.warm is not None)
         bound, x, complete, next_rung = value, None, True, None
         if keeps_warm or not is_proven:
             relaxed = engine.relaxed_x()
@@ -142,9 +146,10 @@ class LadderOracle:
         )
         _, step = _basis_and_step(query)
         outcome = self._engine.approximate(task, step)
-        if outcome is None or outcome.x is None:
+        if outcome is None:
             return None
-        found = model.from_solver(model.feasible.denoised(Sparse.of(outcome.x)), self._engine.solve_lp)
+        x = None if outcome.x is None else model.feasible.denoised(Sparse.of(outcome.x))
+        found = None if x is None else model.from_solver(x, self._engine.solve_lp)
         return Answer(outcome.bound / scale + offset, found, work=self._monitor.work, is_from_scratch=True)
 
     def _attempt(self, query: Query, costs: Floats, scale: float, value: float, relaxed: Sparse) -> Attempt:

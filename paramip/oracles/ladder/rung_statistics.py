@@ -13,6 +13,7 @@ from paramip.problem.linear_model import FeasibleSet
 
 _ROOT_ROUNDS = 30  # of cuts: what a search is taken to cost before one has run
 _RETRY_SHARE = 0.03  # of all searches' work, which a failing rung may spend on further tries
+_HEURISTIC_TRIAL = 0.3  # of its budget: a heuristic that has spent this much without a win gets no second try yet
 _LEAN_WORK = 1e6  # a lean search's least budget, since starting over with a full one costs no less
 _PARTIAL_WIN = 0.2  # the credit for a useful solution far from the bound, which mostly just puts the search off
 _PAUSE = 400_000  # the work of a search from which it is worth trying the cheap rungs everywhere else first
@@ -59,7 +60,8 @@ class RungStatistics:
         is_short = self._search_work < attempt.engine.short_search
         if rung.kind is RungKind.HEURISTIC and (is_short or not self._takes_any_solution(attempt)):
             return False
-        earned = (1 + self._wins.get(rung.name, 0)) * self.budget(rung) + _RETRY_SHARE * self._searched
+        trial = _HEURISTIC_TRIAL if rung.kind is RungKind.HEURISTIC else 1
+        earned = (trial + self._wins.get(rung.name, 0)) * self.budget(rung) + _RETRY_SHARE * self._searched
         return self._work.get(rung.name, 0) <= earned
 
     def budget(self, rung: Rung) -> float:
@@ -92,6 +94,14 @@ class RungStatistics:
         """Records a win for each."""
         for rung in rungs:
             self._wins[rung.name] = self._wins.get(rung.name, 0) + (1 if in_full else _PARTIAL_WIN)
+
+    def merged(self, other: RungStatistics) -> RungStatistics:
+        """With the longer of the two records for each rung."""
+        merged = (self if self._searched >= other._searched else other).copy()
+        for name in self._work.keys() | other._work.keys():
+            longer = self if self._work.get(name, 0) >= other._work.get(name, 0) else other
+            merged._work[name], merged._wins[name] = longer._work.get(name, 0), longer._wins.get(name, 0)
+        return merged
 
     def copy(self) -> RungStatistics:
         clone = copy.copy(self)

@@ -8,7 +8,8 @@ from paramip.oracles.ladder.branching import full_search, lean_search
 from paramip.oracles.ladder.dive import dive
 from paramip.oracles.ladder.enumeration import enumeration
 from paramip.oracles.ladder.integral_lp import integral_lp
-from paramip.oracles.ladder.neighbourhood import neighbourhood, rounding
+from paramip.oracles.ladder.relax_and_fix import relax_and_fix
+from paramip.oracles.ladder.rounding import rounding
 from paramip.oracles.ladder.rung_statistics import Rung, RungKind, RungStatistics
 
 # A rung can be switched off if `Speedups` has a field of its name.
@@ -16,8 +17,8 @@ LADDER = (
     Rung("relaxation", integral_lp, RungKind.FREE, "solving an LP"),
     Rung("enumeration", enumeration, RungKind.SHORTCUT, "listing points"),
     Rung("rounding", rounding, RungKind.HEURISTIC, "rounding an LP's optimum"),
+    Rung("relax_and_fix", relax_and_fix, RungKind.SHORTCUT, "branching on the main decisions"),
     Rung("dive", dive, RungKind.HEURISTIC, "diving for a solution"),
-    Rung("neighbourhood", neighbourhood, RungKind.HEURISTIC, "improving a solution"),
     Rung("lean_search", lean_search, RungKind.BUDGETED_SEARCH, "proving a bound"),
     Rung("full_search", full_search, RungKind.LAST_RESORT, "branching"),
 )
@@ -37,14 +38,14 @@ def climb(attempt: Attempt, statistics: RungStatistics, first: int, quick: bool)
         if is_search and attempt.may_pause and at > first and statistics.is_worth_pausing(attempt):
             statistics.credit(helpers if attempt.is_worth_a_cut else [], in_full=attempt.value <= attempt.good_enough)
             return at
-        before, value = attempt.monitor.work, attempt.value
+        before, value = attempt.monitor.all_work, attempt.value
         attempt.monitor.doing = rung.doing
         attempt.budget, attempt.is_hard = statistics.budget(rung), statistics.is_hard(attempt)
         try:
             rung.step(attempt)
         except Stopped:
             attempt.is_complete = False
-        statistics.charge(rung, attempt.monitor.work - before)
+        statistics.charge(rung, attempt.monitor.all_work - before)
         if rung.kind is RungKind.HEURISTIC and attempt.value < value:
             helpers.append(rung)
         is_refuted = attempt.may_pause and attempt.has_gaps and attempt.value < attempt.threshold
