@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Iterable
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -116,3 +117,20 @@ def _without(old: Segment, won: list[Segment]) -> list[Segment]:
     ends = [old.low, *(end for part in won for end in (part.low, part.high)), old.high]
     rests = ((max(low, old.low), min(high, old.high)) for low, high in zip(ends[::2], ends[1::2]))
     return [old.over(low, high) for low, high in rests if low < high]
+
+
+def lower_hull(envelope: Envelope) -> list[Segment]:
+    """The edges of the convex hull below all pieces, in order."""
+    corners: list[tuple[float, float]] = []
+    for point, value in sorted({(end, piece.at(end)) for piece in envelope.pieces for end in (piece.low, piece.high)}):
+        if corners and point == corners[-1][0]:
+            continue
+        while len(corners) > 1 and _chord(corners[-2], (point, value)).at(corners[-1][0]) <= corners[-1][1]:
+            corners.pop()
+        corners.append((point, value))
+    return [_chord(left, right) for left, right in pairwise(corners)]
+
+
+def _chord(left: tuple[float, float], right: tuple[float, float]) -> Segment:
+    (low, first), (high, last) = left, right
+    return Segment(low, high, low, first, (last - first) / (high - low))

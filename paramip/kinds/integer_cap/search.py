@@ -2,7 +2,7 @@
 
 The answer is the lower envelope of a few designs' convex curves. For a linear piece ℓ of it, one query proves that
 factor · cost ≥ ℓ(θ) on the piece's interval, or finds a better design. Where there is no plan, it proves that there is
-none. Each bound that a query gives on the way is kept, and the LP relaxation's curve bounds all pieces at once.
+none. Each bound that a query gives on the way is kept.
 """
 
 from __future__ import annotations
@@ -18,16 +18,17 @@ from paramip import tolerances
 from paramip.algorithm.client import OracleClient
 from paramip.base.stopping import Stopped
 from paramip.errors import SolverError, UnboundedError
+from paramip.kinds.integer_cap.claims import GAP_SHARE, Claims, Question, Stage
 from paramip.kinds.integer_cap.curve import Span, gap_of
 from paramip.kinds.integer_cap.envelope import Segment
-from paramip.kinds.integer_cap.questions import GAP_SHARE, Question, Questions, Stage
+from paramip.kinds.integer_cap.questions import Questions
 from paramip.kinds.integer_cap.record import Record
 from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.kinds.integer_cap.window_starts import WindowStarts
 from paramip.oracles.protocol import Answer, Found, Query
 
-_RELAXATION_SHARE = 1 / 6  # of ε, by which the bounds from the relaxation may lie below its curve
-_COARSE = 0.01  # the same as a share of the value in an exact solve, where they only serve a run that is stopped
+_COARSE = 0.01  # of the value: how far the relaxation's bounds may lie below its curve, since they only serve a stop
+_SHRUNK = 0.75  # of an interval's open length
 _WIDER = 4  # times the resolution, each time that it proves too fine
 
 
@@ -49,6 +50,11 @@ class _Task(NamedTuple):
     spans: list[Span]  # that were open in it when the question was asked
     question: Question
 
+    @property
+    def is_at_an_end(self) -> bool:
+        """Whether it asks for a first plan at one point, as is done at both ends of the range."""
+        return self.spans[0].plan is None and self.interval.low == self.interval.high
+
 
 class Search:
     """Keeps the open intervals in a queue, and all jobs busy with them."""
@@ -58,8 +64,10 @@ class Search:
         self._record, self._axis, self._curve, self._client = record, axis, curve, client
         self._asked, self._tracer = goal.guarantee, Tracer(axis, goal.tolerance)
         self._queue: list[_Interval] = []
+        self._waiting: list[tuple[float, float]] = []  # intervals that join the queue after the next answer
         self._order, self._widening = itertools.count(), 1
         self._is_unbounded = False  # the relaxation, and so the model wherever it is feasible
+        self._claims = Claims(axis, goal)
         self._questions, self._starts = Questions(axis, curve, goal), WindowStarts()
 
     def run(self) -> None:
@@ -68,6 +76,7 @@ class Search:
             self._relax()
         for end in (self._axis.high, self._axis.low):
             self._enqueue(end, end)
+        self._waiting = [(self._axis.low, self._axis.high)]
         while self._work_off() or self._enqueue(self._axis.low, self._axis.high):
             pass
 
@@ -81,6 +90,9 @@ class Search:
             if calls.in_flight:
                 call, answer, _ = self._client.take()
                 self._read(call.subject, answer)
+                waiting, self._waiting = self._waiting, []
+                for low, high in waiting:
+                    self._enqueue(low, high)
                 calls.abandon(lambda other: not self._open(other.subject.interval))
         return was_busy
 
@@ -107,7 +119,10 @@ class Search:
             self._push(run, interval.rung, interval.stage)
         if not runs:
             return None
-        question = self._questions.about(runs[0], interval.stage)
+        question = self._question(runs[0], interval.stage)
+        if question is None:
+            self._waiting.append((runs[0][0].low, runs[0][-1].high))
+            return None
         query = question.query
         if query.window:
             warm = self._starts.nearest(query.window) if self._client.speedups.nearest_basis else None
@@ -116,6 +131,13 @@ class Search:
             query = query._replace(rung=interval.rung)
         interval = interval._replace(low=runs[0][0].low, high=runs[0][-1].high)
         return _Task(interval, runs[0], question._replace(query=query)), query
+
+    def _question(self, run: list[Span], stage: Stage) -> Question | None:
+        """None where it is better to wait for the plan at an end of the range, which may take long."""
+        ends = (call.subject.interval for call in self._client.calls.in_flight if call.subject.is_at_an_end)
+        if run[0].plan is None and any(run[0].low <= end.low <= run[-1].high for end in ends):
+            return self._questions.weighted_sums.towards_the_tight_end()
+        return self._questions.about(run, stage)
 
     def _may_widen(self, claim: Segment) -> bool:
         """Whether this interval ends at a jump, whose resolution may still be made coarser."""
@@ -145,12 +167,16 @@ class Search:
         has_improved = answer.found is not None and self._record.take(answer)
         if not answer.complete:
             raise Stopped
-        rung = 0 if has_improved else answer.next_rung or 0
+        # A heuristic can find one plan after another, each a hair better. So only a real gain starts the ladder anew.
+        has_shrunk = _length(self._open(interval)) < _SHRUNK * _length(task.spans)
+        rung = 0 if has_improved and has_shrunk else answer.next_rung or 0
         if stage < Stage.PROOF and task.spans[0].plan:
             stage = stage if self._is_much_better(before) else Stage(stage + 1)
-        elif has_improved:
+        elif has_improved and not rung:
             stage = min(stage, Stage.PROBE)
-        elif not rung and _outline(self._open(interval)) == _outline(task.spans):
+        elif (
+            not rung and (query.window or task.spans[0].plan) and _outline(self._open(interval)) == _outline(task.spans)
+        ):
             if not (query.window and query.window.may_fail):
                 where = self._record.where(claim.low)
                 raise SolverError(f"the solver gave neither a bound nor a better solution at {where}")
@@ -162,12 +188,12 @@ class Search:
         for low, high, plan, _ in before:
             for cap in np.linspace(low, high, 8)[1:-1].tolist():
                 now = self._curve.plans.lowest(cap)
-                if plan and now and plan.at(cap) - now.at(cap) > GAP_SHARE * self._questions.allowed(plan, cap):
+                if plan and now and plan.at(cap) - now.at(cap) > GAP_SHARE * self._claims.allowed(plan, cap):
                     return True
         return False
 
     def _relax(self) -> None:
-        """Each LP that traces the relaxation's curve gives a bound over the whole range."""
+        """Each LP gives a bound over the whole range. With an ε, the weighted sums bring those that are of use."""
         axis, asked = self._axis, self._asked
 
         def solve(queries: list[Query]) -> list[Found | None]:
@@ -181,9 +207,10 @@ class Search:
                 founds[call.subject] = answer.found
             return founds
 
-        share = _COARSE if asked.is_exact else _RELAXATION_SHARE * abs(asked.factor - 1)
-        if corners := self._tracer.corners(solve, share, _RELAXATION_SHARE * asked.abs_eps):
-            self._questions.relaxation = np.array(sorted((found.f[axis.at], found.f[-1]) for found in corners)).T
+        if asked.is_exact:
+            self._tracer.corners(solve, _COARSE, 0)
+        else:
+            solve([Query(axis.weights(-axis.drift, 1))])
 
     def _resolution(self, cap: float) -> float:
         return max(self._axis.resolution(cap), self._curve.resolution(cap))
@@ -191,6 +218,10 @@ class Search:
     def _unbounded(self, cap: float) -> UnboundedError:
         message = f"the model is unbounded wherever it is feasible, such as at {self._record.where(cap)}"
         return UnboundedError(f"{message}\n  fix: add the missing bounds", self._axis.point(cap).tolist())
+
+
+def _length(spans: list[Span]) -> float:
+    return sum(span.high - span.low for span in spans)
 
 
 def _outline(spans: list[Span]) -> list[tuple[float, float, float | None]]:

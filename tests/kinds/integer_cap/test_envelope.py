@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from paramip.kinds.integer_cap.envelope import Envelope, Segment
+from paramip.kinds.integer_cap.envelope import Envelope, Segment, lower_hull
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -22,3 +22,8 @@ def test_it_is_the_least_segment_everywhere(seed):
             least = min((own.at(point) for own in segments if own.low <= point <= own.high), default=None)
             piece = envelope.lowest(point)
             assert (piece and piece.at(point)) == pytest.approx(least)
+
+
+def test_lower_hull_skips_the_steps_above_it():
+    steps = Envelope(Segment(low, low + 1, low, value, 0) for low, value in enumerate([10, 9, 4, 3]))
+    assert [(edge.low, edge.high, edge.slope) for edge in lower_hull(steps)] == [(0, 2, -3), (2, 3, -1), (3, 4, 0)]
