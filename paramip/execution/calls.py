@@ -32,8 +32,8 @@ class Call:
     query: Query
     lane: int
     pending: Any
-    # It is taken to need the mean work at least. A short LP run shows its work only at its end, and the other jobs
-    # would otherwise wait for that.
+    # A call counts as this much at least: the mean so far. A short LP run shows its work only at its end, and the
+    # other jobs would otherwise wait for that.
     least_work: float
     began: float | None = None  # in work since the start of the solve; None while it waits for a job
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from paramip.oracles.highs import highs_api
 from paramip.problem.linear_model import FeasibleSet, Floats, Mask, Matrix
-from paramip.tolerances import SMALL_ROW
+from paramip.tolerances import HIGHS_SMALL_ENTRY, READER_AGREEMENT, SMALL_ROW
 from paramip.verification.highs_dialect import ONE, LpCopy, MpsCopy
 
 
@@ -22,10 +22,16 @@ class HighsReading(NamedTuple):
     names: list[str]
     is_semi: Mask  # semi-continuous or semi-integer
     left_constants: Floats  # by row
+    side_errors: Floats  # by row, what moving its constant may do to a side; infinite for a row with no variable
 
     def sides(self) -> Floats:
         """The lower and the upper ones, with the constants moved to the right."""
         return np.array([self.feasible.row_lower, self.feasible.row_upper]) - self.left_constants
+
+    def are_other_sides(self, one: Floats, other: Floats) -> Mask:
+        """For two tables of lower and upper sides."""
+        is_known = np.isfinite(self.side_errors)
+        return is_known & ~np.isclose(one, other, rtol=READER_AGREEMENT, atol=np.where(is_known, self.side_errors, 0))
 
     def scale_of(self, ours: FeasibleSet) -> Floats:
         """For each row, the power of 2 by which we have enlarged it, as we do with a row of small numbers."""
@@ -60,7 +66,13 @@ def read_by_highs(copy: LpCopy | MpsCopy) -> HighsReading | None:
         integer=kinds % 2 == 1,  # HiGHS's integer types are odd
     )
     is_semi = kinds >= int(highspy.HighsVarType.kSemiContinuous)
-    return HighsReading(feasible, [names[at] for at in kept], is_semi, matrix.times(is_one.astype(float)))
+    constants = matrix.times(is_one.astype(float))
+    errors = READER_AGREEMENT * np.abs(constants)
+    if is_one.any():
+        errors += HIGHS_SMALL_ENTRY  # HiGHS drops smaller coefficients
+        # In `0 <= 5`, either number may be taken for the side.
+        errors[np.bincount(feasible.matrix.row, minlength=len(errors)) == 0] = np.inf
+    return HighsReading(feasible, [names[at] for at in kept], is_semi, constants, errors)
 
 
 def _loaded(copy: LpCopy | MpsCopy) -> Any:

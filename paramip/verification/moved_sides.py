@@ -35,7 +35,7 @@ class _Numbers(NamedTuple):
     names: Sequence[str]
     written: Floats
     ours: Floats
-    size: Floats  # of the other numbers that went into ours, which its rounding error scales with
+    error: Floats  # that rounding may have left in ours
 
 
 def wrongly_moved_side(problem: ParametricProblem, reading: HighsReading, with_bounds: bool) -> str | None:
@@ -64,11 +64,12 @@ def _slacks(model: LinearModel, reading: HighsReading, changes: Sequence[Change]
     """The columns with which a writer has spelt a range as an equation, unless a formula is about them."""
     written = replace(model, feasible=reading.feasible, column_names=reading.names)
     candidates = range_slacks(replace(written, costs=np.zeros((1, len(reading.names))))).values()
+    is_unused = ~model.costs.any(axis=0) & (np.diff(model.feasible.matrix.starts) == 1)  # by any objective
+    unused, matchers = set(compress(model.column_names, is_unused)), [matcher(_stem(change)) for change in changes]
     is_slack = np.zeros(len(reading.names), bool)
     for column in candidates:
         name = reading.names[column]
-        is_priced = model.costs[:, model.column_names.index(name)].any()
-        is_slack[column] = not is_priced and not any(name in (change.target, _stem(change)) for change in changes)
+        is_slack[column] = name in unused and not any(is_named(name) for is_named in matchers)
     return is_slack
 
 
@@ -77,12 +78,13 @@ def _rows(model: LinearModel, ours: FeasibleSet, reading: HighsReading, columns:
     theirs, scale, constants = reading.feasible, reading.scale_of(ours), reading.left_constants
     written = np.array([theirs.row_lower, theirs.row_upper])
     moved = np.array([ours.row_lower, ours.row_upper])[:, : len(scale)] / scale + constants
-    size = np.abs(constants) + np.abs(np.nan_to_num(written, posinf=0, neginf=0))
+    error = reading.side_errors + READER_AGREEMENT * np.abs(np.nan_to_num(written, posinf=0, neginf=0))
     for entry in np.flatnonzero(slacks[theirs.matrix.column]):
         row, column, sign = theirs.matrix.row[entry], theirs.matrix.column[entry], theirs.matrix.value[entry]
         written[:, row] += np.sort(-sign * np.array([theirs.lower[column], theirs.upper[column]]))
         moved[:, row] += np.sort(-sign * np.array([ours.lower[columns[column]], ours.upper[columns[column]]]))
-    return _Numbers(model.row_names, written, moved, size)
+    is_known = np.isfinite(error)
+    return _Numbers(model.row_names, written, np.where(is_known, moved, written), np.where(is_known, error, 0))
 
 
 def _bounds(ours: FeasibleSet, reading: HighsReading, columns: Indices, slacks: Mask) -> _Numbers:
@@ -93,18 +95,17 @@ def _bounds(ours: FeasibleSet, reading: HighsReading, columns: Indices, slacks: 
 
 
 def _fault(table: _Numbers, changes: Sequence[Change]) -> str | None:
-    names_any = [(change, matcher(change.target), matcher(_stem(change))) for change in changes]
-    floor = READER_AGREEMENT * table.size
-    for end, at in np.argwhere(~np.isclose(table.ours, table.written, rtol=READER_AGREEMENT, atol=floor)):
+    with_matchers = [(change, matcher(change.target), matcher(_stem(change))) for change in changes]
+    for end, at in np.argwhere(~np.isclose(table.ours, table.written, rtol=READER_AGREEMENT, atol=table.error)):
         name, given, ours = table.names[at], float(table.written[end, at]), float(table.ours[end, at])
         # Some writers give the second side of a range a row of its own, just after the first.
         known_as = table.names[max(at - 1, 0) : at + 1]
         allowed = [
             change
-            for change, is_whole_name, is_stem in names_any
+            for change, is_whole_name, is_stem in with_matchers
             if is_whole_name(name) or (_ENDS.get(_ending(change), end) == end and any(map(is_stem, known_as)))
         ]
-        if not any(_gives(change, given, ours, floor[end, at]) for change in allowed):
+        if not any(_gives(change, given, ours, table.error[end, at]) for change in allowed):
             wanted = allowed[-1].applied_to(given) if allowed else given
             side = f"the {('lower', 'upper')[end]} limit of {quoted(name)}"
             return f"{side} should be {short(wanted, 12)}, but paramip makes it {short(ours, 12)}"

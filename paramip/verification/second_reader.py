@@ -89,13 +89,13 @@ def _row_differences(model: LinearModel, reading: HighsReading, columns: Indices
         where = f"{quoted(model.column_names[j])} in {quoted(model.row_names[i])}"
         yield f"for it the coefficient of {where} is {entries[1, at]:.15g}, and for paramip {entries[0, at]:.15g}"
     sides, theirs = np.array([ours.row_lower[:count], ours.row_upper[:count]]) / scale, reading.sides()
-    for i in _unequal(sides, theirs, READER_AGREEMENT * np.abs(reading.left_constants)):
+    for i in np.flatnonzero(reading.are_other_sides(sides, theirs).any(axis=0)).tolist():
         yield f"for it {quoted(model.row_names[i])} is {_range(*theirs[:, i])}, and for paramip {_range(*sides[:, i])}"
 
 
-def _unequal(ours: Floats, theirs: Floats, floor: Floats | float = 0) -> Indices:
+def _unequal(ours: Floats, theirs: Floats) -> Indices:
     """The columns in which two tables differ."""
-    return np.flatnonzero(~np.isclose(ours, theirs, rtol=READER_AGREEMENT, atol=floor).all(axis=0))
+    return np.flatnonzero(~np.isclose(ours, theirs, rtol=READER_AGREEMENT, atol=0).all(axis=0))
 
 
 def _range(lower: float, upper: float) -> str:

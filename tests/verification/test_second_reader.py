@@ -49,6 +49,7 @@ def test_misreading_fails_the_verification(name, old, new, expected, monkeypatch
         ("m.lp", "End", "Bounds\n x <= 3\n x free\nEnd", "apart from `free` after an upper bound"),
         ("m.lp", "+ y <=", "+ y + 1 <=", "same constraints in m.lp."),
         ("m.lp", "3 x + y <=", "2.5e-1 + 3 x - 7 + y\n-1\n<=", "same constraints in m.lp."),
+        ("m.lp", "End", " empty: 0 <= 5\n tiny: x - y - 3.5e-15 <= 0\nEnd", "same constraints in m.lp."),
         ("m.lp", "3 x + y <= 12", "12 >= 3 x + y", "no second opinion"),
         ("m.lp", "3 x + y <=", "1 <= 3 x + y <=", "no second opinion"),
         ("m.mop", "ENDATA", "BOUNDS\n UP B x 5\n UP B x 3\nENDATA", "apart from bounds that are given twice"),
@@ -57,3 +58,23 @@ def test_misreading_fails_the_verification(name, old, new, expected, monkeypatch
 )
 def test_known_difference_is_no_failure(name, old, new, expected, write):
     assert expected in second_opinion(write(name, IN_EACH_FORMAT[name].replace(old, new)))
+
+
+RANGE = """Minimize
+ cost: 2 x + 3 y
+Subject To
+ need: x + y >= 10
+ band: x - Rgband = 1
+ empty: 0 >= -1
+ rounded: x - y + 0.1 + 0.2 - 0.3 <= 0
+Bounds
+ 0 <= Rgband <= 5
+End
+"""
+
+
+@pytest.mark.parametrize("target", ["band.upper", "Rgband", "Rg*", "rounded", "y.lb"])
+def test_no_false_alarm_at_a_moved_number(target, run, solved, write):
+    write("m.lp", RANGE)
+    solved(write("a.yaml", f"parameters: {{bounds: {{p: [3, 8]}}}}\nmodel: {{file: m.lp, params: {{'{target}': p}}}}"))
+    assert "the parameters move its numbers" in run("verify", "a.yaml", "out.json").stdout

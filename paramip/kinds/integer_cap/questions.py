@@ -15,7 +15,7 @@ from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.weighted_sums import WeightedSums
 from paramip.oracles.protocol import Query
 
-_PROBE_GAP_SHARE = 1 / 2  # the same where the cap is a constraint, which makes the search for a good plan harder
+_PROBE_GAP_SHARE = 1 / 2  # of the loss that is allowed: more than usual, since a limit makes a good plan harder to find
 _STEP_SHARE = 0.8  # of the loss that is allowed: a larger jump is likely to need a further plan
 _EXACT_STEPS = 8  # an exact solve starts with about this many plans, spread over the range, for its jobs to work from
 _MERGE_SHARE = 0.3  # of the loss that is allowed, which one proof for several pieces may give away

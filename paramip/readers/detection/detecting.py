@@ -32,7 +32,7 @@ from paramip.readers.detection.alignment import Mismatch
 from paramip.readers.detection.fitting import confirms, fitted, refusal, require_same
 from paramip.readers.detection.linear_forms import Form, quantity_in
 from paramip.readers.detection.locations import Locations
-from paramip.readers.detection.param_rules import require_no_copied_values
+from paramip.readers.detection.param_rules import point_out_values
 from paramip.readers.detection.params import local_name
 from paramip.readers.detection.probe_points import Point, probe_points
 from paramip.readers.detection.probing import PlainBuild, Probe, Prober, Task
@@ -269,7 +269,7 @@ class _Detection:
         symbols, followed = symbols_for(source.model, locations.bindings, self._names, place)
         affine = split_pyomo(source, objective.terms(self._names), symbols)
         if isinstance(self._builder, Finished):
-            require_no_copied_values(source.model, locations.changes_at(self._points[0]).params, followed, place)
+            point_out_values(source.model, followed, place)
         moving = [name for name, node in self._request.quantities.items() if _has_parameter(symbols, source, node)]
         return Split(affine, source, objective, locations.in_words(), moving_quantities=moving)
 

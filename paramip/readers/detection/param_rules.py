@@ -13,8 +13,7 @@ from pyomo.core.base.param import ParamData
 from pyomo.core.expr import identify_mutable_parameters
 
 from paramip.errors import InputError, Place, quoted
-from paramip.readers.python.changes import ParamValues
-from paramip.readers.python.param_hook import give, is_computed_from, names_in_code, origin_of, rule_of
+from paramip.readers.python.param_hook import is_computed_from, names_in_code, origin_of, rule_of
 
 FINISHED = (
     "declare it with mutable=True, or let paramip do the building: Problem.from_builder(function, ...) or a model file"
@@ -80,44 +79,17 @@ def follow_rules(model: Any, members: Sequence[Any], is_copy: bool, place: Place
         member._value = value(expression)
 
 
-def require_no_copied_values(model: Any, values: Sequence[ParamValues], followed: set[str], place: Place) -> None:
-    """A rule that calls value() may have copied a Param. If so, it gives another expression at other values."""
-    suspects = {}
+def point_out_values(model: Any, followed: set[str], place: Place) -> None:
+    """These rules are only read, since running them again could change the model."""
     for component in model.component_objects((Objective, Expression, Constraint), active=True):
-        names = names_in_code(getattr(_rule_of(component), "_fcn", None))
+        rule = getattr(component, "_rule", None) or getattr(component, "rule", None)  # by Pyomo's version
+        names = names_in_code(getattr(rule, "_fcn", None))
         if "value" in names and (used := sorted(followed & names)):
-            suspects[component.name] = f"the rule of {quoted(component.name)}", quoted(used[0])
-    if not suspects:
-        return
-    before = _made_by_rules(model, suspects, ())
-    after = _made_by_rules(model, suspects, values)
-    for name, (rule, param) in suspects.items():
-        if before[name] == after[name] or None in (before[name], after[name]):
-            continue
-        if before[name] == _made_by_rules(model, [name], ())[name]:  # and so it draws no random numbers
-            raise place.error(f"{rule} copies the value of the Param {param}", _WITHOUT_VALUE)
-    rule, param = next(iter(suspects.values()))
-    place.warn(  # the rule may reach the model by another way than its argument, which a copy does not change
-        f"{rule} calls value(), and uses the Param {param}: "
-        "a copy of that Param's value would not follow the parameter",
-        "let paramip do the building, which checks it: Problem.from_builder(function, ...)",
-    )
-
-
-def _made_by_rules(model: Any, names: Iterable[str], values: Sequence[ParamValues]) -> dict[str, list[str] | None]:
-    """As text, in which a mutable Param is its name. The rules run on a copy, since they may change the model."""
-    copy, made = model.clone(), dict[str, list[str] | None].fromkeys(names)
-    for new in values:
-        give(copy.find_component(new.full_name), new)
-    for name in names:
-        component = copy.find_component(name)
-        with contextlib.suppress(Exception):  # a rule need not be fit to run twice
-            made[name] = [str(_rule_of(component)(component.parent_block(), index)) for index in component]
-    return made
-
-
-def _rule_of(component: Any) -> Any:
-    return getattr(component, "_rule", None) or getattr(component, "rule", None)  # by Pyomo's version
+            return place.warn(
+                f"the rule of {quoted(component.name)} calls value(), and uses the Param {quoted(used[0])}: "
+                "a copy of that Param's value would not follow the parameter",
+                "let paramip do the building, which checks it: Problem.from_builder(function, ...)",
+            )
 
 
 @contextlib.contextmanager

@@ -229,11 +229,8 @@ def test_rules_of_a_finished_model_are_followed_or_refused():
     with pytest.raises(paramip.InputError, match="the rule of 'twice' copies the value of the Param 'price'"):
         finished(lambda m, _: 2 * pyo.value(m.price))
     assert found(finished(lambda m, _: pyo.value(m.price), lambda m: m.price * m.gas + 50 * m.wind)) == SWITCH_AT_50
-    with pytest.raises(paramip.InputError, match="the rule of 'cost' copies the value of the Param 'price'"):
-        finished(lambda m, _: 1, lambda m: m.price * m.gas + pyo.value(doubled(m)) * m.wind)
     with pytest.warns(paramip.ParamipWarning, match="the rule of 'cost' calls value"):
-        harmless = finished(lambda m, _: 1, lambda m: m.price * m.gas + 50 * pyo.value(m.twice[1]) * m.wind)
-    assert found(harmless) == SWITCH_AT_50
+        finished(lambda m, _: 1, lambda m: m.price * m.gas + pyo.value(doubled(m)) * m.wind)
 
 
 def test_price_in_a_nested_dict(plant_file):
