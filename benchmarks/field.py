@@ -135,7 +135,7 @@ def speedups(folder: Path) -> Table:
         "cutoff": ("lib-rgn", commitment),
         "reduced_cost_fixing": ("", models.crew(folder, 30, 1500)),
         "sweep": ("commit-06-09", commitment),
-        "envelope": ("lib-dcmulti", dispatch),
+        "envelope": ("expand-0-4", dispatch),
         "method_choice": ("dispatch-4380", dispatch),
         "barrier": ("expand-0-4", expansion),
         "rough_lp": ("expand-0-12", expansion),

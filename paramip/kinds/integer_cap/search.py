@@ -76,7 +76,7 @@ class Search:
             self._relax()
         for end in (self._axis.high, self._axis.low):
             self._enqueue(end, end)
-        self._waiting = [(self._axis.low, self._axis.high)]
+        self._waiting = [(self._axis.low, self._axis.high)]  # the rest begins once either end has its answer
         while self._work_off() or self._enqueue(self._axis.low, self._axis.high):
             pass
 
