@@ -47,7 +47,10 @@ def second_opinion(path: Path, problem: ParametricProblem | None = None) -> str 
     if problem and problem.side_formulas:
         if fault := wrongly_moved_side(problem, theirs, with_bounds=not reasons):
             raise CheckFailed(f"a parameter does not move the number that {path.name} has: {fault}")
-        same += ", and the parameters move its numbers as `params` says"
+        if isinstance(problem.model, LinearModel) and len(problem.model.row_names) > len(ours.row_names):
+            reasons["the limit on an objective, which is not compared"] = None
+        else:
+            same += ", and the parameters move its numbers as `params` says"
     return f"{same}, apart from {' and '.join(reasons)}." if reasons else f"{same}."
 
 

@@ -78,3 +78,9 @@ def test_no_false_alarm_at_a_moved_number(target, run, solved, write):
     write("m.lp", RANGE)
     solved(write("a.yaml", f"parameters: {{bounds: {{p: [3, 8]}}}}\nmodel: {{file: m.lp, params: {{'{target}': p}}}}"))
     assert "the parameters move its numbers" in run("verify", "a.yaml", "out.json").stdout
+
+
+def test_a_limit_on_an_objective_is_not_called_checked(run, solved, write):
+    write("m.lp", RANGE)
+    solved(write("a.yaml", "parameters: {bounds: {p: [30, 40]}}\nmodel: {file: m.lp, params: {cost.upper: p}}"))
+    assert "apart from the limit on an objective, which is not compared" in run("verify", "a.yaml", "out.json").stdout
