@@ -50,10 +50,7 @@ def read_by_highs(copy: LpCopy | MpsCopy) -> HighsReading | None:
     lp = _loaded(copy)
     if lp is None:
         return None
-    names, starts = copy.names(lp.col_names_), np.array(lp.a_matrix_.start_, int)
-    rows, values = np.array(lp.a_matrix_.index_, int)[: starts[-1]], np.array(lp.a_matrix_.value_)[: starts[-1]]
-    columns = np.repeat(np.arange(len(names)), np.diff(starts))
-    matrix = Matrix.summed((lp.num_row_, len(names)), rows, columns, values)
+    names, matrix = copy.names(lp.col_names_), matrix_of(lp)
     is_one = np.array([name == ONE for name in names], bool)
     kept = np.flatnonzero(~is_one)
     kinds = np.array([int(kind) for kind in lp.integrality_] or [0] * len(names), int)[kept]
@@ -73,6 +70,13 @@ def read_by_highs(copy: LpCopy | MpsCopy) -> HighsReading | None:
         # In `0 <= 5`, either number may be taken for the side.
         errors[np.bincount(feasible.matrix.row, minlength=len(errors)) == 0] = np.inf
     return HighsReading(feasible, [names[at] for at in kept], is_semi, constants, errors)
+
+
+def matrix_of(lp: Any) -> Matrix:
+    """Of a HighsLp that is stored by columns."""
+    starts = np.array(lp.a_matrix_.start_, int)
+    rows, values = np.array(lp.a_matrix_.index_, int)[: starts[-1]], np.array(lp.a_matrix_.value_)[: starts[-1]]
+    return Matrix.summed((lp.num_row_, lp.num_col_), rows, np.repeat(np.arange(lp.num_col_), np.diff(starts)), values)
 
 
 def _loaded(copy: LpCopy | MpsCopy) -> Any:

@@ -20,6 +20,7 @@ from paramip.geometry import cddlib
 from paramip.problem.capped import CappedProblem
 from paramip.problem.helper_columns import range_slacks
 from paramip.problem.linear_model import FeasibleSet, Floats, Indices, LinearModel, Mask
+from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers.formulas import Change
 from paramip.readers.names import matcher
@@ -44,13 +45,10 @@ def wrongly_moved_side(problem: ParametricProblem, reading: HighsReading, with_b
     assert isinstance(model, LinearModel)
     number_of = {name: at for at, name in enumerate(model.column_names)}
     columns = np.array([number_of[name] for name in reading.names], int)
-    any_point = tuple(
-        map(float, cddlib.maximizer(problem.parameters.homogenized(), [0] * len(problem.parameters.names)))
-    )
-    for point in problem.corners_for_sides() or [any_point]:
+    slacks = _slacks(model, reading, [formula.target for formula in problem.side_formulas])
+    for point in problem.corners_for_sides() or [_any_point(problem.parameters)]:
         ours = problem.at_caps(point).feasible if isinstance(problem, CappedProblem) else model.feasible
         changes = [formula.change_at(point) for formula in problem.side_formulas]
-        slacks = _slacks(model, reading, changes)
         tables = [_rows(model, ours, reading, columns, slacks)]
         if with_bounds:
             tables.append(_bounds(ours, reading, columns, slacks))
@@ -60,12 +58,16 @@ def wrongly_moved_side(problem: ParametricProblem, reading: HighsReading, with_b
     return None
 
 
-def _slacks(model: LinearModel, reading: HighsReading, changes: Sequence[Change]) -> Mask:
+def _any_point(parameters: ParameterSet) -> tuple[float, ...]:
+    return tuple(map(float, cddlib.maximizer(parameters.homogenized(), [0] * len(parameters.names))))
+
+
+def _slacks(model: LinearModel, reading: HighsReading, targets: Sequence[str]) -> Mask:
     """The columns with which a writer has spelt a range as an equation, unless a formula is about them."""
     written = replace(model, feasible=reading.feasible, column_names=reading.names)
     candidates = range_slacks(replace(written, costs=np.zeros((1, len(reading.names))))).values()
     is_unused = ~model.costs.any(axis=0) & (np.diff(model.feasible.matrix.starts) == 1)  # by any objective
-    unused, matchers = set(compress(model.column_names, is_unused)), [matcher(_stem(change)) for change in changes]
+    unused, matchers = set(compress(model.column_names, is_unused)), [matcher(_stem(target)) for target in targets]
     is_slack = np.zeros(len(reading.names), bool)
     for column in candidates:
         name = reading.names[column]
@@ -95,7 +97,7 @@ def _bounds(ours: FeasibleSet, reading: HighsReading, columns: Indices, slacks: 
 
 
 def _fault(table: _Numbers, changes: Sequence[Change]) -> str | None:
-    with_matchers = [(change, matcher(change.target), matcher(_stem(change))) for change in changes]
+    with_matchers = [(change, matcher(change.target), matcher(_stem(change.target))) for change in changes]
     for end, at in np.argwhere(~np.isclose(table.ours, table.written, rtol=READER_AGREEMENT, atol=table.error)):
         name, given, ours = table.names[at], float(table.written[end, at]), float(table.ours[end, at])
         # Some writers give the second side of a range a row of its own, just after the first.
@@ -103,7 +105,7 @@ def _fault(table: _Numbers, changes: Sequence[Change]) -> str | None:
         allowed = [
             change
             for change, is_whole_name, is_stem in with_matchers
-            if is_whole_name(name) or (_ENDS.get(_ending(change), end) == end and any(map(is_stem, known_as)))
+            if is_whole_name(name) or (_ENDS.get(_ending(change.target), end) == end and any(map(is_stem, known_as)))
         ]
         if not any(_gives(change, given, ours, table.error[end, at]) for change in allowed):
             wanted = allowed[-1].applied_to(given) if allowed else given
@@ -117,11 +119,11 @@ def _gives(change: Change, given: float, ours: float, floor: float) -> bool:
     return math.isclose(change.applied_to(given), ours, rel_tol=BUILD_AGREEMENT, abs_tol=error)
 
 
-def _ending(change: Change) -> str:
-    return change.target.rpartition(".")[2].lower()
+def _ending(target: str) -> str:
+    return target.rpartition(".")[2].lower()
 
 
-def _stem(change: Change) -> str:
+def _stem(target: str) -> str:
     """`limit` for the target `limit.upper`."""
-    has_ending = "." in change.target and _ending(change) in (*_ENDS, "rhs")
-    return change.target.rpartition(".")[0] if has_ending else change.target
+    has_ending = "." in target and _ending(target) in (*_ENDS, "rhs")
+    return target.rpartition(".")[0] if has_ending else target

@@ -24,12 +24,13 @@ from paramip.errors import CheckFailed, InfeasibleError, InputError
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.large_lp import give_start
 from paramip.problem.guarantee import Sense, sign_of
-from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Matrix
+from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers.detection.probing import PlainBuild
 from paramip.results.data import ResultData
 from paramip.results.defined_variables import completed
 from paramip.results.solution import Choice
+from paramip.verification.highs_reading import matrix_of
 
 ChoiceAt = Callable[[list[float]], Choice]
 
@@ -122,9 +123,7 @@ class _PlainModel:
         self._row_names = build.model.row_names if build.model else lp.row_names_
         self._lower, self._upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
         self._is_integer = np.array([kind == HighsVarType.kInteger for kind in lp.integrality_] or False)
-        columns = np.repeat(np.arange(lp.num_col_), np.diff(lp.a_matrix_.start_))
-        rows, entries = np.array(lp.a_matrix_.index_, int), np.array(lp.a_matrix_.value_)
-        self._matrix = Matrix.summed((lp.num_row_, lp.num_col_), rows, columns, entries)
+        self._matrix = matrix_of(lp)
 
     def vector(self, x: Mapping[str, float]) -> Floats:
         """NaN for a column that the writer has added, unless it is fixed."""
