@@ -1,4 +1,4 @@
-"""What the releases (commits 634952c and 418abc4) made public. These lists may grow, and never shrink.
+"""What the releases (commits 634952c, 418abc4 and 4af2af9) made public. These lists may grow, and never shrink.
 
 Only the public API and the command line are used here, so that moving the code cannot move these tests with it.
 """
@@ -24,14 +24,15 @@ from tests.support.paths import ROOT
 SOLVING = (
     "--eps --abs-eps --mip-gap --smallest --no-smallest --best-of --decide --time-limit --max-solutions "
     "--allow-unbounded --no-allow-unbounded --keep-redundant --no-keep-redundant -j --jobs --scheduler --solver "
-    "--solver-option --config -q --quiet -v --verbose"
+    "--solver-option --config -q --quiet -v --verbose --pareto --no-pareto"
 )
 COMMANDS = {
-    "solve": ("model", f"-o --output --resume {SOLVING}"),
+    "solve": ("model", f"-o --output --resume --vary --build --data {SOLVING}"),
+    "inspect": ("model", "--match --build --data"),
     "show": ("result", "--csv"),
     "query": ("result", "--at --points --json"),
     "verify": ("model result", "--solver"),
-    "plot": ("result", "-o --output --fix --range --color --colour"),
+    "plot": ("result", "-o --output --fix --range --color --colour --stack"),
     "batch": ("paths", f"--check --update -o --out --skip-done --junit {SOLVING}"),
     "init": ("folder", ""),
     "completion": ("shell", ""),
@@ -112,6 +113,7 @@ def modes_in(result):
 
 def test_names():
     released = {"Choice", "ParamipWarning", "Problem", "Result", "Solution", "__version__", "load", "solve", "verify"}
+    released |= {"Decision", "Verification"}
     assert released | set(EXIT_CODES) <= {name for name in paramip.__all__ if getattr(paramip, name)}
 
 
@@ -453,3 +455,75 @@ def test_stored_baselines_pass_until_the_models_change(released, run, write):
         write(f"{kind}.yaml", Path(f"{kind}.yaml").read_text().replace(old, new))
     said = run("batch", ".", "--check", exit=1).output
     assert all(f"FAILED {kind}.yaml" in said for kind in KINDS)
+
+
+# For each model of tests/data/released-3: a point, and the value and the plan there.
+THIRD_RELEASE = {
+    "front": ([0.5, 0.5], -2.5, {"roof": 1, "pump": 1}),
+    "integer_cap": ([8], 11, {"pump": 1}),
+    "priced_caps": ([20, 30], 3200, {"gas": 60, "wind": 40}),
+    "plant": ([70], 5800, {"size[gas]": 40, "size[wind]": 60}),
+}
+
+
+@pytest.fixture
+def third_release():
+    shutil.copytree(ROOT / "tests/data/released-3", ".", dirs_exist_ok=True)
+
+
+@pytest.mark.parametrize("name", THIRD_RELEASE)
+def test_a_result_of_the_third_release_opens_verifies_and_resumes(name, third_release, run, solved):
+    path, (point, value, x) = f"{name}.result.json", THIRD_RELEASE[name]
+    model, *flags = ["plant.py", "--vary", "PRICE[gas]=10:80"] if name == "plant" else [f"{name}.yaml"]
+    stored = paramip.Result.load(path)
+    assert stored.to_dict() == read(path)
+    assert not run("verify", model, path).stderr
+    resumed = solved(model, *flags, "--resume", path)
+    assert read(path).keys() - {"builds"} <= resumed.keys()
+    for key in ("format_version", "kind", "status", "objective", "fingerprint"):
+        assert resumed[key] == read(path)[key], key
+    for result in (stored, paramip.Result.load("out.json")):
+        assert (result.best_at(point).value, result.best_at(point).x) == (approx(value), approx(x))
+        assert list(result.to_frame().index) == [plan.id for plan in result.solutions]
+    for picture in ("picture.png", "report.html"):
+        run("plot", path, "-o", picture)
+        assert Path(picture).stat().st_size
+
+
+def test_baselines_of_the_third_release_pass_until_the_models_change(third_release, run, write):
+    run("batch", ".", "--check")
+    assert Path("paramip-summary.csv").read_text().count("passed") == 3
+    for model in Path().glob("*.yaml"):
+        write(model, model.read_text().replace("11*pump", "12*pump").replace("50*wind", "49*wind"))
+    assert run("batch", ".", "--check", exit=1).output.count("FAILED") == 3
+
+
+def test_pareto_as_a_flag_and_a_keyword(third_release, solved, write):
+    model = write("m.yaml", Path("front.yaml").read_text().partition("solver:")[0])
+    for result in (solved(model, "--pareto"), paramip.solve(paramip.load(model), pareto=True).to_dict()):
+        front = sorted(plan["f"][:2] for plan in result["solutions"])
+        assert front == [[0, 0], [3, 2], [4, 5], [7, 11], [10, 13], [11, 16]]
+
+
+def test_inspect_lists_the_keys_of_vary(third_release, run):
+    for flags in ([], ["--build", "m"], ["--build", "1"]):
+        rows = [line.split() for line in run("inspect", "plant.py", "--match", "gas", *flags).stdout.splitlines()]
+        assert ["PRICE[gas]", "constant", "30"] in rows
+
+
+def test_stack(third_release, run):
+    run("plot", "plant.result.json", "-o", "mix.svg", "--stack", "size")
+    assert "wind" in Path("mix.svg").read_text("utf-8")
+    assert "nonesuch" in run("plot", "plant.result.json", "-o", "mix.svg", "--stack", "nonesuch", exit=2).stderr
+    figure = paramip.Result.load("plant.result.json").plot(stack="size").figure
+    assert any("wind" in text.get_text() for text in figure.findobj(Text))
+
+
+def test_the_decision_of_a_result(result_of):
+    decision = result_of("decision").decision
+    assert isinstance(decision, paramip.Decision)
+    assert (decision.x, decision.proven, decision.loss) == ({"buy_dual": 1}, True, "relative")
+    assert (decision.worst, decision.best_possible) == approx((2100 / 1990, 2100 / 1990))
+    assert (decision.worst_at, decision.centre) == ({"lambda": [10]}, [50])
+    assert decision.for_centre.worst >= decision.worst
+    assert sorted(decision.hindsight) == [[0, 6000], [100, 990]]
