@@ -17,8 +17,9 @@ from paramip.problem.parametric import ParametricProblem
 
 def solve(problem: ParametricProblem, eps: float) -> dict[str, Any]:
     """Takes the user's Pyomo model and Λ from the problem, and nothing that paramip compiled."""
-    assert problem.original is not None
-    model, terms = problem.original.block, problem.original.objectives
+    original = problem.original and problem.original()
+    assert original is not None
+    model, terms = original.block, original.objectives
     sign = 1 if problem.sense == "min" else -1
     for objective in model.component_data_objects(pyo.Objective):
         objective.deactivate()

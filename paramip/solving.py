@@ -27,6 +27,7 @@ from paramip.report.text.labels import label_when_needed
 from paramip.result import Result
 from paramip.results import defined_variables
 from paramip.results.data import ResultData
+from paramip.verification.own_runs import add_comparison
 from paramip.version import __version__
 
 _UNSEEN_BOUNDS = "the solver does not see the bounds of variables that equations define from a price"
@@ -54,7 +55,10 @@ class Run:
                 setting = Setting(method.problem, method.options, oracle, OracleClient(self._pool, self.calls), earlier)
                 stopped_by = self._run_method(setting)
             method.finish(setting)
-        return self.result(stopped_by)
+        result = self.result(stopped_by)
+        if self._problem.own_run:
+            add_comparison(self._problem, result, self._kind.view(result).choice, self._stop)
+        return result
 
     @property
     def oracle_calls(self) -> int:

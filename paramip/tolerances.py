@@ -191,3 +191,11 @@ PLAIN_BUILD_FLOOR = 1e-2  # added to those terms, for a value near 0
 PLAIN_BUILD_PLAN = 1e-5  # of a row's terms: by which a result's plan may violate a plain build, after a solver's slack
 PLAIN_BUILD_COUNTEREXAMPLE = 1e-9  # the same for a solution that is to refute a result, and so must be beyond doubt
 WRITTEN_DIGITS = 1e-5  # relative: what the user's own code may lose by writing its model to a file
+
+# ---- Comparing with a script's own solve
+
+OWN_SOLUTION = 1e-4  # relative: a solver's tolerances and the digits that it prints explain this much ...
+ROUGH_OWN_SOLUTION = 1e-2  # ... and a first-order method this much
+OWN_SOLUTION_FLOOR = 1e-4  # of the largest variable, which counts towards each: a barrier method leaves no exact 0
+USUAL_GAP = 1e-4  # relative: at which most solvers call a MIP solved, unless they are told otherwise
+NUDGE = 1e-6  # relative: shifts a solution, to see whether a later model is built on it

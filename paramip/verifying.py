@@ -21,7 +21,8 @@ from paramip.results import defined_variables
 from paramip.results.data import ResultData
 from paramip.results.describing import quantities_of
 from paramip.verification.claims import Verdict, same_set
-from paramip.verification.rebuilding import Rebuilt, check_by_rebuilding
+from paramip.verification.own_runs import disagreement
+from paramip.verification.rebuilding import check_by_rebuilding
 from paramip.verification.second_reader import second_opinion
 
 
@@ -73,8 +74,10 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
     verdict = kind_of(result).check(problem, result, Options() if is_function else Options(solver=solver.lower()))
     lines = [_headline(result, verdict), *verdict.notes]
     _check_defined_variables(problem, result)
-    if rebuilt := check_by_rebuilding(problem, result, view_of(result).choice):
-        lines.append(_rebuilding_text(rebuilt))
+    choice_at = view_of(result).choice
+    if problem.own_run and (fault := disagreement(problem.own_run, result, choice_at)):
+        raise CheckFailed(f"the script does not solve the model of the result: {fault}")
+    lines += check_by_rebuilding(problem, result, choice_at)
     lines += filter(None, opinions)
     if unchecked := _check_quantities(problem, result):
         lines.append(
@@ -107,13 +110,6 @@ def _headline(result: ResultData, verdict: Verdict) -> str:
     if proven == "optimal":
         proven += " (factor 1)"
     return f"{checked}: {verdict.subject} is {proven} {verdict.where}."
-
-
-def _rebuilding_text(rebuilt: Rebuilt) -> str:
-    corners = count(rebuilt.breakpoints, "corner")
-    where = corners if rebuilt.builds == rebuilt.breakpoints else f"{rebuilt.builds} of {corners}"
-    how = " and written out by its own library" if rebuilt.is_own_file else ""
-    return f"Built again at {where}{how}, the model agrees. Between them, its linearity is probed, not proven."
 
 
 def _check_defined_variables(problem: ParametricProblem, result: ResultData) -> None:

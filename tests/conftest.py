@@ -1,16 +1,21 @@
 """Fixtures for tests in more than one folder. Each test runs in an empty folder of its own."""
 
+import importlib
 import json
 import os
+import re
 import subprocess
+import sys
 import textwrap
 from pathlib import Path
 from random import Random
 
+import highspy
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from paramip.base import processes
 from paramip.cli.main import cli
 from tests.support.models import expression
 from tests.support.paths import INSTANCES, PARAMIP
@@ -32,6 +37,25 @@ settings.load_profile("paramip")
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def forking(monkeypatch):
+    """Scripts run in a fork, which is quick and has the faults that a test puts in. `shell` starts a new Python.
+
+    Left to itself, paramip would not fork beside the thread of pytest-xdist. Only the pools of HiGHS and polars would
+    hang a fork, and the first can be ended.
+    """
+    importlib.import_module("paramip.readers.detection.detecting")
+    importlib.import_module("paramip.readers.python.python_file")
+    importlib.import_module("pyomo.environ")
+    monkeypatch.setattr(processes, "_has_foreign_threads", _script_could_hang)
+
+
+def _script_could_hang():
+    highspy.Highs.resetGlobalScheduler(True)
+    scripts = [*Path().glob("*.py"), *Path().glob("*.ipynb")]
+    return "polars" in sys.modules and any(re.search(b"linopy|pypsa|polars", file.read_bytes()) for file in scripts)
 
 
 @pytest.fixture

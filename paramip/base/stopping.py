@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import time
 
+CLOSED = "closed"  # the reason with which a finished solve ends its oracles
+
 
 class Stopped(Exception):
     """Unwinds a search that was told to stop; its state stays valid."""
@@ -24,10 +26,15 @@ class Stop:
             self._deadline = min(self._deadline, time.monotonic() + seconds)
 
     def request(self, reason: str) -> None:
-        self.reason = self.reason or reason
+        if self.reason in (None, CLOSED):
+            self.reason = reason
 
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
+
+    def is_from_outside(self) -> bool:
+        """Whether the clock or a signal has asked for it. That still matters once the oracles are closed."""
+        return self.reason not in (None, CLOSED) or not self.seconds_left()
 
     def __call__(self) -> bool:
         if self.reason is None and time.monotonic() >= self._deadline:

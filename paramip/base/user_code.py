@@ -7,7 +7,7 @@ import os
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 LOADING_THREAD = "paramip-loading"  # the name of a thread that holds no lock and prints nothing to descriptor 1
 
@@ -15,6 +15,17 @@ LOADING_THREAD = "paramip-loading"  # the name of a thread that holds no lock an
 def is_only_thread() -> bool:
     """If not, forking or redirecting a descriptor would reach into the user's other threads."""
     return sum(thread.name != LOADING_THREAD for thread in threading.enumerate()) == 1
+
+
+@contextlib.contextmanager
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    """Meanwhile, the owner's attribute has this value."""
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
 
 
 @contextlib.contextmanager

@@ -13,10 +13,12 @@ from dataclasses import replace
 
 from paramip.base.stopping import Stop
 from paramip.errors import ParamipError, SolverError
+from paramip.kinds.registry import view_of
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.data import ResultData
 from paramip.solving import Run
+from paramip.verification.own_runs import add_comparison
 
 _GRACE = 2.5  # seconds past the time limit, after which the worker kills the instance
 
@@ -29,7 +31,7 @@ def solve_remotely(
     from paramip.execution.cluster import RemoteCall, Workers, open_client
 
     try:
-        payload = cloudpickle.dumps((replace(problem, original=None, built_at=None), options))
+        payload = cloudpickle.dumps((replace(problem, original=None, built_at=None, own_run=None), options))
     except Exception as error:
         raise SolverError(f"cannot send the model to a Dask worker: {type(error).__name__}: {error}") from None
     with contextlib.closing(open_client(address)) as client:
@@ -42,6 +44,8 @@ def solve_remotely(
     outcome = pickle.loads(reply)
     if isinstance(outcome, ParamipError):
         raise outcome
+    if problem.own_run:  # the script is here, and not on the worker
+        add_comparison(problem, outcome, view_of(outcome).choice, stop)
     return outcome
 
 

@@ -67,6 +67,7 @@ def _context(preload: list[str]) -> Any:
     from multiprocessing import forkserver, resource_tracker
 
     forkserver.set_forkserver_preload(preload)
+    os.environ.setdefault("PYTHONHASHSEED", "0")  # as for any run of a script
     resource_tracker.ensure_running()  # first, since that unblocks signals
     # `timeout` and Slurm signal the fork server too. If it died, every instance would pass for crashed.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])

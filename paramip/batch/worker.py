@@ -15,6 +15,7 @@ from dataclasses import replace
 from typing import Any
 
 from paramip.base.files import check_writable, make_folder
+from paramip.base.processes import ChildDied
 from paramip.base.stopping import Stop
 from paramip.base.system import CAN_SIGNAL
 from paramip.base.user_code import divert_stdout
@@ -80,6 +81,8 @@ class _Worker:
                 result = self._solve()
                 outcome.exit, outcome.status = 6 if result.status == "stopped" else 0, result.status
                 outcome.message = view_of(result).sentences()[0] if outcome.exit else ""
+            except ChildDied as error:
+                return replace(outcome, message=str(error))
             except ParamipError as error:
                 outcome.exit, outcome.status, outcome.message = error.exit_code, _STATUSES[error.exit_code], str(error)
         outcome.warnings = [str(warning.message) for warning in caught or () if warning.category is ParamipWarning]

@@ -15,6 +15,7 @@ from paramip.cli.plot import PICTURE_ENDINGS
 from paramip.cli.signals import EXIT_CODES, on_signal
 from paramip.cli.solve_options import FILE, given, model_options, solve_options
 
+_SLOW_OWN_SOLVE = 2.0, 0.5  # from these seconds and this share of the whole time on
 _LEAST_SECONDS = 1.0  # of a time limit, that are left for solving however long the loading took
 
 
@@ -93,6 +94,12 @@ def command(
             Place(str(target)).warn("this run found no solution, so the earlier result is kept as it was")
         if not options.quiet:
             print_summary(result, target, sys.stdout if target else sys.stderr, bool(signals), is_written)
+            own, (least, share) = problem.own_run, _SLOW_OWN_SOLVE
+            if own and own.skippable and own.seconds > max(least, share * (time.monotonic() - began)):
+                terminal.note(
+                    f"The script's own solve took {own.seconds:.0f} s, which is most of the time. "
+                    f"`--build {own.skippable}` skips it, and with it the comparison."
+                )
     if failure:
         raise failure
     sys.exit(EXIT_CODES[signals[0]] if signals else 6 if result.status == "stopped" else 0)

@@ -9,7 +9,7 @@ from typing import TextIO
 from paramip.cli import terminal
 from paramip.kinds.registry import view_of
 from paramip.report.text.labels import shortened
-from paramip.report.text.wording import count, parameter_locations
+from paramip.report.text.wording import count, own_run_remarks, parameter_locations
 from paramip.results.data import ResultData
 
 _ROWS, _MEASURES, _FINDINGS, _LABEL = 10, 5, 4, 72
@@ -29,7 +29,12 @@ def print_summary(result: ResultData, path: Path | None, stream: TextIO, brief: 
 
 def print_guarantee(result: ResultData, stream: TextIO, in_full: bool = False) -> None:
     view = view_of(result)
-    for line in (*parameter_locations(result), *view.sentences(), *view.recommendation(in_full)):
+    for line in (
+        *parameter_locations(result),
+        *view.sentences(),
+        *view.recommendation(in_full),
+        *own_run_remarks(result),
+    ):
         terminal.say(line, stream)
 
 

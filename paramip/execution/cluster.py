@@ -10,7 +10,7 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
-from paramip.base.stopping import Monitor, Stop
+from paramip.base.stopping import CLOSED, Monitor, Stop
 from paramip.errors import InputError, ParamipError, Place, SolverError, quoted
 from paramip.execution.protocol import RemoteLanes
 from paramip.execution.threads import kill_children
@@ -128,7 +128,7 @@ class _Model(distributed.WorkerPlugin):
         self.busy_threads: set[int] = set()
 
     def teardown(self, worker: Any) -> None:
-        self.stop.request("closed")
+        self.stop.request(CLOSED)
         for thread in list(self.busy_threads):
             kill_children(thread)
 

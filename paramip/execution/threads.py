@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from paramip.base.stopping import Monitor, Stop
+from paramip.base.stopping import CLOSED, Monitor, Stop
 from paramip.errors import Place
 from paramip.execution.lanes import Lane, LaneOracles
 from paramip.execution.protocol import CallStatistics, Lanes, Pending
@@ -80,7 +80,7 @@ class Threads:
         return call
 
     def close(self) -> None:
-        self._stop.request("closed")
+        self._stop.request(CLOSED)
         for thread in self._end_threads():
             # An oracle that counts its work runs inside this process.
             if not kill_children(thread.native_id) and thread.is_alive() and not self._counts_work:

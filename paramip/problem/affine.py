@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,10 @@ class AffineModel:
     shifts: Shifts | None = None  # None where no side moves
     original: PyomoModel | None = None  # what a LinearModel was compiled from
     definitions: Definitions | None = None  # the variables that were substituted
+
+    @property
+    def get_original(self) -> Callable[[], PyomoModel | None] | None:
+        return (lambda: self.original) if self.original else None
 
     def moved_by(self, parameter: int) -> list[str]:
         """The constraints and bounds that depend on that parameter, in words."""

@@ -238,6 +238,10 @@ class LinearModel:
         for array in numbers + limits:
             yield (array + 0.0).astype("<f8").tobytes()
 
+    def relaxed(self) -> LinearModel:
+        """With all variables continuous."""
+        return replace(self, feasible=replace(self.feasible, integer=np.zeros(len(self.column_names), bool)))
+
     def named(self, x: Sparse) -> dict[str, float]:
         """x as it stands in a result: whole numbers as ints, and without the solver's last-digit noise."""
         nearest = x.values.round()

@@ -23,6 +23,10 @@ class ParameterSet:
         """The rows a with a·(λ, ξ) ≥ 0 that describe the cone W over Λ, ξ ≥ 0 first."""
         return [(*[Fraction(0)] * len(self.names), Fraction(1)), *((*row, -rhs) for row, rhs in zip(self.Q, self.d))]
 
+    def holds(self, point: Sequence[float]) -> bool:
+        exact = [Fraction(repr(value)) for value in point]
+        return all(sum(a * value for a, value in zip(row, exact)) >= side for row, side in zip(self.Q, self.d))
+
     def restricted(self, cuts: Sequence[Sequence[int]]) -> ParameterSet:
         """The part where a·(λ, 1) ≥ 0 for each a in `cuts`."""
         rows = [tuple(map(Fraction, cut)) for cut in cuts]

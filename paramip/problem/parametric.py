@@ -13,6 +13,7 @@ from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
+from paramip.problem.own_run import OwnRun
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.problem.reporting import Reporting
@@ -37,10 +38,10 @@ class ParametricProblem:
     options: Options = field(default_factory=Options)
     multi_objective: bool = False
     file: str = ""
-    original: PyomoModel | None = None  # what a LinearModel was compiled from, for `verify`
+    original: Callable[[], PyomoModel | None] | None = None  # for `verify`: what a LinearModel was compiled from
     details: Mapping[str, Any] = field(default_factory=dict)  # further top-level keys of the result file
-    # For `verify`: builds the user's own model again, and gives a PlainBuild of the readers.
-    built_at: Callable[..., Any] | None = None
+    built_at: Callable[[Any], Any] | None = None  # for `verify`: the readers' Rebuilder, which may be Remote
+    own_run: OwnRun | None = None  # of a script
     side_formulas: Sequence[Any] = ()  # for `verify`: the readers' Formulas that move sides of a matrix file
     definitions: Definitions | None = None  # the variables that are not in `model`, since equations define them
     reporting: Reporting = field(default_factory=Reporting)

@@ -48,6 +48,8 @@ class MatrixSource:
     left_constants: dict[int, float] = field(default_factory=dict)  # by row; the builder's sides are less these
     declared_parameters: dict[str, DeclaredParameter] = field(default_factory=dict)
     writer: str | None = None  # the program that wrote the file, where that changes its meaning
+    is_relaxed: bool = False  # its script has told the solver to ignore that variables are integer
+    aliases: dict[str, str] = field(default_factory=dict)  # further names of objectives
 
     def declared(self) -> list[Part]:
         return [Part(name, form, self.sense) for name, form in self.objectives.items()]
@@ -59,13 +61,14 @@ class MatrixSource:
             return [Part(name, self.free_rows[name])]
         if name in self.builder.columns:
             return [Part(name, LinearForm({self.builder.columns[name]: 1.0}))]
-        return None
+        return self.find(self.aliases[name]) if name in self.aliases else None
 
     def names(self) -> Iterable[str]:
         return [*self.objectives, *self.free_rows, *self.builder.columns]
 
     def compile(self, objectives: list[Objective]) -> tuple[LinearModel, None]:
-        return self.builder.build([(entry.label, _combined(entry), entry.place) for entry in objectives]), None
+        model = self.builder.build([(entry.label, _combined(entry), entry.place) for entry in objectives])
+        return model.relaxed() if self.is_relaxed else model, None
 
 
 def with_infinities(sides: Floats) -> Floats:

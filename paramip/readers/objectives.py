@@ -46,6 +46,8 @@ class Objective:
 
 
 class ModelSource(Named, Protocol):
+    is_relaxed: bool
+
     def compile(self, objectives: list[Objective]) -> tuple[LinearModel | PyomoModel, PyomoModel | None]:
         """The model to solve, and the Pyomo model that it was compiled from, if any."""
 

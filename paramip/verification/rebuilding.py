@@ -12,13 +12,14 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from highspy import HighsVarType, ObjSense
 
 from paramip import tolerances
 from paramip.base.numerals import assignment, short
+from paramip.base.processes import Remote, child_for_user_code
 from paramip.base.stopping import Stop, Stopped
 from paramip.errors import CheckFailed, InfeasibleError, InputError
 from paramip.oracles.highs import highs_api
@@ -26,53 +27,60 @@ from paramip.oracles.highs.large_lp import give_start
 from paramip.problem.guarantee import Sense, sign_of
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel
 from paramip.problem.parametric import ParametricProblem
-from paramip.readers.detection.probing import PlainBuild
+from paramip.readers.libraries.own_file import PlainBuild
 from paramip.results.data import ResultData
 from paramip.results.defined_variables import completed
-from paramip.results.solution import Choice
 from paramip.verification.highs_reading import matrix_of
-
-ChoiceAt = Callable[[list[float]], Choice]
+from paramip.verification.own_runs import ChoiceAt, check_by_running
 
 _WORK = 300_000  # the model's size, times the number of builds
 _FEWEST_BUILDS, _MOST_BUILDS = 3, 100
 _BUILD_SECONDS = 30.0  # after which no further build starts: a notebook may take long over a small model
+_MOST_RUNS, _RUN_SECONDS = 12, 120.0  # of the whole script, in all
 _SEARCH = {"mip_max_nodes": 200, "mip_rel_gap": 0.0}  # a search for a counterexample; the proof is the kind's own check
 _SEARCH_SECONDS = 20.0  # for all builds together
 
 
-class Rebuilt(NamedTuple):
-    builds: int
-    breakpoints: int
-    is_own_file: bool  # whether the library wrote every build itself
-
-
-def check_by_rebuilding(problem: ParametricProblem, result: ResultData, choice_at: ChoiceAt) -> Rebuilt | None:
-    """None for a model that no code builds from the parameters. Raises CheckFailed."""
+def check_by_rebuilding(problem: ParametricProblem, result: ResultData, choice_at: ChoiceAt) -> list[str]:
+    """Says what was done, which is nothing for a model that no code builds from the parameters. Raises CheckFailed."""
     if problem.built_at is None or not isinstance(problem.model, LinearModel) or not result.solutions:
-        return None
+        return []
+    if not isinstance(problem.built_at, Remote):
+        with tempfile.TemporaryDirectory() as folder:
+            return [_check_builds(problem, result, choice_at, problem.built_at, Path(folder))]
+    with child_for_user_code(problem.built_at) as child:
+        lines = [_check_builds(problem, result, choice_at, child.ask, child.folder)]
+        if problem.own_run and problem.own_run.can_run_again:
+            lines.append(check_by_running(child, result, choice_at, Stop(_RUN_SECONDS), _MOST_RUNS))
+    return lines
+
+
+def _check_builds(
+    problem: ParametricProblem, result: ResultData, choice_at: ChoiceAt, build_at: Callable[[Any], Any], folder: Path
+) -> str:
+    assert isinstance(problem.model, LinearModel)
     every = sorted({*result.breakpoints(), *problem.corners_for_sides()})  # it may call some corners infeasible
     wanted = min(len(every), _MOST_BUILDS, max(_FEWEST_BUILDS, _WORK // max(1, problem.model.feasible.size)))
     points = [every[at] for at in np.linspace(0, len(every) - 1, wanted).round().astype(int)]
-    ends = {points[0], points[-1]}
     points = list(dict.fromkeys([points[0], points[-1], *random.Random(0).sample(points, wanted)]))
     builds, is_own_file, began = 0, True, time.monotonic()
     for point in points:
         if builds >= _FEWEST_BUILDS and time.monotonic() - began > _BUILD_SECONDS:
             break
-        with tempfile.TemporaryDirectory() as folder:
-            try:
-                build = problem.built_at(point, Path(folder), to_the_end=point in ends)
-                model = _PlainModel(build, result.sense, _SEARCH_SECONDS / wanted)
-                fault = _fault(model, result, choice_at, list(point))
-            except InputError as error:
-                fault = str(error)
+        try:
+            build = build_at((point, folder))
+            fault = _fault(_PlainModel(build, result.sense, _SEARCH_SECONDS / wanted), result, choice_at, list(point))
+        except InputError as error:
+            fault = str(error)
         if fault:
             where = assignment(problem.parameters.names, point)
             raise CheckFailed(f"built at {where}, the model is not the one solved: {fault}")
         is_own_file &= build.file is not None
         builds += 1
-    return Rebuilt(builds, len(every), is_own_file)
+    corners = "1 corner" if len(every) == 1 else f"{len(every):,} corners"
+    where = corners if builds == len(every) else f"{builds} of {corners}"
+    how = " and written out by its own library" if is_own_file else ""
+    return f"Built again at {where}{how}, the model agrees. Between them, its linearity is probed, not proven."
 
 
 def _fault(model: _PlainModel, result: ResultData, choice_at: ChoiceAt, point: list[float]) -> str | None:

@@ -41,7 +41,7 @@ def test_finds_models_and_nothing_else(run, write):
 def test_instances_are_isolated(hangs, model_file, write, shell, summary):
     endings = {
         "crash": "import os; os.abort()",
-        "exit": "import os; os._exit(0)",
+        "exit": "import ctypes; ctypes.CDLL(None)._exit(0)",
         "hang": "import signal, time; signal.signal(15, signal.SIG_IGN); time.sleep(1000)",
         "one": "import helper; print('noise'); model = make(helper.SCALE)",
         "two": "import helper; model = make(helper.SCALE)",

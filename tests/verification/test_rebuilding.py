@@ -52,11 +52,8 @@ def test_params_that_are_made_mutable(fault_folder, monkeypatch, run, solved):
     fault_folder("sparse-default")
     probes = detecting._Detection._probes
 
-    def mutable_probes(detection, own, locations):
-        detection._mutable = ["quota"]
-        found = probes(detection, own, locations)
-        detection._mutable = ()
-        return found
+    def mutable_probes(detection, rebuilder, names_terms):
+        return probes(detection, replace(rebuilder, mutable=["quota"]), names_terms)
 
     monkeypatch.setattr(detecting._Detection, "_probes", mutable_probes)
     assert solved("model.yaml")["solutions"][0]["value"] == 16400

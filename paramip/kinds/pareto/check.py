@@ -11,7 +11,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.numerals import assignment, short
-from paramip.base.stopping import Monitor, Stop
+from paramip.base.stopping import CLOSED, Monitor, Stop
 from paramip.errors import CheckFailed, InfeasibleError, InputError, SolverError, quoted
 from paramip.kinds.pareto.certificate import supported
 from paramip.kinds.pareto.limits import is_out_of_reach, within
@@ -132,7 +132,7 @@ def _first_solution(model: LinearModel, corners: list[Floats], oracle: OracleSpe
         try:
             return next(filter(None, threads.map(partial(_solution_in, model, oracle, stop), corners)), None)
         finally:
-            stop.request("closed")
+            stop.request(CLOSED)
 
 
 def _solution_in(model: LinearModel, oracle: OracleSpec, stop: Stop, corner: Floats) -> Found | None:

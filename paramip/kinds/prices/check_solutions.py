@@ -25,13 +25,13 @@ def checked_solutions(problem: ParametricProblem, result: ResultData, tolerance:
     """The stored solutions in minimised form. Raises unless each x is feasible and gives its objective values f."""
     model, sign = problem.model, sign_of(problem.sense)
     objectives = LinearObjectives(model, 1) if isinstance(model, LinearModel) else None
-    checked = []
+    original, checked = problem.original and problem.original(), []
     for position, solution in enumerate(result.solutions):
         if solution.id != position:
             raise CheckFailed(f"the solution at position {position} has the id {solution.id}")
         x, size = solution.x, [abs(value) for value in solution.f]
         if not isinstance(model, FunctionModel):
-            source = problem.original or model
+            source = original or model
             if violation := source.violation(x):
                 raise CheckFailed(f"solution {solution.id} is not feasible: {violation}")
             if isinstance(model, PyomoModel):

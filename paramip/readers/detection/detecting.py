@@ -7,18 +7,15 @@ parameter set and at an inner point. Algebra on mutable Params only makes exact 
 from __future__ import annotations
 
 import contextlib
-import logging
-import os
 import re
 import time
 import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 
 from paramip.base.collector import rarely_collecting
 from paramip.base.numerals import assignment
+from paramip.base.processes import LOADING_LOG, Remote
 from paramip.errors import InputError, ParamipWarning, Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.guarantee import sign_of
@@ -35,27 +32,25 @@ from paramip.readers.detection.locations import Locations
 from paramip.readers.detection.param_rules import point_out_values
 from paramip.readers.detection.params import local_name
 from paramip.readers.detection.probe_points import Point, probe_points
-from paramip.readers.detection.probing import PlainBuild, Probe, Prober, Task
+from paramip.readers.detection.probing import Probe, Prober, Rebuilder, Task
 from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.libraries.pyomo_compiler import expression_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.moving_sides import CoefficientChanged
 from paramip.readers.objectives import ModelSource, Objective, affine_model
-from paramip.readers.python import own_files
 from paramip.readers.python.builders import NO_DEFAULT, Builder, BuiltOnce, Finished, OwnBuild, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.members import root_of
 from paramip.readers.python.workers import Workers
 from paramip.readers.syntax.document import Node
 
-_LOG = logging.getLogger("paramip.loading")
 _LACKS_A_NUMBER = re.compile("NoneType|Param")  # in the error of code that has used such an argument or Param
 _INWARD = 2**-10  # of the way to the inner point, from a vertex at which the user's code fails
 
 
-def split_built(builder: Builder, request: Request) -> Split | OwnBuild:
-    """The model split by its parameters; or, if it turns out to be in the long form, as the user's code builds it."""
+def split_built(builder: Builder, request: Request) -> tuple[Split | None, OwnBuild]:
+    """The model split by its parameters, unless it turns out to be in the long form; and as the user's code has it."""
     try:
         with contextlib.closing(_Detection(builder, request)) as detection:
             return detection.run()
@@ -77,17 +72,25 @@ class _Detection:
     def close(self) -> None:
         self._workers.close()
 
-    def run(self) -> Split | OwnBuild:
-        _LOG.debug("running the model's code as it is")
+    def run(self) -> tuple[Split | None, OwnBuild]:
+        LOADING_LOG.debug("running the model's code as it is")
         began = time.monotonic()
         own, is_as_given = self._own_build()
         self._first_seconds = time.monotonic() - began
         if objective := self._request.objective(own.source):
-            return self._split(own, objective)
+            return self._explained_split(own, objective), own
         has_one_active = sum(part.is_active for part in own.source.declared()) == 1
         if has_one_active and "objective" not in self._request.fields and (split := self._split_active(own)):
-            return split
-        return own if is_as_given else self._builder.own_build(Changes(), ())
+            return split, own
+        return None, own if is_as_given else self._builder.own_build(Changes(), ())
+
+    def _explained_split(self, own: OwnBuild, objective: Objective) -> Split:
+        """A refusal may well be due to which of the file's models was taken."""
+        try:
+            return self._split(own, objective)
+        except InputError as error:
+            error.args = ("\n  note: ".join([str(error), "\n  ".join(own.remarks)]) if own.remarks else str(error),)
+            raise
 
     def _own_build(self) -> tuple[OwnBuild, bool]:
         """With whether it needed no number from us. An argument or a Param may have none of its own."""
@@ -108,17 +111,20 @@ class _Detection:
                 raise
 
     def _split_active(self, own: OwnBuild) -> Split | None:
-        """The one active objective of the p + 1 that the model declares, if all parameters are prices in it."""
+        """The one active objective of the p + 1 that the model declares, if it or a constraint has each parameter."""
         self._request = request = replace(self._request, takes_active=True)
         try:
             objective = request.objective(own.source)
             split = None if objective is None or request.has_weights else self._split(own, objective)
         except InputError:
             return None
-        if split is None or any(map(split.affine.is_zero, range(len(request.names)))):
+        if split is None:
+            return None
+        idle = [at for at in range(len(request.names)) if split.affine.is_zero(at) and not split.affine.moved_by(at)]
+        if idle:
             return None
         request.place.warn(
-            f"only the active objective {quoted(split.objective.label)} is taken, since the parameters are in it",
+            f"only the active objective {quoted(split.objective.label)} is taken, since the model has the parameters",
             f"write `objective: {split.objective.label}`; or list all objectives there, to weight them",
         )
         return split
@@ -131,33 +137,40 @@ class _Detection:
         if isinstance(self._builder, Finished) and locations.bindings:
             with contextlib.suppress(CoefficientChanged):  # builds of a copy show whether it only defines a cost
                 return self._by_algebra(own, objective, locations)
-        if own.written or isinstance(own.model, str | os.PathLike):
-            self._workers.close()  # builds side by side would share those files
-        with own_files.preserved(own.written), contextlib.closing(self._workers):
-            probes = self._probes(own, locations)
+        own_point, rebuilder = locations.own_point(), self._rebuilder(own, locations)
+        with contextlib.closing(self._workers):
+            probes = self._probes(rebuilder, names_terms=not locations.arguments)  # theirs are called per_NAME
             if probes[0].obstacle:
                 return self._nonlinear(own, objective, locations, probes)
             split = self._linear(own, objective, locations, probes)
             self._point_out_shadowed(own, locations, probes[0])
-        stop = [f"Further builds stopped at the solve in {own.stop[-1]}."] if own.stop else []
-        split = replace(split, note=" ".join(own.remarks or stop))
         if isinstance(self._builder, Finished):
             return split
-        return replace(split, built_at=partial(_plain_build, self._prober, partial(self._task, own, locations), own))
+        active = [part.name for part in own.source.declared() if part.is_active]
+        is_scripts_objective = active == [objective.label] and not objective.priced
+        is_inside = own_point is not None and self._request.parameters.holds(own_point)
+        return replace(
+            split,
+            built_at=Remote(rebuilder) if self._builder.is_script else rebuilder,
+            own_point=own_point if is_inside and is_scripts_objective else None,
+            can_run_script=is_scripts_objective and own.solve is not None,
+        )
+
+    def _rebuilder(self, own: OwnBuild, locations: Locations) -> Rebuilder:
+        return Rebuilder(self._prober, locations.variation(), own.route, self._mutable, self._request.takes_active)
 
     def _task(self, own: OwnBuild, locations: Locations, point: Point) -> Task:
-        is_first = point == self._points[0] and not locations.arguments  # arguments' terms are called per_NAME
-        changes = replace(locations.changes_at(point), mutable=self._mutable)
-        return Task(point, changes, own.stop, is_first, self._request.takes_active)
+        return self._rebuilder(own, locations).task(point)
 
-    def _probes(self, own: OwnBuild, locations: Locations) -> list[Probe]:
-        tasks = [self._task(own, locations, point) for point in self._points]
+    def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> list[Probe]:
+        tasks = [rebuilder.task(point) for point in self._points]
+        tasks[0] = tasks[0]._replace(is_first=names_terms)
         probes = []
         for at, outcome in enumerate(self._workers.run(tasks, self._first_seconds)):
             if isinstance(outcome, InputError):
                 # Code may well fail at the very end of a range, as at a price of 0.
                 near = tuple(end + _INWARD * (inner - end) for end, inner in zip(self._points[at], self._points[0]))
-                again = self._workers.run([self._task(own, locations, near)])[0] if at else outcome
+                again = self._workers.run([rebuilder.task(near)])[0] if at else outcome
                 if isinstance(again, InputError):
                     raise outcome
                 self._failures.append(outcome)
@@ -292,12 +305,3 @@ def _term_names(affine: AffineModel, expressions: Mapping[str, Form]) -> dict[in
         term = Form(model.named(Sparse.of(costs)), constant)
         names[at] = next((name for name, form in expressions.items() if term.is_like(form)), "")
     return names
-
-
-def _plain_build(
-    prober: Prober, task_at: Callable[[Point], Task], own: OwnBuild, point: Point, folder: Path, to_the_end: bool
-) -> PlainBuild:
-    """`to_the_end` runs a script past its solve."""
-    task = task_at(point)
-    with own_files.preserved(own.all_written if to_the_end else own.written):
-        return prober.plain_build(task._replace(stop=None) if to_the_end else task, folder)

@@ -4,20 +4,46 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from paramip import tolerances
 from paramip.errors import InputError, quoted
-from paramip.readers.detection.params import bind, local_name, params_of, values_at
+from paramip.readers.detection.params import MovingParams, bind, local_name, params_of
 from paramip.readers.detection.request import WRITTEN, Request
-from paramip.readers.formulas import Change, Formula, several_values
+from paramip.readers.formulas import REST, Change, Formula, several_values
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.objectives import Objective
 from paramip.readers.python.builders import NO_DEFAULT, OwnBuild, is_passed_whole
 from paramip.readers.python.candidates import candidates, has_attributes, nearest_names, overruled_by_series
 from paramip.readers.python.changes import Changes
+from paramip.readers.python.lines import Line
 from paramip.readers.python.members import attributes, is_number, members, root_of
 from paramip.readers.python.param_hook import is_computed_from
-from paramip.readers.python.solves import Line
+
+
+class Variation(NamedTuple):
+    """How to give a model its numbers at any parameter values. It can go to another process."""
+
+    params: MovingParams
+    arguments: list[Formula]
+    constants: list[Formula]
+    attributes: list[Formula]
+    spared: Mapping[str, Collection[tuple[Line, str]]]
+
+    def at(self, point: Sequence[float]) -> Changes:
+        def at_point(formulas: list[Formula]) -> list[Change]:
+            """The longest target comes last, so that `price[gas]` overrules `price`."""
+            order = sorted(formulas, key=lambda formula: len(formula.target.replace("*", "")))
+            return [formula.change_at(point)._replace(spared=self.spared.get(formula.target, ())) for formula in order]
+
+        return Changes(
+            params=self.params.at(point),
+            arguments=at_point(self.arguments),
+            constants=at_point(self.constants),
+            attributes=at_point(self.attributes),
+        )
 
 
 class Locations:
@@ -55,19 +81,35 @@ class Locations:
         """Whether the parameters stand only in the text of `objective`."""
         return not self._described
 
-    def changes_at(self, point: Sequence[float]) -> Changes:
-        def at_point(formulas: list[Formula]) -> list[Change]:
-            """The longest target comes last, so that `price[gas]` overrules `price`."""
-            order = sorted(formulas, key=lambda formula: len(formula.target.replace("*", "")))
-            return [formula.change_at(point)._replace(spared=self._spared.get(formula.target, ())) for formula in order]
+    def variation(self) -> Variation:
+        model = self._own.source.model if isinstance(self._own.source, PyomoSource) else None
+        arguments = self.arguments + self._beside_params
+        return Variation(MovingParams(model, self.bindings), arguments, self.constants, self.attributes, self._spared)
 
-        source = self._own.source
-        return Changes(
-            params=values_at(source.model, self.bindings, point) if isinstance(source, PyomoSource) else (),
-            arguments=at_point(self.arguments + self._beside_params),
-            constants=at_point(self.constants),
-            attributes=at_point(self.attributes),
-        )
+    def own_point(self) -> tuple[float, ...] | None:
+        """The parameter values that give each number the value that the user's code gives it, if there are any."""
+        own, count = self._own, len(self._request.names)
+        given = [(binding.formula, [value for _, _, value in binding.members]) for binding in self.bindings]
+        for formula in self.arguments + self._beside_params:
+            argument = own.keywords.get(root_of(formula.target))
+            given.append((formula, [member.value for member in members(argument, formula.target)]))
+        for formula in self.constants:
+            last = {
+                member.name: member.value for target, _, member in own.constants.history if target == formula.target
+            }
+            given.append((formula, list(last.values())))
+        given += [(one, [cell.value for cell in attributes(own.model, one.target)]) for one in self.attributes]
+        rows = []
+        for formula, values in given:
+            if not values or not all(is_number(value) and math.isfinite(value) for value in values):
+                return None
+            for value in map(float, (min(values), max(values))):
+                terms = formula.terms(value)
+                rows.append([*(terms.get(at, 0) for at in range(count)), value - terms.get(REST, 0)])
+        table = np.array(rows, float).reshape(-1, count + 1)
+        point, _, rank, _ = np.linalg.lstsq(table[:, :-1], table[:, -1], rcond=None)
+        fits = np.allclose(table[:, :-1] @ point, table[:, -1], rtol=tolerances.SAME_COEFFICIENT, atol=0)
+        return tuple(float(f"{value:.14g}") for value in point) if rank == count and fits else None
 
     def shadowed(self) -> list[Formula]:
         """Those for a Param or an argument, where a constant has the same name and number but does not follow."""

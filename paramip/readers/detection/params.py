@@ -51,24 +51,33 @@ def bind(model: Any, formulas: Sequence[Formula]) -> list[Binding]:
     return sorted(bindings, key=lambda binding: (not binding.formula.is_implied, -len(binding.members)))
 
 
-def values_at(model: Any, bindings: Sequence[Binding], point: Sequence[float]) -> list[ParamValues]:
-    namesakes = Counter(param.local_name for param in params_of(model))
-    found: dict[int, ParamValues] = {}
+class MovingParams:
+    """The Params that the bindings move, without the model, so that they can go to another process."""
 
-    def entry(param: Any) -> ParamValues:
-        if id(param) not in found:
-            is_only_one = namesakes[param.local_name] == 1
-            found[id(param)] = ParamValues(param.name, *origin_of(param), {}, {}, None, is_only_one)
-        return found[id(param)]
+    def __init__(self, model: Any, bindings: Sequence[Binding]) -> None:
+        namesakes = Counter(param.local_name for param in params_of(model)) if bindings else Counter()
+        self._params: dict[str, ParamValues] = {}
+        self._defaults: list[tuple[Formula, str, float]] = []
+        self._members: list[tuple[Formula, list[tuple[str, Any, Any]]]] = []
+        for formula, members, whole in bindings:
+            with_default = [param for param in whole if is_number(param.default())]
+            params = {id(param): param for param in (*with_default, *(param for param, _, _ in members))}
+            names = {key: param.name for key, param in params.items()}
+            for key, param in params.items():
+                is_only_one = namesakes[param.local_name] == 1
+                self._params[names[key]] = ParamValues(names[key], *origin_of(param), {}, {}, None, is_only_one)
+            self._defaults += [(formula, param.name, param.default()) for param in with_default]
+            self._members.append((formula, [(names[id(param)], index, given) for param, index, given in members]))
 
-    for formula, members, whole in bindings:
-        change = formula.change_at(point)
-        for param in whole:
-            if is_number(param.default()):
-                found[id(param)] = entry(param)._replace(default=change.applied_to(param.default()))
-        for param, index, given in members:
-            entry(param).given[index], entry(param).values[index] = given, change.applied_to(given)
-    return list(found.values())
+    def at(self, point: Sequence[float]) -> list[ParamValues]:
+        found = {name: blank._replace(given={}, values={}) for name, blank in self._params.items()}
+        for formula, name, default in self._defaults:
+            found[name] = found[name]._replace(default=formula.change_at(point).applied_to(default))
+        for formula, members in self._members:
+            change = formula.change_at(point)
+            for name, index, given in members:
+                found[name].given[index], found[name].values[index] = given, change.applied_to(given)
+        return list(found.values())
 
 
 def require_given(model: Any, values: Sequence[ParamValues], is_copy: bool, place: Place) -> None:

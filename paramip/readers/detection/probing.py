@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import os
 import warnings
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,19 +16,21 @@ from paramip.base.numerals import assignment
 from paramip.errors import InputError, ParamipWarning
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import LinearModel
+from paramip.problem.own_run import OwnRun
 from paramip.readers.detection.algebra.sampling import Sample, sample
 from paramip.readers.detection.fitting import at_point
 from paramip.readers.detection.linear_forms import Form, form_of, named_expressions, quantity_in
+from paramip.readers.detection.locations import Variation
+from paramip.readers.detection.own_solution import own_run_of
 from paramip.readers.detection.params import require_given
 from paramip.readers.detection.probe_points import Point
 from paramip.readers.detection.request import Request
 from paramip.readers.libraries import write_own_file
-from paramip.readers.libraries.own_file import OwnFile
+from paramip.readers.libraries.own_file import PlainBuild
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.objectives import ModelSource, Objective
-from paramip.readers.python.builders import Builder, Finished, Reading, silenced
+from paramip.readers.python.builders import Builder, Finished, Reading, Route, silenced
 from paramip.readers.python.changes import Changes
-from paramip.readers.python.solves import Line
 
 
 class Task(NamedTuple):
@@ -36,7 +38,7 @@ class Task(NamedTuple):
 
     point: Point
     changes: Changes
-    stop: tuple[Line, ...] | None
+    route: Route
     is_first: bool = False  # it also gives the names of the objective's parts
     takes_active: bool = False
 
@@ -53,14 +55,6 @@ class Probe(NamedTuple):
     warnings: list[str]
 
 
-class PlainBuild(NamedTuple):
-    """For `verify`: the model as the library's own writer has it, or else as we read it."""
-
-    file: OwnFile | None
-    model: LinearModel | None
-    is_rounded: bool  # whether the user's code has written it to a file
-
-
 class Prober:
     def __init__(self, builder: Builder, request: Request) -> None:
         self._builder, self._request = builder, request
@@ -72,7 +66,7 @@ class Prober:
         def read(model: Any, source: ModelSource, objective: Objective) -> PlainBuild:
             declared, is_rounded = [part.name for part in source.declared()], isinstance(model, str | os.PathLike)
             is_models_own = objective.sense is not None and objective.label in declared and not objective.priced
-            file = write_own_file(model, folder, objective.label) if is_models_own else None
+            file = write_own_file(model, folder, objective.label) if is_models_own and not source.is_relaxed else None
             if file is not None:
                 return PlainBuild(file, None, is_rounded)
             probe = self._probe_of(task, model, source, objective)
@@ -80,22 +74,34 @@ class Prober:
 
         return self._built(task, read)
 
+    def own_run(self, task: Task) -> OwnRun:
+        """Of the whole script, with its own solver."""
+        with self._building(task):
+            solve = self._builder.own_solve(task.changes, task.route)
+        return own_run_of(solve, task.point, None, self._builder.place)
+
     def _built(self, task: Task, use: Callable[[Any, ModelSource, Objective], Reading]) -> Reading:
         builder, request = self._builder, replace(self._request, takes_active=task.takes_active)
 
         def read(model: Any) -> Reading:
             source = builder.source(model)
+            source.is_relaxed = task.route.is_relaxed
             if isinstance(source, PyomoSource):
                 require_given(source.model, task.changes.params, isinstance(builder, Finished), builder.place)
             if (objective := request.objective(source)) is None:
                 raise builder.place.error("the model has other objectives", "keep them the same for every value")
             return use(model, source, objective)
 
+        with self._building(task):
+            return builder.build(task.changes, task.route, read)
+
+    @contextlib.contextmanager
+    def _building(self, task: Task) -> Iterator[None]:
         try:
             with silenced(), rarely_collecting():
-                return builder.build(task.changes, task.stop, read)
+                yield
         except InputError as error:
-            where = assignment(request.names, task.point)
+            where = assignment(self._request.names, task.point)
             raise InputError(f"{error}\n  note: the model was being built at {where}") from error.__cause__
 
     def _probe_of(self, task: Task, built: Any, source: ModelSource, objective: Objective) -> Probe:
@@ -115,3 +121,23 @@ class Prober:
             expressions=named_expressions(objective) if task.is_first and isinstance(source, PyomoSource) else {},
             warnings=[str(warning.message) for warning in caught or () if warning.category is ParamipWarning],
         )
+
+
+@dataclass(frozen=True)
+class Rebuilder:
+    """Builds the user's model again at any parameter values."""
+
+    prober: Prober
+    variation: Variation
+    route: Route
+    mutable: Collection[str]  # the Params without whose mutability the code does not run
+    takes_active: bool
+
+    def task(self, point: Point) -> Task:
+        changes = replace(self.variation.at(point), mutable=self.mutable)
+        return Task(point, changes, self.route, takes_active=self.takes_active)
+
+    def __call__(self, order: tuple[Point, Path | None]) -> PlainBuild | OwnRun:
+        """For `verify`: a plain build in the folder, or without one a run of the whole script."""
+        point, folder = order
+        return self.prober.plain_build(self.task(point), folder) if folder else self.prober.own_run(self.task(point))

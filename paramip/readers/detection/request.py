@@ -66,4 +66,5 @@ class Split:
     moving_quantities: Collection[str] = ()
     built_at: Callable[..., Any] | None = None
     side_formulas: Sequence[Formula] = ()
-    note: str = ""  # on how it was built
+    own_point: tuple[float, ...] | None = None  # at which it is the model of the user's own numbers, within Λ
+    can_run_script: bool = False  # whether a run of the whole script answers the same question

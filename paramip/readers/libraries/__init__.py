@@ -2,13 +2,15 @@
 
 A module has `read(model, place)`, which gives `ModelArrays`, or else `source(model, place)`. Where the library's own
 LP or MPS file is exact, it has `write(model, folder, objective)` too. A framework's module has only
-`built(value, place)`, which gives the model of another library.
+`built(value, place)`, which gives the model of another library. `watch(package, watcher)` names the methods in which
+a library solves, and describes each call of them as a `Handover`.
 """
 
 from __future__ import annotations
 
 import importlib
 import os
+import sys
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -16,11 +18,10 @@ from typing import Any
 from paramip.base.files import suffix
 from paramip.errors import Place, quoted
 from paramip.readers.libraries.cross_check import check_against_own_file
+from paramip.readers.libraries.handover import Watch
 from paramip.readers.libraries.own_file import OwnFile
 from paramip.readers.matrix.formats import MATRIX_READERS, export_advice
 from paramip.readers.objectives import ModelSource
-
-__all__ = ["OwnFile", "is_framework", "is_model", "source_of", "write_own_file"]
 
 # By the package and name of a class that the object has.
 _MODULES = {
@@ -38,6 +39,19 @@ _MODULES = {
     ("pypsa", "Network"): "pypsa_network",
     ("paramip", "OptimizedNetwork"): "pypsa_network",
     ("oemof", "EnergySystem"): "oemof_system",
+}
+# By the package whose import makes its solvers available.
+WATCHED = {
+    "pyomo.environ": "pyomo_model",
+    "linopy": "linopy_model",
+    "pypsa": "pypsa_network",
+    "pulp": "pulp_model",
+    "gurobipy": "gurobi_model",
+    "highspy": "highs_model",
+    "mip": "mip_model",
+    "cvxpy": "cvxpy_problem",
+    "ortools.linear_solver.pywraplp": "ortools_model",
+    "ortools.linear_solver.python.model_builder": "ortools_model",
 }
 _FIX = (
     "return a model of Pyomo, linopy, PyPSA, oemof, PuLP, gurobipy, highspy, python-mip, CVXPY or OR-Tools' linear "
@@ -91,6 +105,11 @@ def write_own_file(model: Any, folder: Path, objective: str | None = None) -> Ow
     library = _module(model)
     file = library.write(model, folder, objective) if hasattr(library, "write") else None
     return file and file._replace(constant=file.constant + constant)
+
+
+def watch(package: str, watcher: Watch) -> None:
+    """Tells the watcher where a package that has just been imported solves."""
+    importlib.import_module(f"{__name__}.{WATCHED[package]}").watch(sys.modules[package], watcher)
 
 
 def _built(value: Any, place: Place) -> tuple[Any, float]:

@@ -15,6 +15,7 @@ from paramip.readers.builder import LinearForm, ModelBuilder
 from paramip.readers.matrix_source import MatrixSource, with_infinities
 
 OBJECTIVE = "objective"  # the name of one that has none
+_UNNAMED = (OBJECTIVE, "OBJ")  # PuLP gives it the second as it solves
 
 
 class Columns(NamedTuple):
@@ -90,7 +91,9 @@ class ModelArrays:
         builder.add_entries(entries.row, entries.column, entries.value, np.zeros(len(entries.row), int))
         for at in np.flatnonzero(columns.semi_continuous):
             builder.make_semi_continuous(columns.names[at], place)
-        return MatrixSource(builder, self.objectives, self.sense)
+        unnamed = [name for name in self.objectives if name in _UNNAMED]
+        aliases = {alias: name for name in unnamed for alias in _UNNAMED if alias != name}
+        return MatrixSource(builder, self.objectives, self.sense, aliases=aliases)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -115,4 +118,11 @@ def not_understood(what: str, place: Place) -> InputError:
     return place.error(
         f"the model has {what}, which paramip does not take",
         "write that with linear constraints, and continuous or integer variables",
+    )
+
+
+def lazy_constraints(sign: str, place: Place) -> InputError:
+    return place.error(
+        f"{sign}, so a callback adds constraints that paramip cannot see",
+        "add all of them to the model itself, and solve it without the callback",
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from paramip.errors import Place, quoted
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, not_understood
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 
 # Minimise c·x with A·x = b and G·x ≤ h. Any other part of the export is refused.
 _PARTS = {
@@ -30,7 +32,8 @@ _PARTS = {
 
 def read(problem: Any, place: Place) -> ModelArrays:
     try:
-        data, _, inverse = problem.get_problem_data("SCIPY", ignore_dpp=True)  # which takes only linear problems
+        copy = importlib.import_module("cvxpy").Problem(problem.objective, problem.constraints)  # to keep its cache
+        data, _, inverse = copy.get_problem_data("SCIPY", ignore_dpp=True)  # which takes only linear problems
     except Exception as error:  # CVXPY has several classes of its own
         raise place.error(
             f"CVXPY cannot make a linear program of the problem: {str(error).strip().splitlines()[0]}",
@@ -96,3 +99,25 @@ def _members(name: str, shape: tuple[int, ...]) -> list[str]:
     if not shape:
         return [name]
     return [f"{name}[{','.join(map(str, reversed(index)))}]" for index in np.ndindex(shape[::-1])]
+
+
+def watch(cvxpy: Any, watcher: Watch) -> None:
+    watcher.solves(cvxpy.Problem, "solve", _handover)
+
+
+def _handover(problem: Any, *arguments: Any, **keywords: Any) -> Handover:
+    """The solution lacks the variables that CVXPY adds, so only its value is given."""
+    settings = Settings(keywords, {"solver": arguments[:1] and arguments[0]})
+
+    def answer(_: Any) -> Answer | None:
+        if problem.status != "optimal":
+            return None
+        settings.include(Settings({"solver": problem.solver_stats.solver_name}))
+        return Answer(float(problem.value), None, is_optimal=True)
+
+    def nudge(_: ExitStack) -> None:
+        for variable in problem.variables():
+            if variable.value is not None:
+                variable.save_value(nudged(variable.value))
+
+    return Handover(problem, settings, answer, nudge)

@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from paramip.base.user_code import replaced
 from paramip.errors import Place, quoted
 from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
-from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, added_up, distinct
+from paramip.readers.libraries.arrays import (
+    OBJECTIVE,
+    Columns,
+    Entries,
+    ModelArrays,
+    Rows,
+    added_up,
+    distinct,
+    lazy_constraints,
+)
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 from paramip.readers.libraries.own_file import OwnFile
 
+_SETTINGS = ("LazyConstraints", "MIPGap", "MIPGapAbs", "FeasibilityTol", "IntFeasTol", "BarConvTol")
 _SC_BOUND = re.compile(r"^ SC(?= +\S+ +[A-Z](?P<column>[0-9]+))", re.MULTILINE)
 
 
@@ -65,10 +80,7 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
 
 def _refuse_callbacks(model: Any, place: Place) -> None:
     if model.Params.LazyConstraints:
-        raise place.error(
-            "the model sets LazyConstraints, so a callback adds constraints that paramip cannot see",
-            "add them to the model itself, and leave LazyConstraints unset",
-        )
+        raise lazy_constraints("the model sets LazyConstraints", place)
 
 
 def _spell_out_binaries(model: Any) -> None:
@@ -111,3 +123,33 @@ def _point_out_negative_weights(model: Any, place: Place) -> None:
                 "negate the objective itself",
             )
     model.Params.ObjNumber = chosen
+
+
+def watch(gurobipy: Any, watcher: Watch) -> None:
+    def handover(model: Any, *_: Any, **__: Any) -> Handover:
+        def answer(_: Any) -> Answer | None:
+            if model.Status == gurobipy.GRB.INPROGRESS or not model.SolCount or model.IsMultiObj:
+                return None
+            return Answer(model.ObjVal, model.getAttr("X", model.getVars()), model.Status == gurobipy.GRB.OPTIMAL)
+
+        def nudge(undo: ExitStack) -> None:
+            for owner in (gurobipy.Var, gurobipy.MVar, gurobipy.Model):
+                for getter in vars(owner).keys() & {"__getattr__", "getAttr"}:
+                    undo.enter_context(replaced(owner, getter, _nudging(getattr(owner, getter))))
+
+        return Handover(model, Settings({name: getattr(model.Params, name) for name in _SETTINGS}), answer, nudge)
+
+    for method in vars(gurobipy.Model).keys() & {"optimize", "optimizeAsync"}:
+        watcher.solves(gurobipy.Model, method, handover)
+
+
+def _nudging(getter: Any) -> Any:
+    def get(owner: Any, name: str, *arguments: Any) -> Any:
+        found = getter(owner, name, *arguments)
+        if name.lower() != "x":
+            return found
+        if isinstance(found, dict):
+            return type(found)({key: nudged(value) for key, value in found.items()})
+        return nudged(np.array(found)).tolist() if isinstance(found, list) else nudged(found)
+
+    return get

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from paramip.base.user_code import replaced
 from paramip.errors import Place
 from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 from paramip.readers.libraries.own_file import OwnFile, silent_highs
 from paramip.readers.matrix_source import with_infinities
 
+_SETTINGS = ("solve_relaxation", "solver", "mip_rel_gap", "mip_abs_gap", "primal_feasibility_tolerance")
 _KINDS = {"kContinuous": "C", "kImplicitInteger": "C", "kInteger": "I", "kSemiContinuous": "S", "kSemiInteger": "N"}
 
 
@@ -73,3 +77,28 @@ def _sense(lp: Any) -> Sense:
 def _filled(names: list[str], count: int, prefix: str) -> list[str]:
     """With HiGHS's own default in the place of each missing name."""
     return [name or f"{prefix}{at}" for at, name in enumerate([*names, *[""] * (count - len(names))])]
+
+
+def watch(highspy: Any, watcher: Watch) -> None:
+    core = highspy._core._Highs
+    solution = core.getSolution
+
+    def nudged_solution(model: Any) -> Any:
+        found = solution(model)
+        found.col_value = nudged(np.array(found.col_value))
+        return found
+
+    def nudge(undo: ExitStack) -> None:
+        undo.enter_context(replaced(core, "getSolution", nudged_solution))
+
+    def handover(model: Any) -> Handover:
+        def answer(_: Any) -> Answer | None:
+            if model.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+                return None
+            is_optimal = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            return Answer(model.getObjectiveValue(), model.getSolution().col_value, is_optimal)
+
+        return Handover(model, Settings({name: model.getOptionValue(name)[1] for name in _SETTINGS}), answer, nudge)
+
+    watcher.solves(core, "run", handover)
+    watcher.solves(highspy.Highs, "solve", handover)  # which may call `run` in another thread

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from contextlib import ExitStack
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from paramip.errors import Place
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct, not_understood
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 from paramip.readers.libraries.own_file import OwnFile
 
 PYPSA_CONSTANT = "objective_constant"  # a fixed variable, since linopy's objectives hold no constant
@@ -110,3 +112,28 @@ def _names(container: Any, wanted: Any) -> list[str]:
 
 def _text(coordinate: Any) -> str:
     return ",".join(map(str, coordinate)) if isinstance(coordinate, tuple) else str(coordinate)
+
+
+def watch(linopy: Any, watcher: Watch) -> None:
+    watcher.solves(linopy.Model, "solve", handover)
+
+
+def handover(model: Any, *arguments: Any, **keywords: Any) -> Handover:
+    def answer(_: Any) -> Answer | None:
+        if model.status != "ok" or model.objective.value is None or not np.isfinite(model.objective.value):
+            return None
+        variables = [variable for _, variable in model.variables.items()]
+        labels = np.concatenate([variable.labels.values.ravel() for variable in variables])
+        x = np.concatenate(
+            [variable.solution.transpose(*variable.labels.dims).values.ravel() for variable in variables]
+        )
+        if _carries_constant(model):
+            x[labels == int(model.variables[PYPSA_CONSTANT].labels)] = 0
+        is_optimal = model.termination_condition == "optimal"
+        return Answer(float(model.objective.value) + _constant(model), x[labels >= 0], is_optimal)
+
+    def nudge(_: ExitStack) -> None:
+        for name in model.variables if model.status == "ok" else ():
+            model.variables[name].solution = nudged(model.variables[name].solution)
+
+    return Handover(model, Settings(keywords, {"solver": arguments[:1] and arguments[0]}), answer, nudge)

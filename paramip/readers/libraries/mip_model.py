@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import gc
 import importlib
+from contextlib import ExitStack
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+from paramip.base.user_code import replaced
 from paramip.errors import Place
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, not_understood
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 
 _ADD_LAZY = "add_lazy_constr"
 
@@ -63,3 +66,22 @@ def _code_adds_lazy_constraints(place: Place) -> bool:
         for function in gc.get_objects()
         if type(function) is FunctionType
     )
+
+
+def watch(mip: Any, watcher: Watch) -> None:
+    value_of = mip.Var.x.fget
+
+    def nudge(undo: ExitStack) -> None:
+        nudging = property(lambda variable: None if value_of(variable) is None else nudged(value_of(variable)))
+        undo.enter_context(replaced(mip.Var, "x", nudging))
+
+    def handover(model: Any, *_: Any, **keywords: Any) -> Handover:
+        def answer(status: Any) -> Answer | None:
+            if status.name not in ("OPTIMAL", "FEASIBLE") or model.objective_value is None:
+                return None
+            return Answer(model.objective_value, [variable.x for variable in model.vars], status.name == "OPTIMAL")
+
+        gaps = {"gap": model.max_mip_gap, "absolute_gap": model.max_mip_gap_abs}
+        return Handover(model, Settings(keywords, gaps), answer, nudge)
+
+    watcher.solves(mip.Model, "optimize", handover)

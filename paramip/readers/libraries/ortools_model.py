@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import importlib
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from paramip.base.user_code import replaced
 from paramip.errors import Place, quoted
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, added_up, not_understood
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 
 # The fields of the export that are read, or that only advise a solver. Any other that is set is refused.
 _OF_MODEL = {"name", "maximize", "objective_offset", "variable", "constraint", "solution_hint", "annotation"}
 _OF_VARIABLE = {"name", "lower_bound", "upper_bound", "objective_coefficient", "is_integer", "branching_priority"}
 _OF_CONSTRAINT = {"name", "lower_bound", "upper_bound", "var_index", "coefficient", "is_lazy"}
+_NOTED = "_paramip_settings"  # an attribute of a solver
 
 
 def read(model: Any, place: Place) -> ModelArrays:
@@ -47,3 +52,57 @@ def _exported(model: Any) -> Any:
     proto = importlib.import_module("ortools.linear_solver.linear_solver_pb2").MPModelProto()
     model.ExportModelToProto(proto)
     return proto
+
+
+def watch(package: Any, watcher: Watch) -> None:
+    """The package is `pywraplp` or `model_builder`. Neither hands out the settings that it was given."""
+    is_builder = hasattr(package, "Model")
+    for method in (
+        ("__init__", "set_solver_specific_parameters") if is_builder else ["SetSolverSpecificParametersAsString"]
+    ):
+        setattr(package.Solver, method, _noting(getattr(package.Solver, method)))
+    if is_builder:
+        watcher.solves(package.Solver, "solve", _builders_handover)
+    else:
+        watcher.solves(package.Solver, "Solve", partial(_solvers_handover, package))
+
+
+def _noting(method: Any) -> Any:
+    def call(solver: Any, *arguments: Any, **keywords: Any) -> Any:
+        vars(solver).setdefault(_NOTED, []).extend((*arguments, *keywords.values()))
+        return method(solver, *arguments, **keywords)
+
+    return call
+
+
+def _solvers_handover(pywraplp: Any, solver: Any, parameters: Any = None) -> Handover:
+    def answer(status: int) -> Answer | None:
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
+            return None
+        x = [variable.solution_value() for variable in solver.variables()]
+        return Answer(solver.Objective().Value(), x, status == solver.OPTIMAL)
+
+    def nudge(undo: ExitStack) -> None:
+        value_of = pywraplp.Variable.SolutionValue  # which `solution_value` calls
+        undo.enter_context(replaced(pywraplp.Variable, "SolutionValue", lambda variable: nudged(value_of(variable))))
+
+    gap = parameters and parameters.GetDoubleParam(parameters.RELATIVE_MIP_GAP)
+    stated = {"relax": not solver.IsMip(), "solver": solver.SolverVersion().partition(" ")[0], "gap": gap}
+    return Handover(solver, Settings(stated, vars(solver).get(_NOTED)), answer, nudge)
+
+
+def _builders_handover(solver: Any, model: Any) -> Handover:
+    def answer(status: Any) -> Answer | None:
+        if status.name not in ("OPTIMAL", "FEASIBLE"):
+            return None
+        x = [solver.value(model.var_from_index(at)) for at in range(model.num_variables)]
+        return Answer(float(solver.objective_value), x, status.name == "OPTIMAL")
+
+    def nudge(undo: ExitStack) -> None:
+        value, values = solver.value, solver.values
+        undo.enter_context(replaced(solver, "value", lambda of: nudged(value(of))))
+        undo.enter_context(replaced(solver, "values", lambda of: nudged(values(of))))
+
+    name, *noted = vars(solver)[_NOTED]
+    stated = {"relax": name.lower().endswith(("lp", "glop", "linear_programming")), "solver": name}
+    return Handover(model, Settings(stated, noted), answer, nudge)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paramip.problem.guarantee import Sense
+from paramip.problem.linear_model import LinearModel
 
 
 class OwnFile(NamedTuple):
@@ -44,3 +45,11 @@ def silent_highs() -> Any:
     highs = highspy._core._Highs()  # in 1.16.0, highspy.Highs prints a banner before it can be silenced
     highs.setOptionValue("output_flag", False)
     return highs
+
+
+class PlainBuild(NamedTuple):
+    """For `verify`: the model as the library's own writer has it, or else as we read it."""
+
+    file: OwnFile | None
+    model: LinearModel | None
+    is_rounded: bool  # whether the user's code has written it to a file

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import ExitStack
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ from paramip.errors import Place, quoted
 from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct, not_understood
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
 from paramip.readers.libraries.own_file import OwnFile
 
 _DUMMY = "__dummy"  # fixed at 0; PuLP puts it into an empty objective or constraint
-_KINDS = {"Continuous": "C", "Integer": "I", "Binary": "B"}
+_KINDS = {"Integer": "I", "Binary": "B"}  # PuLP solves any other `cat` as continuous
 _RELATIONS = {-1: "<", 0: "=", 1: ">"}
 
 
@@ -40,7 +42,7 @@ def read(problem: Any, place: Place) -> ModelArrays:
         names=[variable.name for variable in variables],
         lower=[-math.inf if variable.lowBound is None else variable.lowBound for variable in variables],
         upper=[math.inf if variable.upBound is None else variable.upBound for variable in variables],
-        kinds=[_KINDS.get(variable.cat, variable.cat) for variable in variables],
+        kinds=[_KINDS.get(variable.cat, "C") for variable in variables],
         place=place,
     )
     if _has_views(problem):
@@ -89,3 +91,30 @@ def _variables(problem: Any) -> list[Any]:
 
 def _sense(problem: Any) -> Sense:
     return "min" if problem.sense == 1 else "max"
+
+
+def watch(pulp: Any, watcher: Watch) -> None:
+    """`sequentialSolve` and `resolve` go straight to the solver."""
+    watcher.solves(pulp.LpProblem, "solve", _handover)
+    for kind in {kind for kind in vars(pulp).values() if isinstance(kind, type) and issubclass(kind, pulp.LpSolver)}:
+        for method in vars(kind).keys() & {"actualSolve", "actualResolve"}:
+            watcher.solves(kind, method, lambda solver, lp, *_, **keywords: _handover(lp, solver, **keywords))
+
+
+def _handover(problem: Any, solver: Any = None, *_: Any, **keywords: Any) -> Handover:
+    def answer(returned: Any) -> Answer | None:
+        outcome = returned if hasattr(returned, "has_solution") else None  # from release 4 on
+        has_solution = outcome.has_solution if outcome is not None else problem.sol_status in (1, 2)
+        is_optimal = int(outcome.status) == 1 if outcome is not None else problem.sol_status == 1
+        value = problem.objective.value() if has_solution and problem.objective is not None else None
+        if value is None:
+            return None
+        return Answer(float(value), [variable.varValue for variable in _variables(problem)], is_optimal)
+
+    def nudge(_: ExitStack) -> None:
+        for variable in _variables(problem):
+            if variable.varValue is not None:
+                variable.varValue = nudged(variable.varValue)
+
+    stated = vars(solver) if solver is not None else {}
+    return Handover(problem, Settings(stated, keywords, {"relax": not stated.get("mip", True)}), answer, nudge)

@@ -26,6 +26,7 @@ class PyomoSource:
         if not model.active:
             raise place.error("the model is deactivated, so none of its constraints would hold", "call its activate()")
         self.model, self.place = model, place
+        self.is_relaxed = False  # its script has told the solver to ignore that variables are integer
 
     def declared(self) -> list[Part]:
         # A Reference shows an objective a second time.
@@ -76,7 +77,8 @@ class PyomoSource:
         return self.find(pattern) or []
 
     def compile(self, objectives: list[Objective]) -> tuple[LinearModel | PyomoModel, PyomoModel | None]:
-        return PyomoCompiler(self.model, self.place).compile(objectives)
+        model, original = PyomoCompiler(self.model, self.place).compile(objectives)
+        return (model.relaxed(), None) if self.is_relaxed and isinstance(model, LinearModel) else (model, original)
 
     def _objectives(self, block: Any) -> Iterator[Any]:
         """Active or not, in the order declared: a block's own stand where the block does."""

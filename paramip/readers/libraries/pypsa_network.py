@@ -3,47 +3,56 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+import sys
+import traceback
 from typing import Any
+
+import numpy as np
 
 from paramip.errors import Place
 from paramip.readers.libraries import linopy_model
 from paramip.readers.libraries.arrays import OBJECTIVE
 from paramip.readers.libraries.cross_check import differences
+from paramip.readers.libraries.handover import Answer, Handover, Watch
 
 
 class OptimizedNetwork:
     """A network with the model that its script has handed to a solver, whatever options and constraints went in."""
 
     def __init__(self, network: Any) -> None:
-        self.network, self.model, self.constant = network, network.model, float(network.objective_constant or 0)
+        self.network, self.model, self.constant = network, network.model, 0.0
+        # The search for alternatives has another objective, which is no cost.
+        if _has_constant(self.model):
+            labels = self.model.variables[linopy_model.PYPSA_CONSTANT].labels.values
+            if np.isin(labels, self.model.objective.expression.vars.values).any():
+                self.constant = float(network.objective_constant or 0)
 
     def __getattr__(self, table: str) -> Any:
         return getattr(self.network, table)
 
 
-def network_of(owner: Any) -> Any:
-    """The network, given it or its `optimize`. None for anything else."""
-    kinds = [kind.__name__ for kind in type(owner).__mro__ if kind.__module__.startswith("pypsa.")]
-    return owner if "Network" in kinds else getattr(owner, "_n", None) if "OptimizationAccessor" in kinds else None
+def watch(pypsa: Any, watcher: Watch) -> None:
+    """All its ways to optimise build their model in one method, and have linopy solve it."""
+
+    def handover(model: Any, *arguments: Any, **keywords: Any) -> Handover | None:
+        frames = (frame for frame, _ in traceback.walk_stack(None) if "pypsa" in frame.f_code.co_filename)
+        networks = (one for frame in frames for one in frame.f_locals.values() if isinstance(one, pypsa.Network))
+        if (network := next((one for one in networks if one.model is model), None)) is None:
+            return None
+        plain, optimized = linopy_model.handover(model, *arguments, **keywords), OptimizedNetwork(network)
+
+        def answer(returned: Any) -> Answer | None:
+            found = plain.answer(returned)
+            return found and found._replace(value=found.value + optimized.constant)
+
+        return plain._replace(model=optimized, answer=answer)
+
+    watcher.builds(pypsa.optimization.optimize.OptimizationAccessor, "create_model", _network_of)
+    watcher.solves(sys.modules["linopy"].Model, "solve", handover)
 
 
-def calling_before_solve(method: Any, call: Callable[[OptimizedNetwork], None]) -> Callable[..., Any]:
-    """`optimize` or `solve_model`, with the call added to its `extra_functionality`."""
-
-    def optimize(*arguments: Any, **keywords: Any) -> Any:
-        bound = inspect.signature(method).bind(*arguments, **keywords)
-        own = bound.arguments.get("extra_functionality")
-
-        def extra_functionality(network: Any, snapshots: Any) -> None:
-            if own:
-                own(network, snapshots)
-            call(OptimizedNetwork(network))
-
-        bound.arguments["extra_functionality"] = extra_functionality
-        return method(*bound.args, **bound.kwargs)
-
-    return optimize
+def _network_of(accessor: Any, *_: Any, **__: Any) -> Any:
+    return accessor._n if hasattr(accessor, "_n") else accessor.n
 
 
 def built(network: Any, place: Place) -> tuple[Any, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers import parameter_set
-from paramip.readers.detection.request import Request, Split
+from paramip.readers.detection.request import Request
 from paramip.readers.model_file.capping import refuse_moving_sides
 from paramip.readers.model_file.inline import InlineSource
 from paramip.readers.model_file.long_form import check_long_form, point_out_declared_terms
@@ -71,14 +72,19 @@ def inline_problem(root: Node, node: Node) -> ParametricProblem:
 def built_problem(root: Node, builder: Builder, params: Node | None, jobs: int | None = None) -> ParametricProblem:
     """For a model that Python code builds."""
     from paramip.readers.detection.detecting import split_built  # importing Pyomo takes longer than most small solves
+    from paramip.readers.detection.own_solution import compared
 
     request = _request(root, params, jobs, may_weigh=True)
-    found = split_built(builder, request) if request else builder.own_build(Changes(), ())
-    if isinstance(found, Split):
-        assert request is not None
-        return report_key(root).added_to(problem_of(found, request), found.source, found.moving_quantities)
-    _refuse_params(params)
-    return _long_form(root, found.source, found.keywords)
+    split, own = split_built(builder, request) if request else (None, builder.own_build(Changes(), ()))
+    if split and request:
+        problem = report_key(root).added_to(problem_of(split, request), split.source, split.moving_quantities)
+    else:
+        _refuse_params(params)
+        problem = _long_form(root, own.source, own.keywords)
+    if not builder.is_script:
+        return problem
+    details = {**problem.details, "builds": "\n".join(own.remarks)} if own.remarks else problem.details
+    return replace(problem, details=details, own_run=compared(own, split, builder.place))
 
 
 def function_problem(root: Node, alpha: Node, build: Callable[[int], FunctionModel]) -> ParametricProblem:
@@ -158,7 +164,7 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
         affine.model,
         Options(),
         multi_objective,
-        original=affine.original,
+        original=affine.get_original,
         mixed=mixed,
     )
     return report_key(root).added_to(problem, source)

@@ -6,22 +6,23 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from paramip.base.processes import in_child
 from paramip.problem.linear_model import LinearModel
 from paramip.readers import parameter_set
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.model_file.forms import top_fields
 from paramip.readers.model_file.inline import InlineSource
 from paramip.readers.model_file.model_flags import ModelFlags
-from paramip.readers.model_file.reading import model_fields, model_in, read_root
+from paramip.readers.model_file.reading import is_script, model_fields, model_in, read_root
 from paramip.readers.names import Candidate, Part
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.changes import Changes
-
-if TYPE_CHECKING:
-    from paramip.readers.python.builders import Builder
+from paramip.readers.syntax.document import Node
 
 
 class Component(NamedTuple):
@@ -49,19 +50,18 @@ def overview_of(path: Path, flags: ModelFlags) -> Overview:
     if "file" not in model_fields(fields["model"]):
         names = parameter_set.given_names(fields["parameters"]) if "parameters" in fields else ()
         return _overview(InlineSource(fields["model"], names, [1.0] * len(names)), [])
-    model = model_in(fields["model"], path.parent)
-    if isinstance(model, MatrixSource):
-        return _overview(model, _sides(model))
-    return _built_overview(model)
+    read = partial(_file_overview, fields["model"], path.parent)
+    return in_child(read) if is_script(fields["model"], path.parent) else read()
 
 
-def _built_overview(builder: Builder) -> Overview:
+def _file_overview(node: Node, folder: Path) -> Overview:
+    builder = model_in(node, folder)
+    if isinstance(builder, MatrixSource):
+        return _overview(builder, _sides(builder))
     from paramip.readers.python.candidates import candidates  # which imports Pyomo
 
     own = builder.own_build(Changes(), ())
-    solves = [f"  solve {own.solves.index(line) + 1}: {line}" for line in dict.fromkeys(own.solves)]  # a loop's first
-    remarks = [*own.remarks, *solves] if own.remarks else []
-    return _overview(own.source, candidates(own))._replace(literals=builder.literals(), remarks=remarks)
+    return _overview(own.source, candidates(own))._replace(literals=builder.literals(), remarks=own.remarks)
 
 
 def _overview(source: ModelSource, found: list[Candidate]) -> Overview:
@@ -79,7 +79,8 @@ def _overview(source: ModelSource, found: list[Candidate]) -> Overview:
         for sort, names in (("variable", columns), ("constraint", rows))
         for name, count in _counts(names).items()
     ]
-    return Overview(len(columns), integers, len(rows), obstacle, source.declared(), components, found)
+    objectives = [replace(part, handle=None) for part in source.declared()]
+    return Overview(len(columns), integers, len(rows), obstacle, objectives, components, found)
 
 
 def _sides(source: MatrixSource) -> list[Candidate]:

@@ -6,13 +6,16 @@ import contextlib
 import os
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paramip.base.files import stem, suffix
+from paramip.base.processes import in_child
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
+from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers import parameter_set
 from paramip.readers.matrix.formats import MATRIX_READERS, export_advice
 from paramip.readers.matrix_source import MatrixSource
@@ -109,6 +112,11 @@ def model_in(node: Node, folder: Path) -> Builder | MatrixSource:
     return NetworkFile(path)
 
 
+def is_script(node: Node, folder: Path) -> bool:
+    """Whether the key `model` names code of the user's, which must run in a child process."""
+    return suffix(_existing_file(model_fields(node)["file"], folder)) in _PYTHON_SUFFIXES
+
+
 def model_fields(node: Node) -> dict[str, Node]:
     fields = node.fields((*_FILE_KEYS, "variables", "constraints"), example="`model: {file: model.py}`")
     if "file" not in fields and "variables" not in fields:
@@ -140,10 +148,44 @@ def _model_problem(root: Node, folder: Path, jobs: int | None) -> ParametricProb
     fields = model_fields(node)
     if "file" not in fields:
         return inline_problem(root, node)
-    model = model_in(node, folder)
+    if not is_script(node, folder):
+        return _file_problem(root, folder, jobs)
+    problem, has_original = in_child(partial(_script_problem, root, folder, jobs))
+    return replace(problem, original=partial(_original, root, folder.resolve())) if has_original else problem
+
+
+def _file_problem(root: Node, folder: Path, jobs: int | None) -> ParametricProblem:
+    node = top_fields(root)["model"]
+    model, params = model_in(node, folder), model_fields(node).get("params")
     if isinstance(model, MatrixSource):
-        return written_problem(root, model, fields.get("params"))
-    return built_problem(root, model, fields.get("params"), jobs)
+        return written_problem(root, model, params)
+    return built_problem(root, model, params, jobs)
+
+
+def _script_problem(root: Node, folder: Path, jobs: int | None) -> tuple[ParametricProblem, bool]:
+    """The Pyomo model stays in the child. The flag says whether `verify` needs it, having no further builds."""
+    problem = _file_problem(root, folder, jobs)
+    return replace(problem, original=None), problem.original is not None and problem.built_at is None
+
+
+def _original(root: Node, folder: Path) -> PyomoModel | None:
+    """None if it cannot be had. Then `verify` takes the matrix that was read of it."""
+    with contextlib.suppress(InputError):
+        return in_child(partial(_original_in_child, root, folder))
+    return None
+
+
+def _original_in_child(root: Node, folder: Path) -> PyomoModel | None:
+    from paramip.readers.python.builders import silenced
+    from paramip.readers.python.python_file import PythonFile
+
+    node = top_fields(root)["model"]
+    script = model_in(node, folder)
+    assert isinstance(script, PythonFile)
+    script.has_had_own_run = True
+    with silenced():
+        problem = built_problem(root, script, None, jobs=1)
+    return problem.original and problem.original()
 
 
 def _is_built(path: Path) -> bool:

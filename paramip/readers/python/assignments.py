@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from paramip.readers.python.constants import hook_call
-from paramip.readers.python.solves import Line
+from paramip.readers.python.lines import Line
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _FILLING = ("update", "append", "extend", "insert", "setdefault")

@@ -12,7 +12,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from paramip.base.user_code import muted_stdout
 from paramip.errors import Place
@@ -24,13 +24,24 @@ from paramip.readers.python.abstract import instance, is_abstract
 from paramip.readers.python.changes import Changes, attributes_changed
 from paramip.readers.python.constants import Constants
 from paramip.readers.python.function_constants import local_constants, with_hook
+from paramip.readers.python.lines import Line
 from paramip.readers.python.members import copied_along, members, root_of, with_value
 from paramip.readers.python.param_hook import hooked
-from paramip.readers.python.solves import Line
-from paramip.readers.python.user_module import call
+from paramip.readers.python.solves import Solve
+from paramip.readers.python.user_module import call, signature_of
 
 NO_DEFAULT = inspect.Parameter.empty
 Reading = TypeVar("Reading")
+
+
+class Route(NamedTuple):
+    """How a further run of a script gets to the model that its own run has given."""
+
+    as_main: bool = True
+    solve: tuple[tuple[Line, ...], int] | None = None  # the lines and turn of the solve at which it is read
+    ends_there: bool = False
+    rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
+    is_relaxed: bool = False
 
 
 @dataclass
@@ -46,16 +57,17 @@ class OwnBuild:
     names: dict[str, Any] = field(default_factory=dict)  # all that the code assigns, with their values or NaN
     own_names: Collection[str] = ()  # those of them that stand in plain assignments of the code itself
     remarks: list[str] = field(default_factory=list)  # on which of the file's models this is
-    solves: list[Line] = field(default_factory=list)
-    stop: tuple[Line, ...] | None = None  # the solve at which further builds can end
-    written: list[str] = field(default_factory=list)  # the files that it had written by then
-    all_written: list[str] = field(default_factory=list)
+    solve: Solve | None = None  # the script's own, of this very model
+    may_be_first_round: bool = False  # of a loop that goes on at other numbers
+    has_other_solves: bool = False  # it has solved only other models
+    route: Route = field(default_factory=Route)
 
 
 class Builder(ABC):
     """A function, a script or a data file."""
 
     may_fork = False  # whether further builds may run in other processes
+    is_script = False  # whether it runs in a child process, which sees its solves
 
     def __init__(self, place: Place) -> None:
         self.place = place
@@ -65,8 +77,12 @@ class Builder(ABC):
         """`changes` are only those without which it cannot be built. It notes which `watched` targets are constants."""
 
     @abstractmethod
-    def build(self, changes: Changes, stop: tuple[Line, ...] | None, read: Callable[[Any], Reading]) -> Reading:
-        """Build the model with other numbers, up to the solve at `stop`, and return what `read` makes of it."""
+    def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
+        """Build the model with other numbers, and return what `read` makes of it."""
+
+    def own_solve(self, changes: Changes, route: Route) -> Solve | None:
+        """Run a script to its end with other numbers, and return its solve of the model."""
+        return None
 
     def literals(self) -> list[Candidate]:
         """The numbers in its code that have no name, line by line."""
@@ -109,7 +125,7 @@ class Function(Builder):
             own_names=names,
         )
 
-    def build(self, changes: Changes, stop: tuple[Line, ...] | None, read: Callable[[Any], Reading]) -> Reading:
+    def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         with hooked(changes):  # a model that is older than the build has the new numbers only meanwhile
             model = self._model(changes, Constants(changes.constants, ()))
             if model is self._own_model and changes.params and not (changes.arguments or changes.constants):
@@ -137,7 +153,7 @@ class Finished(Builder):
         is_kernel = not hasattr(self._model, "parent_component") and is_model(self._model)
         return OwnBuild(self.source(self._model) if is_kernel else PyomoSource(self._model, self.place), self._model)
 
-    def build(self, changes: Changes, stop: tuple[Line, ...] | None, read: Callable[[Any], Reading]) -> Reading:
+    def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         if changes.attributes:
             with attributes_changed(self._model, changes.attributes):
                 return read(self._model)
@@ -147,7 +163,7 @@ class Finished(Builder):
 def keywords_of(function: Any, given: Mapping[str, Any]) -> tuple[dict[str, Any], bool]:
     """The function's keyword arguments with the values that they will have, and whether it takes any other."""
     try:
-        parameters = list(inspect.signature(function).parameters.values())
+        parameters = list(signature_of(function).parameters.values())
     except (TypeError, ValueError):  # there is no function, or it has no signature
         parameters = []
     named = {p.name: p.default for p in parameters if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)}

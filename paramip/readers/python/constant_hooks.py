@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from paramip.readers.python.assignments import add_hook, assignments
 from paramip.readers.python.inner_numbers import hook_arguments_and_attributes, hook_literals
-from paramip.readers.python.solves import Trees
+from paramip.readers.python.lines import Trees
 
 
 class ConstantHooks:

@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from paramip.readers.formulas import Change
+from paramip.readers.python.lines import Line
 from paramip.readers.python.members import Member, members, root_of, with_value
-from paramip.readers.python.solves import Line
 
 HOOK = "__paramip_constant__"
 

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 
 from paramip.readers.python.constants import hook_call
-from paramip.readers.python.solves import Line
+from paramip.readers.python.lines import Line
 
 Literals = dict[str, dict[str, ast.expr]]  # by the line's name and then by the number as a key: `line12[40]`
 

@@ -17,8 +17,9 @@ AddHooks = Callable[[ast.Module, str, dict[str, Any]], None]  # gets a module's 
 class LocalModules:
     """A finder for Python's import system. `names` are the top-level modules that it has found to be the user's."""
 
-    def __init__(self, folder: str, add_hooks: AddHooks) -> None:
-        self._add_hooks = add_hooks
+    def __init__(self, folder: str, add_hooks: AddHooks, original: Callable[[str], str]) -> None:
+        """`original` gives the user's own path for one in a scratch copy."""
+        self._add_hooks, self._original = add_hooks, original
         self._installed = set(map(os.path.abspath, sys.path)) - {folder}
         self.names: set[str] = set()
 
@@ -35,7 +36,7 @@ class LocalModules:
         if spec is not None and path is None and self._is_local(spec):
             self.names.add(name)
         if spec is not None and name.partition(".")[0] in self.names and type(spec.loader) is SourceFileLoader:
-            spec.loader = _Loader(name, spec.loader.path, self._add_hooks)
+            spec.loader = _Loader(name, spec.loader.path, self._original(spec.loader.path), self._add_hooks)
         return spec
 
     def _is_local(self, spec: ModuleSpec) -> bool:
@@ -46,11 +47,11 @@ class LocalModules:
 
 
 class _Loader(SourceFileLoader):
-    def __init__(self, name: str, path: str, add_hooks: AddHooks) -> None:
+    def __init__(self, name: str, path: str, original: str, add_hooks: AddHooks) -> None:
         super().__init__(name, path)
-        self._add_hooks = add_hooks
+        self._original, self._add_hooks = original, add_hooks
 
     def exec_module(self, module: types.ModuleType) -> None:
-        tree = ast.parse(self.get_data(self.path), self.path)
-        self._add_hooks(tree, self.path, vars(module))
-        exec(compile(tree, self.path, "exec", dont_inherit=True), vars(module))
+        tree = ast.parse(self.get_data(self.path), self._original)
+        self._add_hooks(tree, self._original, vars(module))
+        exec(compile(tree, self._original, "exec", dont_inherit=True), vars(module))

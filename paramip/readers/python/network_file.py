@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from paramip.errors import Place, quoted
-from paramip.readers.python.builders import Builder, OwnBuild, Reading, silenced
+from paramip.readers.python.builders import Builder, OwnBuild, Reading, Route, silenced
 from paramip.readers.python.changes import Changes, attributes_changed
-from paramip.readers.python.solves import Line
 from paramip.readers.python.user_module import user_errors
 
 
@@ -30,7 +29,7 @@ class NetworkFile(Builder):
         with silenced():
             return OwnBuild(self.source(self._network), self._network)
 
-    def build(self, changes: Changes, stop: tuple[Line, ...] | None, read: Callable[[Any], Reading]) -> Reading:
+    def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         with attributes_changed(self._network, changes.attributes):
             return read(self._network)
 

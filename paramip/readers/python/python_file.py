@@ -1,140 +1,248 @@
-"""The user's script or notebook: it builds a model itself, or has a function that does."""
+"""The user's script or notebook: it solves a model itself, or has a function that builds one.
+
+Only one run happens in the user's folder: the whole file, as the main program, at its own numbers. All others get a
+scratch copy. Everything here runs in a child process.
+"""
 
 from __future__ import annotations
 
 import ast
 import contextlib
-import hashlib
+import functools
 import linecache
 import os
+import re
 import textwrap
-import warnings
-from collections.abc import Callable, Collection
+import time
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from paramip.base.scratch import Scratch
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
-from paramip.readers.libraries.pypsa_network import OptimizedNetwork
 from paramip.readers.names import Candidate
-from paramip.readers.objectives import ModelSource, read_objectives
-from paramip.readers.python import inner_numbers, own_files, solves
-from paramip.readers.python.builders import Builder, OwnBuild, Reading, keywords_of
-from paramip.readers.python.changes import Changes, attributes_changed
+from paramip.readers.objectives import ModelSource
+from paramip.readers.python import inner_numbers
+from paramip.readers.python.builders import Builder, OwnBuild, Reading, Route, keywords_of, silenced
+from paramip.readers.python.changes import Changes
 from paramip.readers.python.constants import Constants
-from paramip.readers.python.remarks import remarks_on
-from paramip.readers.python.script_run import Script, ScriptRun
-from paramip.readers.python.solves import Line, Solve
+from paramip.readers.python.outcome import Outcome, outcome_of, refuse_algorithms, remarks_on
+from paramip.readers.python.script_run import MAIN, USUAL_NAMES, NeedsMain, Reached, Script, ScriptRun
+from paramip.readers.python.solves import Solve, not_one_model
 from paramip.readers.python.user_module import UserModule
 from paramip.readers.syntax.document import Node
 
-
-class _Done(BaseException):
-    """Ends a run at a solve. It is no Exception, so that the user's own handlers let it pass."""
-
-
-class _Snapshot(NamedTuple):
-    """A model as it was handed to a solver."""
-
-    solve: Solve
-    source: ModelSource | None  # None if it could not be read
-    digest: str
-    written: list[str]  # the files that the script had written by then
+_NUDGED_ROUNDS = 3
+_scratch = functools.cache(Scratch)  # a process has only one
 
 
 class PythonFile(Builder):
     """Each build runs the file from its start, so that none depends on what an earlier one has left behind."""
 
-    may_fork = True
+    may_fork = is_script = True
 
     def __init__(self, fields: dict[str, Node], path: Path, folder: Path) -> None:
         """`fields` are the keys under `model:`."""
         super().__init__(Place(str(path)))
-        self._fields, self._folder = fields, folder.resolve()
-        self._script = Script(fields, path.resolve(), self._folder, _data_file(fields, folder))
+        has_command_line = "args" in fields and isinstance(fields["args"].content, list)
+        command_line = [str(item.content) for item in fields["args"].items()] if has_command_line else []
+        fields = {key: node for key, node in fields.items() if key != "args" or not has_command_line}
+        self._script = Script(fields, path.resolve(), folder.resolve(), _data_file(fields, folder), command_line)
+        self._began, self.has_had_own_run = time.time(), False
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
-        before, snapshots = own_files.stamps(self._folder), list[_Snapshot]()
+        script, whole = self._script, functools.partial(self._whole_run, changes, watched)
+        trees = UserModule(script.path, script.folder).trees
+        may_import = _has_main_block(trees.get(str(script.path))) and not (script.asked_solve or script.build == MAIN)
+        if may_import and (script.fields.keys() & {"build", "args", "data"} or _defines_builder(trees)):
+            with contextlib.suppress(NeedsMain):
+                return self._own_build(whole(as_main=False), None)
+            may_import = False
+        try:
+            main = whole(as_main=True)
+        except InputError as failure:
+            if not may_import or (imported := self._imported(whole)) is None:
+                raise
+            self.place.warn(f"its main block fails, so the model is taken without it: {failure}")
+            return self._own_build(imported, None)
+        solves = main.run.log.solves
+        # Where the main block tries out variants of the file's model, that model itself is meant.
+        if may_import and any(solve.digest != (main.same or solve).digest or not main.same for solve in solves):
+            imported = self._imported(whole)
+            if imported and not imported.run.log.solves:
+                return self._own_build(imported, main)
+        return self._own_build(main, main)
 
-        def take_snapshot(solve: Solve) -> None:
-            if run.function is None:  # a function always runs to its end
-                source, digest = self._digest(solve.model)
-                snapshots.append(_Snapshot(solve, source, digest, own_files.written_since(before, self._folder)))
+    def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
+        readings: list[Reading | InputError] = []
+        run, read_solves = self._run(changes, (), route.as_main, is_own=False), list[Solve]()
 
-        run = ScriptRun(self._script, changes, Constants((), watched), take_snapshot, is_own=True)
-        with run.module.entered():
+        def finish(model: Any) -> None:
+            run.before_building(model)
+            try:
+                readings.append(read(model))
+            except InputError as error:  # it must not pass for an error of the user's code
+                readings.append(error)
+
+        def at_solve(solve: Solve) -> None:
+            if (solve.lines, solve.turn) == route.solve or solve.number == self._script.asked_solve:
+                read_solves.append(solve)
+                finish(solve.model)
+                if route.ends_there:
+                    raise Reached
+
+        run.before, run.forgives = at_solve, not route.ends_there
+        with self._in_scratch(run), contextlib.suppress(Reached):
+            run.run()
             model = run.model()
-            own = [snapshot for snapshot in snapshots if snapshot.solve.model is model]
-            last = own[-1] if own else None
-            source, digest = self._digest(model) if last else (None, "")
-            if (
-                last
-                and source is None
-                and (run.asked_solve or not solves.may_change_model(run.trees, last.solve.lines))
-            ):
-                source, digest = last.source, last.digest  # the script has disposed of it, as is usual with Gurobi
-            build = OwnBuild(source or self.source(model), model, constants=run.constants, names=run.rewind_to(model))
-        is_as_solved = last is not None and digest == last.digest
-        build.own_names = run.constant_hooks.script_names
-        build.remarks = [] if "build" in self._fields else remarks_on(model, run, is_as_solved)
-        build.solves = [solve.lines[0] for solve in run.solves]
-        build.written = build.all_written = own_files.written_since(before, self._folder)
-        if run.function is not None:
-            build.function = run.name
-            build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
-        elif last and digest and is_as_solved and run.always_ends_with(last.solve):
-            build.stop, build.written = last.solve.lines, last.written
-        return build
+            own = [solve for solve in run.log.solves if solve.model is model]
+            if own and (route.rounds not in (0, run.log.count_rounds(own[-1])) or read_solves not in ([], own[-1:])):
+                raise not_one_model(own[-1], "solves more or less often here than at its own numbers")
+            if not readings:
+                finish(model)
+        if isinstance(readings[0], InputError):
+            raise readings[0]
+        return readings[0]
+
+    def own_solve(self, changes: Changes, route: Route) -> Solve | None:
+        outcome = self._whole_run(changes, (), route.as_main, is_own=False)
+        refuse_algorithms(outcome, outcome.run.log)
+        if outcome.last and not outcome.same:
+            raise self.place.error("the script changes its model after the solve")
+        return outcome.same
 
     def literals(self) -> list[Candidate]:
         found = []
-        for file, tree in UserModule(self._script.path, self._folder).trees.items():
+        for file, tree in UserModule(self._script.path, self._script.folder).trees.items():
             for name, numbers in inner_numbers.literals(tree, file).items():
                 code = linecache.getline(file, next(iter(numbers.values())).lineno).strip()
                 values = {f"{name}[{key}]": ast.literal_eval(node) for key, node in numbers.items()}
                 found.append(Candidate(f"in `{textwrap.shorten(code, 100)}`", name, values))
         return found
 
-    def build(self, changes: Changes, stop: tuple[Line, ...] | None, read: Callable[[Any], Reading]) -> Reading:
-        readings: list[Reading | InputError] = []
-
-        def finish(model: Any) -> None:
-            try:
-                with attributes_changed(model, () if isinstance(model, OptimizedNetwork) else changes.attributes):
-                    readings.append(read(model))
-            except InputError as error:  # it must not pass for an error of the user's code
-                readings.append(error)
-
-        def end_at_stop(solve: Solve) -> None:
-            if solve.lines == stop:
-                finish(solve.model)
-                raise _Done
-
-        run = ScriptRun(self._script, changes, Constants(changes.constants, ()), end_at_stop)
-        run.forgives = stop is None  # else the failure has kept it from the user's model
-        with run.module.entered(), contextlib.suppress(_Done):
-            finish(run.model())
-        if isinstance(readings[0], InputError):
-            raise readings[0]
-        return readings[0]
-
     def source(self, model: Any) -> ModelSource:
-        node = self._fields.get("build", self._fields["file"])
+        node = self._script.fields.get("build", self._script.fields["file"])
         return source_of(model, quoted(str(node.content)), node.place, self.place)
 
-    def _digest(self, model: Any) -> tuple[ModelSource | None, str]:
-        """The model as it is now, and a digest of all its numbers. That is empty if they cannot be read."""
+    def _run(self, changes: Changes, watched: Collection[str], as_main: bool, is_own: bool) -> ScriptRun:
+        return ScriptRun(self._script, changes, Constants(changes.constants, watched), self._copy(), as_main, is_own)
+
+    def _copy(self) -> Scratch:
+        return _scratch((self._script.path.parent, self._script.folder), self._began)
+
+    @contextlib.contextmanager
+    def _in_scratch(self, run: ScriptRun, seals: bool = True) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore"):
-                source = self.source(model)
-                objectives = read_objectives(None, source, self.place) if source.declared() else []
-                compiled = source.compile(objectives)[0]
-        except InputError:
-            return None, ""
-        digest = hashlib.sha256(repr([(part.sense, part.is_active) for part in source.declared()]).encode())
-        for part in compiled.identity():
-            digest.update(part)
-        return source, digest.hexdigest()
+            with run.entered(), self._copy().entered(seals):
+                yield
+        except InputError as error:
+            note = "\n  note: this run is in a scratch copy, and cannot write elsewhere; use relative paths"
+            is_refused = re.search("(?i)permission|unable to (open|write)|read-?only|CalledProcessError", str(error))
+            raise InputError(self._copy().original(str(error)) + (note if is_refused else "")) from None
+
+    def _whole_run(self, changes: Changes, watched: Collection[str], as_main: bool, is_own: bool = True) -> Outcome:
+        """A run in which each solve is read. At the user's own numbers, it ends before the solve under `build`."""
+        script, is_first = self._script, is_own and not self.has_had_own_run
+        is_at_home = is_first and as_main and not script.asked_solve
+        self.has_had_own_run |= is_at_home
+        if is_at_home:
+            run = ScriptRun(script, changes, Constants((), watched), None, as_main, is_own)
+        else:
+            run = self._run(changes, watched, as_main, is_own)
+
+        def before(solve: Solve) -> None:
+            if is_own and solve.number == script.asked_solve:
+                solve.read(self.place)
+                solve.is_skipped = True
+                raise Reached
+
+        def after(solve: Solve) -> None:
+            solve.read(self.place)
+            solve.note_answer()
+
+        run.before, run.after = before, after
+        # An import may yet be followed by the own run, which must be free to write.
+        with run.entered() if is_at_home else self._in_scratch(run, seals=as_main or not is_first):
+            with contextlib.suppress(Reached):
+                run.run()
+            is_ours = is_at_home and run.calls_function()  # that call is no part of the user's run
+            with self._copy().entered(seals=False) if is_ours else contextlib.nullcontext():
+                return outcome_of(run, self.source)
+
+    def _imported(self, whole: Callable[..., Outcome]) -> Outcome | None:
+        """The model that the file has without its main block, if any."""
+        with contextlib.suppress(InputError, NeedsMain), silenced():
+            return whole(as_main=False)
+        return None
+
+    def _own_build(self, taken: Outcome, main: Outcome | None) -> OwnBuild:
+        """`main` is the run as the main program, if there was one."""
+        run, last = taken.run, taken.last
+        if main and main is not taken:
+            taken = taken._replace(same=main.solve_of(taken.model))
+        refuse_algorithms(taken, (main or taken).run.log)
+        build = OwnBuild(taken.source, taken.model, constants=run.constants, names=run.rewind_to(last))
+        build.own_names, build.solve = run.constant_hooks.script_names, taken.same
+        build.has_other_solves = taken.same is None and any(solve.answer for solve in (main or taken).run.log.solves)
+        build.route = Route(as_main=run.as_main, is_relaxed=taken.source.is_relaxed)
+        if run.function is not None:
+            build.function = run.name
+            build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
+        if last:
+            self._refuse_dependent_rounds(run, last)
+            build.route = build.route._replace(rounds=run.log.count_rounds(last))
+            build.may_be_first_round = run.log.may_be_first_round(last)
+        if last and last is taken.same and not run.has_returned_model:
+            ends_there = last.is_skipped or not run.log.may_solve_again(last)
+            build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
+        build.remarks = remarks_on(taken, main)
+        return build
+
+    def _refuse_dependent_rounds(self, run: ScriptRun, last: Solve) -> None:
+        """The rounds of a loop are scenarios, unless they change when the solutions before them are nudged."""
+        rounds, solves = run.log.rounds_of(last), run.log.solves
+        if last.is_skipped or len({solve.digest for solve in rounds}) == 1:
+            return
+        again, end = self._run(run.changes, (), run.as_main, is_own=False), rounds[:_NUDGED_ROUNDS][-1].number
+        changed = []
+
+        def after(solve: Solve) -> None:
+            if solve.number > rounds[0].number:
+                solve.read(self.place)
+                changed.extend([solve] if solve.snapshot and solve.digest != solves[solve.number - 1].digest else [])
+            if changed or solve.number >= end:
+                raise Reached
+            if solve.lines == last.lines and solve.has_returned:
+                solve.handover.nudge(undo)
+
+        again.after = after
+        with (
+            contextlib.suppress(InputError, Reached),
+            silenced(),
+            contextlib.ExitStack() as undo,
+            self._in_scratch(again),
+        ):
+            again.run()
+            again.model()
+        if changed:
+            raise not_one_model(last, "builds each round of a loop on the one before, as a rolling horizon does")
+
+
+def _has_main_block(tree: ast.Module | None) -> bool:
+    return tree is not None and any(isinstance(node, ast.Constant) and node.value == MAIN for node in ast.walk(tree))
+
+
+def _defines_builder(trees: dict[str, ast.Module]) -> bool:
+    """Whether the top level binds a usual name for a function. `model` counts only as a `def`."""
+    for statement in (statement for tree in trees.values() for statement in tree.body):
+        bound = [
+            alias.asname or alias.name for alias in getattr(statement, "names", ()) if isinstance(alias, ast.alias)
+        ]
+        bound += [getattr(target, "id", "") for target in getattr(statement, "targets", ())]
+        if getattr(statement, "name", "") in USUAL_NAMES or set(bound) & set(USUAL_NAMES[:-1]):
+            return True
+    return False
 
 
 def _data_file(fields: dict[str, Node], folder: Path) -> str | None:

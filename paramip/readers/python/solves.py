@@ -1,164 +1,228 @@
-"""Sees where a file hands a model to a solver, whatever the library, and what follows that line.
-
-Each call of a method with a name such as `solve` goes through a hook, which is added to the file's syntax tree.
-"""
+"""The solves of one run of a script, and whether they are one model, several, or the rounds of an algorithm."""
 
 from __future__ import annotations
 
 import ast
 import contextlib
+import hashlib
 import inspect
-import os
-import re
+import itertools
+import time
 import traceback
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from paramip.errors import Place
-from paramip.readers.formulas import Change
-from paramip.readers.libraries import is_model
-from paramip.readers.libraries.pypsa_network import calling_before_solve, network_of
-from paramip.readers.python.changes import attributes_changed
+from paramip.base.numerals import short
+from paramip.errors import InputError, Place
+from paramip.problem.linear_model import LinearModel
+from paramip.readers.libraries import source_of
+from paramip.readers.libraries.handover import Answer, Handover
+from paramip.readers.objectives import ModelSource, read_objectives
+from paramip.readers.python.lines import Line, Trees, statements_around
 
-HOOK, ASSERT_HOOK = "__paramip_solve__", "__paramip_waives_assert__"
-_METHODS = ("solve", "Solve", "optimize", "solve_model", "create_model", "run", "minimize", "maximize")
-_CHANGING = re.compile(
-    r"(?i)add(?!_(?:subplot|axes|trace|patch|edge|node|run))|set(?!_(?:[xyz]|title|option|index|aspect|axis))"
-    r"|del|chg|change|remove|fix$|unfix$|activate$|deactivate$|apply_to$|store_values$"
-)
+_MOST_LISTED = 8
 
 
-Trees = Mapping[str, ast.Module]  # by the name that tracebacks use for the file or cell
+class Snapshot(NamedTuple):
+    """A model as it is at one moment."""
+
+    source: ModelSource
+    model: LinearModel | None  # with its one active objective; None if it has none or several, or is not linear
+    digest: str  # of all its numbers
+    size: tuple[int, int]  # its variables and constraints
+    variables: Sequence[Any]  # Pyomo's, which hold the solution
 
 
-class Line(NamedTuple):
-    file: str
-    number: int
+def snapshot(model: Any, place: Place, is_relaxed: bool, cross_check: bool = True) -> Snapshot:
+    with warnings.catch_warnings(action="ignore"):
+        source = source_of(model, "the script", place, place, cross_check=cross_check)
+        source.is_relaxed = is_relaxed
+        declared = source.declared()
+        compiled, original = source.compile(read_objectives(None, source, place) if declared else [])
+    digest = hashlib.sha256(repr([(part.sense, part.is_active) for part in declared]).encode())
+    for part in compiled.identity():
+        digest.update(part)
+    if not isinstance(compiled, LinearModel):
+        return Snapshot(source, None, digest.hexdigest(), (len(compiled.variables), len(compiled.statements())), ())
+    active = [at for at, part in enumerate(declared) if part.is_active]
+    single = replace(compiled, costs=compiled.costs[active], constants=compiled.constants[active])
+    size, variables = (len(compiled.column_names), len(compiled.row_names)), original and original.variables.values()
+    return Snapshot(source, single if len(active) == 1 else None, digest.hexdigest(), size, list(variables or ()))
+
+
+@dataclass(eq=False)
+class Solve:
+    """One call of a solver."""
+
+    number: int  # counted from 1
+    handover: Handover
+    lines: tuple[Line, ...]  # of the user's files that were running, the outermost first
+    turn: int  # how often these lines have solved, this time included
+    callees: set[str]  # the names that they called
+    call: int  # equal for the solves inside one call of an installed package
+    was_relaxed_at_call: bool  # and not only in a library below, which a run that ends here does not reach
+    snapshot: Snapshot | None = None
+    unreadable: InputError | None = None
+    is_skipped: bool = False
+    has_returned: bool = False
+    returned: Any = None
+    answer: Answer | None = None
+    seconds: float = 0
+
+    @property
+    def model(self) -> Any:
+        return self.handover.model
 
     @property
     def place(self) -> Place:
-        return Place(os.path.basename(self.file), self.number)
+        return self.lines[-1].place if self.lines else Place()
+
+    @property
+    def digest(self) -> str:
+        return self.snapshot.digest if self.snapshot else f"unreadable {id(self.model)}"
+
+    def is_of(self, model: Any) -> bool:
+        """A network's solve is also that of its linopy model."""
+        inner = vars(self.model) if type(self.model).__name__ == "OptimizedNetwork" else {}
+        return any(
+            model is one for one in (self.model, inner.get("network", self.model), inner.get("model", self.model))
+        )
+
+    def read(self, place: Place) -> None:
+        try:
+            self.snapshot = snapshot(self.model, place, self.handover.settings.is_relaxed, cross_check=self.turn == 1)
+        except InputError as error:
+            self.unreadable = error
+
+    def note_answer(self) -> None:
+        if self.has_returned and self.answer is None:
+            with contextlib.suppress(Exception):  # a library that we cannot ask gives no comparison, and that is said
+                self.answer = self.handover.answer(self.returned)
+            if self.answer and self.snapshot and self.snapshot.variables:
+                self.answer = self.answer._replace(x=[variable.value for variable in self.snapshot.variables])
 
     def __str__(self) -> str:
-        return f"line {self.number} of {os.path.basename(self.file)}"
+        return f"solve {self.number}, in {self.lines[0] if self.lines else 'a thread'}"
 
 
-class Solve(NamedTuple):
-    model: Any
-    lines: tuple[Line, ...]  # the lines of the user's file that were running, the outermost first
+class SolveLog:
+    """Notes each solve of a run, and calls `before` and `after` around it."""
+
+    def __init__(self, trees: Trees, before: Callable[[Solve], None], after: Callable[[Solve], None]) -> None:
+        self.solves: list[Solve] = []
+        self._trees, self._before, self._after = trees, before, after
+        self._last_call: Any = None
+
+    def solve(self, handover: Handover, proceed: Callable[[], Any]) -> Any:
+        self.note_last_answer()
+        self.solves.append(solve := self._new_solve(handover))
+        self._before(solve)
+        began = time.monotonic()
+        try:
+            solve.returned, solve.has_returned = proceed(), True
+            solve.seconds = time.monotonic() - began
+        except Exception:
+            self._after(solve)
+            raise
+        self._after(solve)
+        return solve.returned
+
+    def note_last_answer(self) -> None:
+        """A script may load a solution into its model only after the solve has returned."""
+        for solve in self.solves[-1:]:
+            solve.note_answer()
+
+    def rounds_of(self, solve: Solve) -> list[Solve]:
+        """The solves that its lines have made."""
+        return [other for other in self.solves if other.lines == solve.lines]
+
+    def count_rounds(self, solve: Solve) -> int:
+        """How often its lines have solved, or its model was solved."""
+        return sum(other.model is solve.model or other.lines == solve.lines for other in self.solves)
+
+    def is_in_loop(self, solve: Solve) -> bool:
+        return solve.turn > 1 or bool(statements_around(self._trees, solve.lines, ast.For, ast.While))
+
+    def may_be_first_round(self, solve: Solve) -> bool:
+        """Whether its loop has ended after one round, and may go on at other numbers."""
+        loops = statements_around(self._trees, solve.lines, ast.For, ast.While)
+        exits = (
+            node for loop in loops for node in ast.walk(loop) if isinstance(node, ast.While | ast.Break | ast.Return)
+        )
+        return len(self.rounds_of(solve)) == 1 and any(exits)
+
+    def may_solve_again(self, solve: Solve, failed: Sequence[Line] | None = None) -> bool:
+        """Whether the code has a call like one of this solve's that the run has not made, or a loop may go on.
+
+        That is the loop of the solve, or that of the lines at which the run has `failed`.
+        """
+        made = {line for other in self.solves for line in other.lines}
+        for file, tree in self._trees.items():
+            for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+                numbers = range(call.lineno, (call.end_lineno or call.lineno) + 1)
+                if _name_of(call) in solve.callees and made.isdisjoint(Line(file, number) for number in numbers):
+                    return True
+        has_left_loop = failed is not None and not statements_around(self._trees, failed, ast.For, ast.While)
+        return self.is_in_loop(solve) and not has_left_loop
+
+    def algorithm_around(self, solve: Solve) -> InputError | None:
+        """The refusal, if the solve is one round of a loop whose outcome holds only at the numbers that were run."""
+        same_model = [other for other in self.solves if other.model is solve.model]
+        for one, other in itertools.pairwise(same_model):
+            # What a script adds before a loop that solves several times is only the setting of that loop.
+            is_setting = one.lines != other.lines and len(self.rounds_of(other)) > 1
+            if _has_grown(one, other) and not is_setting and (self.is_in_loop(other) or one.call == other.call):
+                return not_one_model(other, "adds to the model between its solves, as a loop that adds cuts does")
+        steps = list(itertools.pairwise(self.rounds_of(solve)))
+        if any(one.call == other.call and one.digest != other.digest for one, other in steps):
+            return not_one_model(solve, "solves several models in one call, as a rolling horizon does")
+        if steps and not solve.is_skipped and all(_has_grown(*step, only_one_way=True) for step in steps):
+            return not_one_model(solve, "solves a larger model in each round, as a loop that adds cuts does")
+        return None
+
+    def listing(self) -> list[str]:
+        """Each place that solves, with its last optimum."""
+        texts = []
+        for last in {solve.lines: solve for solve in self.solves}.values():
+            first = self.rounds_of(last)[0]
+            rounds = f" (the last of {last.turn} there, from solve {first.number} on)" if last.turn > 1 else ""
+            texts.append(f"  {last}{rounds}: {short(last.answer.value, 10) if last.answer else 'no solution'}")
+        return texts if len(texts) <= _MOST_LISTED else [*texts[: _MOST_LISTED - 2], "  ...", texts[-1]]
+
+    def _new_solve(self, handover: Handover) -> Solve:
+        frames = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())][::-1]
+        own = [at for at, frame in enumerate(frames) if frame.f_code.co_filename in self._trees]
+        lines = tuple(Line(frames[at].f_code.co_filename, frames[at].f_lineno) for at in own)
+        earlier = [solve for solve in self.solves if solve.lines == lines]
+        callees = earlier[0].callees if earlier else {self._callee(frames[at]) for at in own} - {""}
+        called, number = frames[own[-1] + 1] if own else frames[-1], len(self.solves) + 1
+        call, self._last_call = self.solves[-1].call if called is self._last_call else number, called
+        return Solve(number, handover, lines, len(earlier) + 1, callees, call, handover.settings.is_relaxed)
+
+    def _callee(self, frame: Any) -> str:
+        position = inspect.getframeinfo(frame, context=0).positions
+        end = position and (position.end_lineno, position.end_col_offset)
+        calls = (node for node in ast.walk(self._trees[frame.f_code.co_filename]) if isinstance(node, ast.Call))
+        return next((_name_of(call) for call in calls if (call.end_lineno, call.end_col_offset) == end), "")
 
 
-def add_hooks(tree: ast.Module) -> None:
-    """`owner.solve(...)` becomes `HOOK(owner, "solve")(...)`, and `assert test` gains `or ASSERT_HOOK()`."""
-    for node in list(ast.walk(tree)):
-        if isinstance(node, ast.Assert):
-            waived = ast.Call(ast.Name(ASSERT_HOOK, ast.Load()), [], [])
-            node.test = ast.fix_missing_locations(ast.copy_location(ast.BoolOp(ast.Or(), [node.test, waived]), node))
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr in _METHODS:
-            hook = ast.Call(ast.Name(HOOK, ast.Load()), [node.func.value, ast.Constant(node.func.attr)], [])
-            node.func = ast.fix_missing_locations(ast.copy_location(hook, node.func))
+def not_one_model(solve: Solve, what: str) -> InputError:
+    """No solve of such a loop is offered as a fix, since each would give a wrong answer at other values."""
+    return solve.place.error(
+        f"the script {what}. What it solves last holds only at the numbers that it was run with",
+        "write the whole problem as one model, with all its constraints and periods, and solve that once",
+    )
 
 
-def hook_for(on_solve: Callable[[Solve], None], files: Collection[str], cells: Sequence[Change]) -> Callable[..., Any]:
-    """`on_solve` is called just before each solve. A network's `cells` are changed while it builds its model."""
-    kept: dict[int, contextlib.ExitStack] = {}
-
-    def note(model: Any) -> None:
-        on_solve(Solve(model, running_lines(files)))
-
-    def hook(owner: Any, name: str) -> Callable[..., Any]:
-        method, network = getattr(owner, name), network_of(owner)
-
-        def call(*arguments: Any, **keywords: Any) -> Any:
-            if network is not None:
-                noting = method if name == "create_model" else calling_before_solve(method, note)
-                with contextlib.ExitStack() as undo:
-                    if id(network) not in kept:
-                        undo.enter_context(attributes_changed(network, cells))
-                    if name == "create_model":  # the script may go on to read the cells, for terms of its own
-                        kept.setdefault(id(network), undo.pop_all())
-                    return noting(*arguments, **keywords)
-            model = next(filter(is_model, (owner, *arguments[:1], *keywords.values())), None)
-            sets_objective = name in ("minimize", "maximize") and not hasattr(owner, "run")  # highspy's also solve
-            if model is not None and name != "create_model" and not sets_objective:
-                note(model)
-            return method(*arguments, **keywords)
-
-        return call
-
-    return hook
+def _has_grown(one: Solve, other: Solve, only_one_way: bool = False) -> bool:
+    """Cuts add only constraints, and column generation only variables. A larger scenario usually adds both."""
+    if one.snapshot is None or other.snapshot is None:
+        return False
+    gains = [after - before for before, after in zip(one.snapshot.size, other.snapshot.size)]
+    return max(gains) > 0 and not (only_one_way and min(gains))
 
 
-def running_lines(files: Collection[str]) -> tuple[Line, ...]:
-    """Those in these files, the outermost first."""
-    frames = traceback.walk_stack(inspect.currentframe())
-    stack = [Line(frame.f_code.co_filename, number) for frame, number in frames]
-    return tuple(line for line in reversed(stack) if line.file in files)
-
-
-def is_inside(trees: Trees, lines: Sequence[Line], *kinds: type[ast.stmt]) -> bool:
-    """Whether any of the lines stands in a statement of one of these kinds."""
-    nodes = ((line, node) for line in lines for node in ast.walk(trees[line.file]))
-    return any(isinstance(node, kinds) and _holds(node, line.number) for line, node in nodes)
-
-
-def may_change_model(trees: Trees, lines: Sequence[Line]) -> bool:
-    """Whether any statement that would run after these lines looks as if it changes a model.
-
-    This decides only whether a file that has failed anyway gets a warning or an error.
-    """
-    return looks_like_a_change(trees, _after(trees, lines))
-
-
-def may_solve_again(trees: Trees, lines: Sequence[Line]) -> bool:
-    return any(isinstance(node, ast.Name) and node.id == HOOK for node in _reached(trees, _after(trees, lines)))
-
-
-def looks_like_a_change(trees: Trees, statements: Sequence[ast.AST], builder: str = "") -> bool:
-    """Whether any of them seems to change a model, or calls a function other than `builder` that does."""
-    for node in _reached(trees, statements, builder):
-        is_stored = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-        is_added_to = isinstance(node, ast.AugAssign) and isinstance(node.value, ast.Compare | ast.Tuple)  # as in PuLP
-        if is_stored or is_added_to or (isinstance(node, ast.Attribute) and _CHANGING.match(node.attr)):
-            return True
-    return False
-
-
-def _after(trees: Trees, lines: Sequence[Line]) -> list[ast.AST]:
-    """The statements that would run next. `lines` are those that were running, the outermost first."""
-    later: list[ast.AST] = []
-    cells = [file for file in trees if ", code cell " in file]
-    for line in lines:
-        functions = [node for node in ast.walk(trees[line.file]) if isinstance(node, ast.FunctionDef)]
-        around = [function for function in functions if _holds(function, line.number)]
-        later += _from_line_on(around[-1].body if around else trees[line.file].body, line.number)
-        if not around and line.file in cells:
-            later += [trees[cell] for cell in cells[cells.index(line.file) + 1 :]]
-    return later
-
-
-def _reached(trees: Trees, statements: Sequence[ast.AST], skipped: str = "") -> Iterator[ast.AST]:
-    """All nodes in the statements, and in the user's functions that they name."""
-    nodes = (node for tree in trees.values() for node in ast.walk(tree))
-    functions = {node.name: node for node in nodes if isinstance(node, ast.FunctionDef) and node.name != skipped}
-    waiting = list(statements)
-    for statement in waiting:
-        for node in ast.walk(statement):
-            name = getattr(node, "id", None) or getattr(node, "attr", None)
-            if name in functions:
-                waiting.append(functions.pop(name))
-            yield node
-
-
-def _from_line_on(block: list[ast.stmt], line: int) -> Iterator[ast.stmt]:
-    """The statements that start after the line, and any loop that holds it."""
-    for statement in block:
-        if statement.lineno > line or (isinstance(statement, ast.For | ast.While) and _holds(statement, line)):
-            yield statement
-        elif _holds(statement, line):
-            for part in ("body", "orelse", "finalbody"):
-                yield from _from_line_on(getattr(statement, part, []), line)
-
-
-def _holds(node: ast.stmt, line: int) -> bool:
-    return node.lineno <= line <= (node.end_lineno or 0)
+def _name_of(call: ast.Call) -> str:
+    return getattr(call.func, "attr", "") or getattr(call.func, "id", "")

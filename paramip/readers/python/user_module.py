@@ -1,22 +1,30 @@
 """Running the user's Python file, and calling its functions."""
 
 from __future__ import annotations
+import __future__
 
 import ast
+import atexit
 import contextlib
+import functools
+import importlib
 import inspect
 import io
 import linecache
+import logging
+import os
 import sys
-import traceback
+import threading
 import types
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from paramip.base import limits
 from paramip.base.files import read_text, suffix
-from paramip.base.user_code import describe_exception
+from paramip.base.scratch import Scratch
+from paramip.base.user_code import describe_exception, replaced
 from paramip.errors import InputError, Place, quoted, suggestion
 from paramip.readers.python import notebook
 from paramip.readers.python.local_modules import AddHooks, LocalModules
@@ -26,68 +34,126 @@ from paramip.readers.syntax.document import Node
 class UserModule:
     """The file as a module, run in `folder`. Nothing of it stays behind to be mistaken for another model's."""
 
-    def __init__(self, path: Path, folder: Path, add_hooks: AddHooks = lambda *_: None) -> None:
-        """`add_hooks` is for the user's other modules, as the file imports them."""
-        self._path, self._folder = path.resolve(), folder.resolve()
-        self.command_line: list[str] = []
-        self._local = LocalModules(str(self._path.parent), add_hooks)
-        self.is_notebook = suffix(path) == ".ipynb"
-        module = types.ModuleType(f"_paramip_user_{self._path.stem}")
-        module.__file__ = str(self._path)
-        self.names, self._modules = vars(module), {module.__name__: module}
-        self.names |= notebook.stand_ins() if self.is_notebook else {}
-        texts = notebook.cells(self._path) if self.is_notebook else [(str(self._path), _source(self._path))]
+    def __init__(
+        self,
+        path: Path,
+        folder: Path,
+        add_hooks: AddHooks = lambda *_: None,
+        scratch: Scratch | None = None,
+        as_main: bool = False,
+        command_line: Sequence[str] = (),
+    ) -> None:
+        """`add_hooks` is for the user's other modules, as the file imports them. It runs in the `scratch`, if any."""
+        own, is_notebook = path.resolve(), suffix(path) == ".ipynb"
+        self._path, self._folder = own, own.parent if is_notebook else folder.resolve()
+        if scratch:
+            self._path, self._folder = scratch.place_for(self._path), scratch.place_for(self._folder)
+        self._command_line = command_line
+        self._local = LocalModules(str(self._path.parent), add_hooks, scratch.original if scratch else str)
+        is_free = own.stem.isidentifier() and own.stem not in sys.modules and own.stem not in sys.stdlib_module_names
+        self._module = types.ModuleType("__main__" if as_main else own.stem if is_free else f"_paramip_{own.stem}")
+        self.names, self._modules = vars(self._module), dict[str, types.ModuleType]()
+        self.names["__file__"] = str(self._path)
+        self._shell = notebook.Shell(self.names) if is_notebook else None
         self.trees: dict[str, ast.Module] = {}  # of the file or of each cell, by the name that tracebacks use
-        for name, text in texts:
-            if isinstance(text, str) and self.is_notebook:
-                linecache.cache[name] = (len(text), None, text.splitlines(keepends=True), name)
-            with user_errors(Place(str(path)), f"reading {self._path.name}"):
-                self.trees[name] = ast.parse(text, name)
-        if self.is_notebook:  # as Jupyter runs it
-            self.names["__name__"], self._folder = "__main__", self._path.parent
+        for name, text in notebook.cells(own) if is_notebook else ():
+            linecache.cache[name] = (len(text), None, text.splitlines(keepends=True), name)
+            with user_errors(Place(str(path)), f"reading {own.name}"):
+                self.trees[name] = notebook.parsed(text, name)
+        if not is_notebook:
+            source = _source(own)
+            with user_errors(Place(str(path)), f"reading {own.name}"):
+                self.trees[str(own)] = ast.parse(source, str(own))
 
     def run(self) -> None:
-        for name, tree in self.trees.items():
-            self._execute(name, tree.body, tree)
-
-    def run_main_block(self) -> None:
-        """What stands under `if __name__ == "__main__":`, which `run` has passed over."""
-        if self.names["__name__"] == "__main__":
-            return
-        self.names["__name__"] = "__main__"
-        for name, tree in self.trees.items():
-            self._execute(name, _main_blocks(tree), tree)
-
-    def pending_main_blocks(self) -> list[ast.If]:
-        """Those that have not run."""
-        trees = () if self.names["__name__"] == "__main__" else self.trees.values()
-        return [block for tree in trees for block in _main_blocks(tree)]
-
-    def _execute(self, name: str, statements: Sequence[ast.stmt], tree: ast.Module) -> None:
+        """A cell may await, and takes over the `__future__` imports of those before it."""
+        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT if self._shell else 0
         try:
-            exec(compile(ast.Module(list(statements), []), name, "exec", dont_inherit=True), self.names)
-        except SystemExit as end:  # any earlier than the last statement, and the model may be half built
-            frames = [line for frame, line in traceback.walk_tb(end.__traceback__) if frame.f_code.co_filename == name]
-            last = tree.body[-1]
-            if end.code or len(frames) > 1 or not isinstance(last, ast.Expr | ast.Raise) or frames[0] < last.lineno:
-                raise
+            with warnings.catch_warnings():  # a script that silences all warnings does not mean ours
+                for name, tree in self.trees.items():
+                    code = compile(tree, name, "exec", flags, dont_inherit=True)
+                    flags |= code.co_flags & __future__.annotations.compiler_flag
+                    if awaited := eval(code, self.names):
+                        importlib.import_module("asyncio").run(awaited)
+        finally:
+            for line in dict.fromkeys(self._shell.skipped if self._shell else ()):
+                Place(self._path.name).warn(
+                    f"{quoted(line)} is not run", "run it yourself first, if the model needs it"
+                )
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
         """The surroundings in which the file's code runs, with the modules that it has imported from its folder."""
-        search_path, known, arguments, bytecode = sys.path[:], set(sys.modules), sys.argv, sys.dont_write_bytecode
-        sys.path.insert(0, str(self._path.parent))
-        sys.modules.update({name: module for name, module in self._modules.items() if name not in known})
-        # Cached bytecode is keyed by size and second, so it can miss a quick edit of one digit.
-        sys.argv, sys.dont_write_bytecode = [str(self._path), *self.command_line], True
+        name, known = self._module.__name__, set(sys.modules)
+        with contextlib.ExitStack() as undo:
+            undo.callback(self._take_modules_out, known, sys.modules.get(name))
+            sys.modules.update(
+                {**{key: one for key, one in self._modules.items() if key not in known}, name: self._module}
+            )
+            undo.enter_context(replaced(sys, "path", [str(self._path.parent), *sys.path]))
+            undo.enter_context(replaced(sys, "argv", [str(self._path), *self._command_line]))
+            # Cached bytecode is keyed by size and second, so it can miss a quick edit of one digit.
+            undo.enter_context(replaced(sys, "dont_write_bytecode", True))
+            undo.enter_context(contextlib.chdir(self._folder))
+            undo.enter_context(self._local.installed())
+            yield
+
+    def _take_modules_out(self, known: set[str], before: types.ModuleType | None) -> None:
+        sys.modules.pop(self._module.__name__, None)
+        if before is not None:
+            sys.modules[self._module.__name__] = before
+        for name in set(sys.modules) - known:
+            if name.partition(".")[0] in self._local.names:
+                self._modules[name] = sys.modules.pop(name)
+
+    @contextlib.contextmanager
+    def as_a_program(self) -> Iterator[None]:
+        """Ends the run as Python ends a program, though the process goes on. What it writes is then complete."""
+        handlers, threads, register, process = (
+            list[Callable[[], Any]](),
+            threading.enumerate(),
+            atexit.register,
+            os.getpid(),
+        )
+        leave = os._exit
+
+        def note(function: Any, *arguments: Any, **keywords: Any) -> Any:
+            if sys._getframe(1).f_globals.get("__name__", "").partition(".")[0] not in (
+                self._module.__name__,
+                *self._local.names,
+            ):
+                return register(function, *arguments, **keywords)
+            handlers.append(functools.partial(function, *arguments, **keywords))
+            return function
+
+        def exit_run(code: int) -> None:
+            (sys.exit if os.getpid() == process else leave)(code)
+
         try:
-            with contextlib.chdir(self._folder), self._local.installed():
+            with (
+                replaced(atexit, "register", note),
+                replaced(os, "_exit", exit_run),
+                replaced(sys, "stdout", sys.stdout),
+            ):
                 yield
         finally:
-            sys.path[:], sys.argv, sys.dont_write_bytecode = search_path, arguments, bytecode
-            for name in set(sys.modules) - known:
-                if name in self._modules or name.partition(".")[0] in self._local.names:
-                    self._modules[name] = sys.modules.pop(name)
+            for thread in set(threading.enumerate()).difference(threads):
+                is_idle_pool = "Executor" in thread.name + type(thread).__name__
+                if not (thread.daemon or is_idle_pool or sys.exc_info()[1]):
+                    thread.join()
+            for finish in (*reversed(handlers), *self._open_files()):
+                with contextlib.suppress(Exception):
+                    finish()
+            register(self.names.clear)  # which closes the files that other objects hold
+
+    def _open_files(self) -> Iterator[Callable[[], None]]:
+        """A log that stayed open would also get the lines of the next run."""
+        for value in list(self.names.values()):
+            if isinstance(value, io.IOBase) and value not in (sys.stdout, sys.stderr, sys.stdin):
+                yield value.flush
+        for logger in (logging.root, *logging.root.manager.loggerDict.values()):
+            for handler in [one for one in getattr(logger, "handlers", ()) if isinstance(one, logging.FileHandler)]:
+                yield functools.partial(logging.Logger.removeHandler, logger, handler)  # type: ignore[arg-type]
 
     def named(self, node: Node, fallback: Place | None = None) -> str:
         """The node's text, once it is known that the file defines that name."""
@@ -96,10 +162,6 @@ class UserModule:
             public = [name for name in self.names if not name.startswith("_")]
             raise place.error(f"the Python file defines no {quoted(node.text())}", suggestion(node.text(), public))
         return node.text()
-
-
-def _main_blocks(tree: ast.Module) -> list[ast.If]:
-    return [node for node in tree.body if isinstance(node, ast.If) and "__main__" in ast.unparse(node.test)]
 
 
 def given_arguments(node: Node | None) -> dict[str, Any]:
@@ -113,9 +175,18 @@ def call(function: Any, name: str, arguments: Mapping[str, Any], place: Place, a
         return function(**arguments)
 
 
+def signature_of(function: Any) -> inspect.Signature:
+    """From Python 3.14 on, that would evaluate the annotations, which may name what is imported only for typing."""
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        return inspect.signature(function, annotation_format=annotationlib.Format.FORWARDREF)
+    return inspect.signature(function)
+
+
 def argument_mismatch(function: Any, arguments: Mapping[str, Any]) -> str | None:
     try:
-        inspect.signature(function).bind(**arguments)
+        signature_of(function).bind(**arguments)
     except TypeError as error:
         return str(error)
     except ValueError:

@@ -92,6 +92,10 @@ def parameter_locations(result: ResultData) -> list[str]:
     return [*lines, str(result.details["builds"])] if "builds" in result.details else lines
 
 
+def own_run_remarks(result: ResultData) -> list[str]:
+    return [str(result.details["own_run"]["text"])] if "own_run" in result.details else []
+
+
 def _found(result: ResultData) -> dict[str, dict[str, object]]:
     return result.details.get("found", {})
 

@@ -172,8 +172,12 @@ def test_script_whose_own_solver_is_missing(plant_file):
     with pytest.warns(paramip.ParamipWarning, match="m.py:11.*unavailable solver"):
         problem = paramip.load(plant_file(script(PRICED.format(0), "pyo.SolverFactory('absent').solve(m)", "1/0")))
     assert found(problem) == SWITCH_AT_50
-    with pytest.raises(paramip.InputError, match="absent"):
-        paramip.load(plant_file(script(PRICED.format(0), "pyo.SolverFactory('absent').solve(m)", "m.gas.fix(1)")))
+    for more in (
+        "pyo.SolverFactory('absent').solve(m)\nm.gas.fix(1)\n" + SOLVE,
+        "while pyo.SolverFactory('absent').solve(m): 1",
+    ):
+        with pytest.raises(paramip.InputError, match="absent"):
+            paramip.load(plant_file(script(PRICED.format(0), more)))
 
 
 def test_probing_leaves_the_scripts_own_results_in_its_files(plant_file):
@@ -201,9 +205,8 @@ def test_deactivated_objective_does_not_make_the_long_form(code, plant_file):
     assert found(problem) == SWITCH_AT_50
 
 
-def test_declared_objectives_stay_the_terms_where_the_parameter_is_not_in_them(plant_file):
+def test_declared_objectives_stay_the_terms_where_the_parameter_is_not_in_the_model(plant_file):
     code = script("m.fuel = pyo.Objective(expr=m.gas); m.rest = pyo.Objective(expr=50*m.wind); m.rest.deactivate()")
-    code += "m.price = pyo.Param(initialize=100); m.limit = pyo.Constraint(expr=m.gas <= m.price)"
     with pytest.warns(paramip.ParamipWarning, match=r"taken to be price\*fuel \+ rest"):
         problem = paramip.load(plant_file(code))
     assert found(problem) == SWITCH_AT_50

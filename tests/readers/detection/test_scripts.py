@@ -161,7 +161,7 @@ def test_an_attribute_of_one_class_of_several(varied):
 @pytest.mark.parametrize("again", ["m.wind.setub(20)", f"m = plant(); {COST.format('price', 70)}"])
 def test_a_second_solve_that_only_other_prices_reach_is_seen(again, run, plant_file):
     code = script("price = 30", COST.format("price", 50), SOLVE, f"if m.gas() < 50:\n    {again}\n    {SOLVE}")
-    assert "not linear" in run("solve", plant_file(code), exit=2).stderr
+    assert "solves more or less often" in run("solve", plant_file(code), exit=2).stderr
 
 
 @pytest.mark.parametrize("wind", ["50", "20 + base"])

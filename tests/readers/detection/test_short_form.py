@@ -8,7 +8,6 @@ import pyomo.environ as pyo
 import pytest
 
 import paramip
-from paramip.readers.model_file import short_form
 from tests.support.models import FREIGHT, FREIGHT_IMAGES
 from tests.support.plant import SWITCH_AT_50, builder, script
 from tests.support.results import images
@@ -212,20 +211,14 @@ LIMITS = ("m.limit = pyo.Constraint(expr=(3 - {0}, 2**-12 * m.gas + 2 * {0}, 7 +
     ],
     ids=["Param", "derived", "argument", "inline"],
 )
-def test_every_way_gives_the_shifts_of_the_sides(code, monkeypatch, plant_file, inline):
-    seen = []
-
-    def stop(_, affine, *__):
-        seen.append(affine)
-        raise StopIteration
-
-    monkeypatch.setattr(short_form, "with_moving_sides", stop)
-    with pytest.raises(StopIteration):
-        paramip.load(plant_file(code, "cap: [0, 9]") if code else inline("3 - cap <= coal/4096 + 2*cap <= 7 + cap"))
-    (affine,) = seen
-    feasible, at = affine.model.feasible, np.array([2.0])
+def test_every_way_gives_the_shifts_of_the_sides(code, plant_file, inline):
+    problem = paramip.load(
+        plant_file(code, "cap: [0, 9]") if code else inline("3 - cap <= coal/4096 + 2*cap <= 7 + cap")
+    )
+    capped = problem._problem
+    feasible, at = capped.model.feasible, np.array([2.0])
     scale = 4096 * abs(feasible.matrix.value[feasible.matrix.row == 1][0])
-    sides = [getattr(feasible, side) + getattr(affine.shifts, side).times(at) for side in affine.shifts._fields]
+    sides = [getattr(feasible, side) + getattr(capped.shifts, side).times(at) for side in capped.shifts._fields]
     if code:
         assert (sides[0][1] / scale, sides[1][1] / scale, sides[2][1]) == (-3, 5, 4.5)
     else:  # two rows, each `<=`

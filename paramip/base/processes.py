@@ -1,0 +1,314 @@
+"""A child process that answers requests, and ends with its parent."""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import logging
+import multiprocessing
+import operator
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+from paramip.base.system import CAN_FORK, CAN_SIGNAL
+from paramip.base.user_code import LOADING_THREAD, is_only_thread
+from paramip.errors import InputError, ParamipError, ParamipWarning
+
+LOADING_LOG = logging.getLogger("paramip.loading")
+_CLEANING_SECONDS = 0.5  # that an interrupted child gets before it is killed
+_CLEANING_TRIES = 5
+_START = "import sys; sys.path[:] = sys.argv[3:]; from paramip.base.processes import _start; _start(*sys.argv[1:3])"
+
+Serve = Callable[[Any], Any]
+Outcome = TypeVar("Outcome")
+_folder: Path | None = None
+
+
+class ChildDied(InputError):
+    """A crash, which unlike an error in the input must not pass for a model's expected outcome."""
+
+
+class Child:
+    """Calls `serve` on each request. Its warnings, its progress and its errors come out in the parent.
+
+    A `Child` is a fork where `may_fork` and that is safe, and otherwise a new Python.
+    """
+
+    def __init__(self, serve: Serve, may_fork: bool, is_silent: bool = False) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="paramip-", dir=_folder)).resolve()  # removed with the child
+        self._is_busy, self._is_silent = False, is_silent
+        self.is_fork = may_fork and self._fork(serve)
+        if not self.is_fork:
+            self._spawn(serve)
+
+    def send(self, request: Any) -> None:
+        self._is_busy = True
+        with contextlib.suppress(OSError):  # `receive` says how it has died
+            self.pipe.send(request)
+
+    def receive(self, seconds: float | None = None) -> Any:
+        """The answer to the last request, or None if the child is silent for so long."""
+        while True:
+            try:
+                if not self.pipe.poll(seconds):
+                    return None
+                sort, content = pickle.loads(self.pipe.recv_bytes())
+            except (EOFError, OSError):
+                raise self._death() from None
+            if sort == "warning":
+                warnings.warn(content, ParamipWarning, stacklevel=2)
+            elif sort == "progress":
+                LOADING_LOG.debug("%s", content)
+            else:
+                self._is_busy = False
+                if sort == "error":
+                    raise content
+                return content
+
+    def ask(self, request: Any) -> Any:
+        self.send(request)
+        return self.receive()
+
+    def close(self) -> None:
+        """An idle child ends as Python would. A busy one is interrupted, so that the user's code can clean up."""
+        self.pipe.close()
+        process = self._process
+        try:
+            if self._is_silent and self.is_fork:
+                with contextlib.suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)  # with any solver that it has started
+            elif not self._is_busy:
+                process.wait(None)
+            elif CAN_SIGNAL and process.poll() is None:
+                os.kill(process.pid, signal.SIGINT)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(_CLEANING_SECONDS)
+        finally:
+            process.kill()
+            process.wait(None)
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _fork(self, serve: Serve) -> bool:
+        if not can_fork():
+            return False
+        self.pipe, theirs = multiprocessing.Pipe()
+        _flush()
+        parent, pid = os.getpid(), _fork()
+        if not pid:
+            self.pipe.close()
+            _live(serve, theirs, self.folder, parent, self._is_silent)
+        theirs.close()
+        self._process: Any = _Forked(pid)
+        return True
+
+    def _spawn(self, serve: Serve) -> None:
+        self.pipe, theirs = multiprocessing.Pipe()
+        handle = theirs.fileno()
+        # The order of a set of names must be the same in each run, since unnamed variables go by their position.
+        environment = {"PYTHONHASHSEED": "0", "MPLBACKEND": "Agg", **os.environ}
+        handed: dict[str, Any] = {"pass_fds": [handle]}
+        if sys.platform == "win32":
+            os.set_handle_inheritable(handle, True)
+            handed = {"close_fds": False}
+        _flush()
+        command = [sys.executable, "-c", _START, str(handle), str(os.getpid()), *map(os.path.abspath, sys.path)]
+        self._process = subprocess.Popen(command, env=environment, **handed)
+        theirs.close()
+        self.send((serve, self.folder, self._is_silent))
+        self._is_busy = False
+
+    def _death(self) -> ChildDied:
+        code = self._process.wait(None)
+        how = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
+        return ChildDied(
+            f"a process that was building the model {how}, perhaps for lack of memory"
+            "\n  fix: check that the code runs by itself; --jobs 1 builds one model at a time"
+        )
+
+
+class _Forked:
+    """As much of `subprocess.Popen` as `Child` uses."""
+
+    def __init__(self, pid: int) -> None:
+        self.pid = pid
+        self._code: int | None = None
+
+    def poll(self, flags: int = getattr(os, "WNOHANG", 0)) -> int | None:
+        if self._code is None:
+            pid, status = os.waitpid(self.pid, flags)
+            self._code = os.waitstatus_to_exitcode(status) if pid else None
+        return self._code
+
+    def wait(self, seconds: float | None) -> int | None:
+        end = time.monotonic() + (seconds or 0)
+        while seconds is not None and self.poll() is None and time.monotonic() < end:
+            time.sleep(0.01)
+        return self.poll(0) if seconds is None else self._code
+
+    def kill(self) -> None:
+        if self.poll() is None:
+            os.kill(self.pid, signal.SIGKILL)
+
+
+class Remote:
+    """A function that only a child calls. It travels as bytes, so the parent imports nothing that it needs."""
+
+    def __init__(self, function: Serve) -> None:
+        self._pickled = pickled(function)
+
+    def __call__(self, request: Any) -> Any:
+        return pickle.loads(self._pickled)(request)
+
+
+@contextlib.contextmanager
+def child_for_user_code(serve: Serve) -> Iterator[Child]:
+    """A fork keeps the parent's order of sets. That is harmless with Pyomo, and saves importing it again."""
+    with contextlib.closing(Child(serve, may_fork="pyomo.environ" in sys.modules)) as child:
+        yield child
+
+
+def in_child(function: Callable[[], Outcome]) -> Outcome:
+    """What the function returns in a process of its own."""
+    with child_for_user_code(operator.call) as child:
+        return child.ask(function)
+
+
+def own_folder() -> Path:
+    """In a child: a temporary folder that goes when the child does."""
+    assert _folder is not None
+    return _folder
+
+
+def pickled(content: Any) -> bytes:
+    import cloudpickle  # unlike pickle, it takes the functions of a script, to which a Pyomo model refers
+
+    return cloudpickle.dumps(content)
+
+
+def can_fork() -> bool:
+    """A fork would inherit the locks of other threads, such as a solver's, and could hang on them."""
+    if not CAN_FORK or not is_only_thread():
+        return False
+    if _has_foreign_threads():  # OpenBLAS ends its own for a fork, so only a fork shows whose they are
+        if not (pid := _fork()):
+            os._exit(0)
+        os.waitpid(pid, 0)
+    return not _has_foreign_threads()
+
+
+def _has_foreign_threads() -> bool:
+    return len(os.listdir("/proc/self/task")) > threading.active_count()
+
+
+def _fork() -> int:
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about threads
+        return os.fork()
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+
+
+def _start(handle: str, parent: str) -> None:
+    pipe = getattr(multiprocessing.connection, "PipeConnection", Connection)(int(handle))
+    if sys.platform != "win32":
+        os.set_inheritable(int(handle), False)
+    with contextlib.suppress(KeyboardInterrupt, EOFError):
+        serve, folder, is_silent = pipe.recv()
+        _live(serve, pipe, folder, int(parent), is_silent)
+
+
+def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: bool) -> NoReturn:
+    """The life of a child."""
+    global _folder
+    _folder, leave = folder, os._exit
+    try:
+        atexit._clear()  # these three are the parent's
+        logging.root.handlers = []
+        multiprocessing.set_start_method(None, force=True)
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if is_silent:
+            os.setpgid(0, 0)  # Ctrl-C goes to the parent alone
+            _silence()
+        ender = threading.Thread(target=_end_with, args=(parent, folder, is_silent), name=LOADING_THREAD, daemon=True)
+        ender.start()
+        _report_to(pipe)
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                pipe.send_bytes(_outcome(serve, pipe.recv()))
+        _silence()
+        atexit._run_exitfuncs()
+        if os.getppid() != parent:
+            ender.join()
+    finally:
+        leave(0)
+
+
+def _outcome(serve: Serve, request: Any) -> bytes:
+    try:
+        answer = serve(request)
+    except Exception as error:
+        if not isinstance(error, ParamipError):
+            error.add_note(traceback.format_exc())
+        return pickled(("error", error))
+    finally:
+        _flush()
+    try:
+        return pickled(("answer", answer))
+    except Exception as error:  # whatever the objects in a user's model raise
+        cause = f"the model cannot leave the process that built it ({type(error).__name__}: {error})"
+        return pickled(("error", InputError(f"{cause}\n  fix: keep open files and solvers out of it and of its rules")))
+
+
+def _report_to(pipe: Connection) -> None:
+    show = warnings.showwarning
+
+    def forward(message: Any, category: type[Warning], *place: Any) -> None:
+        if category is ParamipWarning:
+            pipe.send(("warning", str(message)))
+        else:
+            show(message, category, *place)
+
+    class Progress(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            pipe.send(("progress", record.getMessage()))
+
+    warnings.showwarning = forward  # type: ignore[assignment]
+    warnings.simplefilter("always", ParamipWarning)
+    LOADING_LOG.handlers, LOADING_LOG.propagate = [Progress()], False
+    LOADING_LOG.setLevel(logging.DEBUG)
+
+
+def _silence() -> None:
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    os.dup2(nowhere, 2)
+
+
+def _end_with(parent: int, folder: Path, has_own_group: bool) -> None:
+    leave = os._exit
+    while os.getppid() == parent or sys.platform == "win32":  # where a parent's id outlives it
+        time.sleep(0.2)
+    for _ in range(_CLEANING_TRIES):  # the user's code may still be writing there
+        shutil.rmtree(folder, ignore_errors=True)
+        time.sleep(0.2 * folder.exists())
+    if has_own_group:
+        os.killpg(0, signal.SIGKILL)
+    leave(1)

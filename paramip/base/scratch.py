@@ -1,0 +1,261 @@
+"""A scratch copy of the user's folders, in which their code can run without touching their files.
+
+The copy lies under a temporary root, at the same path as the original. What is near and small is copied, and the rest
+is linked. Three things keep a write from reaching the original:
+
+1. An audit hook turns a link into a copy before Python changes anything through it.
+2. Python's file functions take an absolute path into the copy, once something is to be written there.
+3. On Linux, Landlock refuses any other write, also of compiled code and of the programs that the code starts.
+
+None of this can be undone, so it is for a child process only.
+"""
+
+from __future__ import annotations
+
+import builtins
+import contextlib
+import functools
+import io
+import os
+import shutil
+import stat
+import struct
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from paramip.base.processes import own_folder
+from paramip.base.user_code import LOADING_THREAD, replaced
+
+_OWN_ENTRIES, _ENTRIES_BESIDE = 1000, 200  # that are copied from within the user's folder, and from those beside it
+_LARGE_FILE, _ALL_FILES = 2**23, 2**26  # bytes
+_WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
+_DEVICES = ("/dev/", "/proc/")
+# The audit events that change files or lead to them, each with the positions of its paths and of their `dir_fd`.
+_EVENTS: dict[str, Sequence[tuple[int, int | None]]] = {
+    **dict.fromkeys(("open", "os.truncate", "os.chdir", "sqlite3.connect"), ((0, None),)),
+    **dict.fromkeys(("os.remove", "os.rmdir", "shutil.rmtree"), ((0, 1),)),
+    **dict.fromkeys(("os.mkdir", "os.chmod"), ((0, 2),)),
+    **dict.fromkeys(("os.utime", "os.chown"), ((0, 3),)),
+    **dict.fromkeys(("os.rename", "os.link"), ((0, 2), (1, 3))),
+    "os.symlink": ((1, 2),),
+}
+_OS_FUNCTIONS = "open stat listdir scandir chdir mkdir rmdir remove unlink rename replace chmod utime truncate symlink"
+_REDIRECTED = [(builtins, "open"), (io, "open"), (shutil, "rmtree"), *((os, name) for name in _OS_FUNCTIONS.split())]
+
+
+class _Outside(PermissionError):
+    """A write would reach the original."""
+
+
+class Scratch:
+    """The one copy of a process."""
+
+    def __init__(self, folders: Sequence[Path], since: float) -> None:
+        """Files that were written `since` that time are copied at any size, since the code will write them again."""
+        self._root, self._since = str(own_folder() / "copy"), since
+        self._moved: set[str] = set()  # the absolute paths that now stand for their copies
+        self._is_entered = self._is_sealed = False
+        self._thread = threading.local()
+        self._bytes_left = _ALL_FILES
+        (own_folder() / "tmp").mkdir()
+        os.mkdir(self._root)
+        self._has_links = _can_link(own_folder())
+        if self._has_links:
+            self._fill(self._root, folders[0].anchor)
+            self._copy_trees(list(map(str, folders)), _OWN_ENTRIES)
+            self._copy_trees([str(folder.parent) for folder in folders], _ENTRIES_BESIDE)
+        sys.addaudithook(self._audit)
+
+    def _copy_of(self, path: str | Path) -> str:
+        return self._root + os.path.splitdrive(path)[1]
+
+    def place_for(self, path: Path) -> Path:
+        """Where code should run that belongs at this path. Without links it stays, and only its writes are moved."""
+        return Path(self._copy_of(path)) if self._has_links else path
+
+    def original(self, text: str) -> str:
+        """The text with the user's own paths in it."""
+        return text.replace(self._root, "")
+
+    @contextlib.contextmanager
+    def entered(self, seals: bool) -> Iterator[None]:
+        """Once it `seals`, this thread can never write outside the copy again."""
+        if seals and not self._is_sealed:
+            self._is_sealed = True
+            _allow_writes_only_in([str(own_folder()), "/dev"])
+        temporary, before = str(own_folder() / "tmp"), self._is_entered
+        with contextlib.ExitStack() as undo:
+            undo.enter_context(replaced(tempfile, "tempdir", temporary))
+            os.environ["TMPDIR"] = temporary
+            for module, name in _REDIRECTED:
+                undo.enter_context(replaced(module, name, self._redirected(getattr(module, name))))
+            undo.callback(setattr, self, "_is_entered", before)
+            self._is_entered = True
+            os.chdir(self.original(os.getcwd()))  # which leads into the copy, as does each path within that folder
+            yield
+
+    def _copy_trees(self, folders: list[str], entries_left: int) -> None:
+        """The nearest folders come first, and of those the latest. Any that would take too long stays a link."""
+        required = set(folders)
+        for folder in folders:
+            with contextlib.suppress(OSError):
+                names = os.listdir(folder)
+                if len(names) > entries_left and folder not in required:
+                    continue
+                self._detach(self._copy_of(folder))
+                inner = []
+                for path in (os.path.join(folder, name) for name in names[: 10 * _OWN_ENTRIES]):
+                    if os.path.isdir(path):
+                        inner += [os.path.realpath(path)] if self._may_hold_results(path) else []
+                    elif entries_left > 0 and self._is_worth_copying(path):
+                        self._detach(self._copy_of(path))
+                entries_left -= len(names) if folder not in required else min(len(names), entries_left // 2)
+                folders += sorted(set(inner) - set(folders), key=os.path.getmtime, reverse=True)
+            if entries_left <= 0:
+                return
+
+    def _may_hold_results(self, folder: str) -> bool:
+        is_hidden = os.path.basename(folder).startswith((".", "__", "paramip-"))
+        return not is_hidden and not os.path.exists(os.path.join(folder, "pyvenv.cfg"))
+
+    def _is_worth_copying(self, path: str) -> bool:
+        with contextlib.suppress(OSError):
+            facts = os.stat(path)
+            if facts.st_size <= min(_LARGE_FILE, self._bytes_left) or facts.st_mtime >= self._since:
+                self._bytes_left -= facts.st_size
+                return stat.S_ISREG(facts.st_mode)
+        return False
+
+    def _detach(self, copy: str) -> None:
+        """Replaces each link to an original, on the way to this path, by a copy of one file or of one level."""
+        if copy == self._root:
+            return
+        self._detach(os.path.dirname(copy))
+        if not self._has_links and not os.path.exists(copy):
+            _copy_one(self.original(copy), copy)
+        if not os.path.islink(copy):
+            return
+        target = os.path.join(os.path.dirname(copy), os.readlink(copy))
+        if self._holds(target):
+            self._detach(os.path.normpath(target))
+        elif os.path.isdir(target):
+            os.unlink(copy)
+            os.mkdir(copy)
+            self._fill(copy, target)
+        elif os.path.isfile(target):
+            shutil.copy2(target, f"{copy}~copy")
+            os.replace(f"{copy}~copy", copy)
+
+    def _fill(self, copy: str, folder: str) -> None:
+        """A link of the user's own leads to the copy of its target."""
+        with contextlib.suppress(PermissionError), os.scandir(folder) as entries:
+            for entry in entries:
+                target = self._copy_of(os.path.realpath(entry)) if entry.is_symlink() else entry.path
+                link = os.path.join(copy, entry.name)
+                os.symlink(entry.path if target == link else target, link, entry.is_dir())
+
+    def _holds(self, path: str) -> bool:
+        return (path + os.sep).startswith(str(own_folder()) + os.sep)
+
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event not in _EVENTS or not self._is_entered or vars(self._thread).get("is_busy"):
+            return
+        if threading.current_thread().name == LOADING_THREAD:  # which removes the copy if the parent dies
+            return
+        if (event == "open" and not arguments[2] & _WRITING) or (event == "os.chdir" and not self._has_links):
+            return
+        self._thread.is_busy = True
+        try:
+            paths = [_absolute(arguments[at], at_folder and arguments[at_folder]) for at, at_folder in _EVENTS[event]]
+            if event == "os.mkdir" and os.path.exists(paths[0]):
+                return
+            is_removal = event == "os.remove"  # of a link itself, and not of what it leads to
+            outside = [path for path in paths if not self._is_made_safe(os.path.dirname(path) if is_removal else path)]
+        finally:
+            self._thread.is_busy = False
+        if outside and event != "sqlite3.connect":  # which may only want to read
+            self._moved.update(outside)
+            raise _Outside(f"only the script's own run may change {outside[0]}")
+
+    def _is_made_safe(self, path: str) -> bool:
+        if path.startswith(self._root + os.sep):
+            self._detach(path)
+        real = os.path.realpath(path)
+        is_device = any(f"{one}/".startswith(_DEVICES) for one in (path, real))
+        return is_device or (self._holds(path) and self._holds(real))
+
+    def _redirected(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        count = 2 if function.__name__ in ("rename", "replace", "symlink") else 1  # of its paths
+
+        def attempt(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            named = {name: self._place_of(keywords[name]) for name in keywords.keys() & {"file", "path", "src", "dst"}}
+            return function(*map(self._place_of, arguments[:count]), *arguments[count:], **(keywords | named))
+
+        @functools.wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            with contextlib.suppress(_Outside):
+                return attempt(arguments, keywords)
+            return attempt(arguments, keywords)  # now that the audit hook has noted the path
+
+        return call
+
+    def _place_of(self, argument: Any) -> Any:
+        if not self._moved or not isinstance(argument, str | Path) or vars(self._thread).get("is_busy"):
+            return argument
+        path = Path(os.path.abspath(argument))
+        is_moved = not self._moved.isdisjoint(map(str, (path, *path.parents)))
+        return self._copy_of(path) if is_moved and not self._holds(str(path)) else argument
+
+
+def _absolute(path: Any, folder: int | None) -> str:
+    """What only a descriptor names has been checked when it was opened, and so passes for a device."""
+    if isinstance(path, int):
+        return _DEVICES[0]
+    if folder is None or folder < 0:
+        return os.path.abspath(os.fsdecode(path))
+    place = os.path.realpath(f"/proc/self/fd/{folder}")
+    return os.path.normpath(os.path.join(place, os.fsdecode(path)))
+
+
+def _can_link(folder: Path) -> bool:
+    """Windows lets few users make links."""
+    try:
+        os.symlink(folder, folder / "link")
+    except OSError:
+        return False
+    os.unlink(folder / "link")
+    return True
+
+
+def _copy_one(original: str, copy: str) -> None:
+    if os.path.isdir(original):
+        os.mkdir(copy)
+    elif os.path.isfile(original):
+        shutil.copy2(original, copy)
+
+
+def _allow_writes_only_in(folders: Sequence[str]) -> None:
+    """By Landlock, where the kernel has it. Its system calls have the same numbers on all usual processors."""
+    if sys.platform != "linux":
+        return
+    import ctypes
+
+    create_ruleset, add_rule, restrict_self, no_new_privileges = 444, 445, 446, 38
+    libc = ctypes.CDLL(None)
+    version = libc.syscall(create_ruleset, None, ctypes.c_size_t(0), 1)
+    if version < 2:  # the first would forbid moving a file from one folder to another
+        return
+    write_file, remove_and_make, move, truncate = 1 << 1, 0b111111111 << 4, 1 << 13, 1 << 14
+    rights = write_file | remove_and_make | move | (truncate if version > 2 else 0)
+    ruleset = libc.syscall(create_ruleset, struct.pack("=Q", rights), ctypes.c_size_t(8), 0)
+    for folder in folders:
+        descriptor = os.open(folder, os.O_PATH)
+        libc.syscall(add_rule, ruleset, 1, struct.pack("=Qi", rights, descriptor), 0)
+        os.close(descriptor)
+    libc.prctl(no_new_privileges, 1, 0, 0, 0)
+    libc.syscall(restrict_self, ruleset, 0)
+    os.close(ruleset)

@@ -1,0 +1,117 @@
+"""What a library's module tells of a solve: the model that goes to the solver, the options, and the answer."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol
+
+from paramip import tolerances
+
+
+class Answer(NamedTuple):
+    """The solution that a script's own solver has given."""
+
+    value: float
+    x: Any  # in the order of our columns, with None or NaN where the solver left one out; or None as a whole
+    is_optimal: bool  # within the gap that the options allow
+    gap: float = 0.0  # a further amount, if the solver reports one
+
+
+class Settings:
+    """A solve's options, from all layers between the script and the solver. Only a few change what is solved."""
+
+    def __init__(self, *options: Any) -> None:
+        """Each is a map, a text such as `ratio 0.1`, or a list of these. Anything else is passed over."""
+        self._values: list[tuple[str, Any]] = []
+        self._add(options)
+
+    def include(self, inner: Settings) -> None:
+        self._values += inner._values
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether the solver is told to ignore that variables are integer."""
+        return any(map(_is_on, self._named("^(solve_relaxation|relax|relax_integrality|nomip)$")))
+
+    @property
+    def is_lazy(self) -> bool:
+        """Whether a callback may add constraints."""
+        return any(map(_is_on, self._named("^lazyconstraints$")))
+
+    @property
+    def accuracy(self) -> float:
+        """How exact the solution is, relative to the terms of a constraint or of the objective."""
+        is_rough = any(re.fullmatch("(?i)(hi|cu)?pdlp|scs|osqp", str(name)) for name in self._named("solver"))
+        stated = [10 * number for number in self._numbers("tol|eps") if number < 1]
+        return max(tolerances.ROUGH_OWN_SOLUTION if is_rough else tolerances.OWN_SOLUTION, *stated, 0)
+
+    def gap(self, size: float) -> float:
+        """By how much a solution that is called optimal may miss the optimum. `size` is that of its value."""
+        relative = max(tolerances.USUAL_GAP, *self._numbers("^(?!.*(abs|allow)).*(gap|ratio|optcr)"), 0)
+        absolute = max([0.0, *self._numbers("abs.*gap|gap.*abs|^allow|optca")])
+        return absolute + (size * relative / (1 - relative) if relative < 1 else math.inf)
+
+    def _add(self, options: Any) -> None:
+        if isinstance(options, str):
+            for name, value in re.findall(
+                r"([A-Za-z][\w/.]*)(?:[\s=:]+([-+]?[\d.]\S*|(?i:true|false|on|off)))?", options
+            ):
+                self._values.append((name.lower(), value.rstrip(";,") or True))
+        elif isinstance(options, list | tuple):
+            are_words = all(isinstance(item, str) for item in options)
+            for item in [" ".join(options)] if are_words else options:
+                self._add(item)
+        elif isinstance(options, Mapping):
+            for name, value in options.items():
+                self._values.append((str(name).lower().lstrip("-_"), True if _is_flag(value) else value))
+                if not isinstance(value, str) or "option" in str(name):
+                    self._add(value)
+
+    def _named(self, pattern: str) -> list[Any]:
+        return [value for name, value in self._values if re.search(pattern, name)]
+
+    def _numbers(self, pattern: str) -> list[float]:
+        numbers = []
+        for value in self._named(pattern):
+            with contextlib.suppress(TypeError, ValueError):
+                numbers += [] if isinstance(value, bool) else [float(value)]
+        return numbers
+
+
+class Handover(NamedTuple):
+    """A model on its way to a solver."""
+
+    model: Any
+    settings: Settings
+    answer: Callable[[Any], Answer | None]  # of what the call has returned; None if there is no solution (yet)
+    # Shifts the values that the script will read, by `nudged`. What it puts on the stack is undone after the run.
+    nudge: Callable[[contextlib.ExitStack], None]
+
+
+class Watch(Protocol):
+    """What a library's `watch` is given."""
+
+    def solves(self, owner: Any, method: str, describe: Callable[..., Handover | None]) -> None:
+        """`describe` gets the arguments of each call, and gives None for one that solves no model."""
+
+    def builds(self, owner: Any, method: str, framework: Callable[..., Any]) -> None:
+        """In this method, a framework builds a model. `framework` gets its arguments, and gives the description."""
+
+    def ignores(self, owner: Any, method: str) -> None:
+        """What is solved inside this method is a step in building a model."""
+
+
+def nudged(value: Any) -> Any:
+    """Too little to change a decision, and enough to show in a model that is built on it."""
+    return value + tolerances.NUDGE * (1 + abs(value))
+
+
+def _is_flag(value: Any) -> bool:
+    return isinstance(value, str) and not value
+
+
+def _is_on(value: Any) -> bool:
+    return str(value).lower() in ("true", "1", "1.0", "on")

@@ -1,0 +1,10 @@
+import pyomo.environ as pyo
+
+PRICE = 3
+m = pyo.ConcreteModel()
+m.x = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, 10))
+m.y = pyo.Var(bounds=(0, 10))
+m.need = pyo.Constraint(expr=2 * m.x + m.y >= 5)
+m.cost = pyo.Objective(expr=PRICE * m.x + 9 * m.y)
+pyo.SolverFactory("highs").solve(m, options={"solve_relaxation": True})
+print("VALUE", pyo.value(m.cost))

@@ -1,0 +1,12 @@
+import pypsa
+
+PRICE = 30
+n = pypsa.Network()
+n.set_snapshots(range(4))
+n.add("Bus", "a")
+n.add("Load", "load", bus="a", p_set=[100, 20, 60, 80])
+n.add("Generator", "gas", bus="a", p_nom=100, marginal_cost=PRICE)
+n.add("Generator", "coal", bus="a", p_nom=70, marginal_cost=40)
+n.add("Generator", "import", bus="a", p_nom=float("inf"), marginal_cost=50)
+n.optimize()
+print("VALUE", n.objective + n.objective_constant)

@@ -1,0 +1,13 @@
+import pypsa
+
+PRICE = 30
+n = pypsa.Network()
+n.set_snapshots(range(4))
+n.add("Bus", "a")
+n.add("Load", "load", bus="a", p_set=[100, 20, 60, 80])
+n.add("Generator", "gas", bus="a", p_nom=100, marginal_cost=PRICE)
+n.add("Generator", "coal", bus="a", p_nom=70, marginal_cost=40)
+
+if __name__ == "__main__":
+    n.optimize(snapshots=n.snapshots[:2])
+    print("VALUE", n.objective + n.objective_constant)
