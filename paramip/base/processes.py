@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import gc
 import logging
 import multiprocessing
 import operator
@@ -35,6 +36,7 @@ _START = "import sys; sys.path[:] = sys.argv[3:]; from paramip.base.processes im
 Serve = Callable[[Any], Any]
 Outcome = TypeVar("Outcome")
 _folder: Path | None = None
+_spare: list[Child] = []
 
 
 class ChildDied(InputError):
@@ -49,13 +51,13 @@ class Child:
 
     def __init__(self, serve: Serve, may_fork: bool, is_silent: bool = False) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="paramip-", dir=_folder)).resolve()  # removed with the child
-        self._is_busy, self._is_silent = False, is_silent
+        self.is_busy, self._is_silent = False, is_silent
         self.is_fork = may_fork and self._fork(serve)
         if not self.is_fork:
             self._spawn(serve)
 
     def send(self, request: Any) -> None:
-        self._is_busy = True
+        self.is_busy = True
         with contextlib.suppress(OSError):  # `receive` says how it has died
             self.pipe.send(request)
 
@@ -73,7 +75,7 @@ class Child:
             elif sort == "progress":
                 LOADING_LOG.debug("%s", content)
             else:
-                self._is_busy = False
+                self.is_busy = False
                 if sort == "error":
                     raise content
                 return content
@@ -90,7 +92,7 @@ class Child:
             if self._is_silent and self.is_fork:
                 with contextlib.suppress(OSError):
                     os.killpg(process.pid, signal.SIGKILL)  # with any solver that it has started
-            elif not self._is_busy:
+            elif not self.is_busy:
                 process.wait(None)
             elif CAN_SIGNAL and process.poll() is None:
                 os.kill(process.pid, signal.SIGINT)
@@ -128,7 +130,7 @@ class Child:
         self._process = subprocess.Popen(command, env=environment, **handed)
         theirs.close()
         self.send((serve, self.folder, self._is_silent))
-        self._is_busy = False
+        self.is_busy = False
 
     def _death(self) -> ChildDied:
         code = self._process.wait(None)
@@ -182,8 +184,23 @@ def child_for_user_code(serve: Serve) -> Iterator[Child]:
 
 def in_child(function: Callable[[], Outcome]) -> Outcome:
     """What the function returns in a process of its own."""
-    with child_for_user_code(operator.call) as child:
+    with contextlib.closing(_spare.pop()) if _spare else child_for_user_code(operator.call) as child:
+        if child.is_busy:
+            child.receive()
         return child.ask(function)
+
+
+@contextlib.contextmanager
+def spare_child(prepare: Callable[[], None]) -> Iterator[None]:
+    """Starts the child for the next `in_child` now, so that it prepares itself while this process does."""
+    if "pyomo.environ" not in sys.modules:
+        _spare.append(Child(operator.call, may_fork=False))
+        _spare[0].send(prepare)
+    try:
+        yield
+    finally:
+        while _spare:
+            _spare.pop().close()
 
 
 def own_folder() -> Path:
@@ -241,6 +258,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         atexit._clear()  # these three are the parent's
         logging.root.handlers = []
         multiprocessing.set_start_method(None, force=True)
+        gc.set_threshold(100_000)  # imports and builds make many objects and few cycles
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)

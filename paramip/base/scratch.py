@@ -16,9 +16,9 @@ import builtins
 import contextlib
 import functools
 import io
+import itertools
 import os
 import shutil
-import stat
 import struct
 import sys
 import tempfile
@@ -32,6 +32,7 @@ from paramip.base.user_code import LOADING_THREAD, replaced
 
 _OWN_ENTRIES, _ENTRIES_BESIDE = 1000, 200  # that are copied from within the user's folder, and from those beside it
 _LARGE_FILE, _ALL_FILES = 2**23, 2**26  # bytes
+_CLOCK_TICK = 0.05  # seconds by which the time of a file may lag behind
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
 _DEVICES = ("/dev/", "/proc/")
 # The audit events that change files or lead to them, each with the positions of its paths and of their `dir_fd`.
@@ -45,18 +46,30 @@ _EVENTS: dict[str, Sequence[tuple[int, int | None]]] = {
 }
 _OS_FUNCTIONS = "open stat listdir scandir chdir mkdir rmdir remove unlink rename replace chmod utime truncate symlink"
 _REDIRECTED = [(builtins, "open"), (io, "open"), (shutil, "rmtree"), *((os, name) for name in _OS_FUNCTIONS.split())]
+_COPIES: list[Scratch] = []
 
 
 class _Outside(PermissionError):
     """A write would reach the original."""
 
 
-class Scratch:
-    """The one copy of a process."""
+def scratch_for(folders: Sequence[Path], since: float, has_evidence: bool) -> Scratch:
+    """The copy of this process, which the first call makes."""
+    if not _COPIES:
+        _COPIES.append(Scratch(folders, since, has_evidence))
+    return _COPIES[0]
 
-    def __init__(self, folders: Sequence[Path], since: float) -> None:
-        """Files that were written `since` that time are copied at any size, since the code will write them again."""
-        self._root, self._since = str(own_folder() / "copy"), since
+
+class Scratch:
+    """A copy of some folders and of what is around them."""
+
+    def __init__(self, folders: Sequence[Path], since: float, has_evidence: bool) -> None:
+        """What was written `since` that time is copied at any size, for the code will write it again.
+
+        If it `has_evidence` from a whole run in that time, the folders in which nothing was written stay links.
+        """
+        self._root, self._folders = str(own_folder() / "copy"), list(map(str, folders))
+        self._since, self._has_evidence = since - _CLOCK_TICK, has_evidence
         self._moved: set[str] = set()  # the absolute paths that now stand for their copies
         self._is_entered = self._is_sealed = False
         self._thread = threading.local()
@@ -66,8 +79,10 @@ class Scratch:
         self._has_links = _can_link(own_folder())
         if self._has_links:
             self._fill(self._root, folders[0].anchor)
-            self._copy_trees(list(map(str, folders)), _OWN_ENTRIES)
-            self._copy_trees([str(folder.parent) for folder in folders], _ENTRIES_BESIDE)
+            for folder in self._folders:
+                self._detach(self._copy_of(folder))
+            self._copy_trees(list(dict.fromkeys(self._folders)), _OWN_ENTRIES)
+            self._copy_trees(list({str(folder.parent) for folder in folders}), _ENTRIES_BESIDE)
         sys.addaudithook(self._audit)
 
     def _copy_of(self, path: str | Path) -> str:
@@ -100,35 +115,30 @@ class Scratch:
 
     def _copy_trees(self, folders: list[str], entries_left: int) -> None:
         """The nearest folders come first, and of those the latest. Any that would take too long stays a link."""
-        required = set(folders)
         for folder in folders:
-            with contextlib.suppress(OSError):
-                names = os.listdir(folder)
-                if len(names) > entries_left and folder not in required:
-                    continue
-                self._detach(self._copy_of(folder))
-                inner = []
-                for path in (os.path.join(folder, name) for name in names[: 10 * _OWN_ENTRIES]):
-                    if os.path.isdir(path):
-                        inner += [os.path.realpath(path)] if self._may_hold_results(path) else []
-                    elif entries_left > 0 and self._is_worth_copying(path):
-                        self._detach(self._copy_of(path))
-                entries_left -= len(names) if folder not in required else min(len(names), entries_left // 2)
-                folders += sorted(set(inner) - set(folders), key=os.path.getmtime, reverse=True)
+            with contextlib.suppress(OSError), os.scandir(folder) as found:
+                entries = list(itertools.islice(found, entries_left))
+                files = [entry for entry in entries if entry.is_file()]
+                latest = max([os.path.getmtime(folder), *(entry.stat().st_mtime for entry in files)])
+                if folder in self._folders or not self._has_evidence or latest >= self._since:
+                    self._detach(self._copy_of(folder))
+                    for entry in filter(self._is_worth_copying, files):
+                        self._detach(self._copy_of(entry.path))
+                inner = {os.path.realpath(entry) for entry in entries if self._may_hold_results(entry)}
+                folders += sorted(inner.difference(folders, self._folders), key=os.path.getmtime, reverse=True)
+                entries_left -= len(entries)
             if entries_left <= 0:
                 return
 
-    def _may_hold_results(self, folder: str) -> bool:
-        is_hidden = os.path.basename(folder).startswith((".", "__", "paramip-"))
-        return not is_hidden and not os.path.exists(os.path.join(folder, "pyvenv.cfg"))
+    def _may_hold_results(self, entry: os.DirEntry[str]) -> bool:
+        is_hidden = entry.name.startswith((".", "__")) or str(own_folder()).startswith(entry.path + os.sep)
+        return entry.is_dir() and not is_hidden and not os.path.exists(os.path.join(entry, "pyvenv.cfg"))
 
-    def _is_worth_copying(self, path: str) -> bool:
-        with contextlib.suppress(OSError):
-            facts = os.stat(path)
-            if facts.st_size <= min(_LARGE_FILE, self._bytes_left) or facts.st_mtime >= self._since:
-                self._bytes_left -= facts.st_size
-                return stat.S_ISREG(facts.st_mode)
-        return False
+    def _is_worth_copying(self, entry: os.DirEntry[str]) -> bool:
+        facts = entry.stat()
+        is_worth_it = facts.st_size <= min(_LARGE_FILE, self._bytes_left) or facts.st_mtime >= self._since
+        self._bytes_left -= facts.st_size * is_worth_it
+        return is_worth_it
 
     def _detach(self, copy: str) -> None:
         """Replaces each link to an original, on the way to this path, by a copy of one file or of one level."""
@@ -197,6 +207,8 @@ class Scratch:
 
         @functools.wraps(function)
         def call(*arguments: Any, **keywords: Any) -> Any:
+            if any(value is not None for name, value in keywords.items() if name.endswith("dir_fd")):
+                return function(*arguments, **keywords)
             with contextlib.suppress(_Outside):
                 return attempt(arguments, keywords)
             return attempt(arguments, keywords)  # now that the audit hook has noted the path

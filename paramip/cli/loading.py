@@ -7,9 +7,11 @@ or swallows the interruption, a second thread ends the process.
 from __future__ import annotations
 
 import contextlib
+import importlib
 import logging
 import math
 import os
+import re
 import select
 import signal
 import socket
@@ -17,6 +19,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from paramip.base.system import CAN_SIGNAL
 from paramip.base.user_code import LOADING_THREAD
@@ -25,6 +28,26 @@ from paramip.cli.signals import EXIT_CODES, on_signal
 _LEAST_SECONDS = 3.0  # that loading gets under any limit, so that a small model still gives a stopped result
 _CLEANING_SECONDS = 1.0
 _SILENT_SECONDS, _SILENT_SECONDS_IN_A_LOG, _REPEAT_SECONDS = 2.0, 10.0, 15.0
+
+
+def head_start(model: Path) -> contextlib.AbstractContextManager[None]:
+    """For a model that seems to be a script: its process imports the readers while this one imports the solver."""
+    text = model.name.encode()
+    with contextlib.suppress(OSError):
+        if model.is_file() and model.suffix.lower() in (".yaml", ".yml", ".json"):
+            with model.open("rb") as file:
+                text = file.read(2**12)
+    if not re.search(rb"\.(py|ipynb)\b", text) or b"oracle" in text:
+        return contextlib.nullcontext()
+    from paramip.base.processes import spare_child
+
+    return spare_child(_import_readers)
+
+
+def _import_readers() -> None:
+    importlib.import_module("paramip.readers.model_file.reading")
+    importlib.import_module("paramip.readers.detection.detecting")
+    importlib.import_module("paramip.readers.python.python_file")
 
 
 @contextlib.contextmanager

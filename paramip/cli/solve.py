@@ -45,11 +45,13 @@ def command(
       paramip solve model.yaml --eps 0.05
       paramip solve plan.ipynb --vary gas_price=10:80
     """
+    from paramip.cli.loading import head_start, watched_loading
+
+    click.get_current_context().with_resource(head_start(Path(model)))
     from paramip.base.files import check_output, stem
     from paramip.base.json_text import json_lines
     from paramip.base.stopping import Stop
     from paramip.checkpoints import Checkpoints
-    from paramip.cli.loading import watched_loading
     from paramip.cli.progress import watching
     from paramip.cli.summary import print_summary
     from paramip.errors import Place, SolverError

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import time
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -74,9 +73,8 @@ class _Detection:
 
     def run(self) -> tuple[Split | None, OwnBuild]:
         LOADING_LOG.debug("running the model's code as it is")
-        began = time.monotonic()
         own, is_as_given = self._own_build()
-        self._first_seconds = time.monotonic() - began
+        self._workers.keep_if_worthwhile(own.import_seconds, len(self._points) * own.build_seconds)
         if objective := self._request.objective(own.source):
             return self._explained_split(own, objective), own
         has_one_active = sum(part.is_active for part in own.source.declared()) == 1
@@ -166,7 +164,7 @@ class _Detection:
         tasks = [rebuilder.task(point) for point in self._points]
         tasks[0] = tasks[0]._replace(is_first=names_terms)
         probes = []
-        for at, outcome in enumerate(self._workers.run(tasks, self._first_seconds)):
+        for at, outcome in enumerate(self._workers.run(tasks)):
             if isinstance(outcome, InputError):
                 # Code may well fail at the very end of a range, as at a price of 0.
                 near = tuple(end + _INWARD * (inner - end) for end, inner in zip(self._points[at], self._points[0]))

@@ -38,6 +38,7 @@ class Route(NamedTuple):
     """How a further run of a script gets to the model that its own run has given."""
 
     as_main: bool = True
+    follows_own_run: bool = False  # so that it writes in the same folders
     solve: tuple[tuple[Line, ...], int] | None = None  # the lines and turn of the solve at which it is read
     ends_there: bool = False
     rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
@@ -60,6 +61,8 @@ class OwnBuild:
     solve: Solve | None = None  # the script's own, of this very model
     may_be_first_round: bool = False  # of a loop that goes on at other numbers
     has_other_solves: bool = False  # it has solved only other models
+    import_seconds: float = 0
+    build_seconds: float = 0  # apart from imports: what a further build will take
     route: Route = field(default_factory=Route)
 
 

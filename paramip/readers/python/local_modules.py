@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import math
 import os
 import sys
+import time
 import types
 from collections.abc import Callable, Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from typing import Any
 
 AddHooks = Callable[[ast.Module, str, dict[str, Any]], None]  # gets a module's tree, file and names before it runs
+_LONGEST_IMPORT = 0.2  # seconds for one module
 
 
 class LocalModules:
@@ -22,6 +25,7 @@ class LocalModules:
         self._add_hooks, self._original = add_hooks, original
         self._installed = set(map(os.path.abspath, sys.path)) - {folder}
         self.names: set[str] = set()
+        self.import_seconds, self._last_import = 0.0, -math.inf  # an estimate, from how closely imports follow
 
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
@@ -32,6 +36,10 @@ class LocalModules:
             sys.meta_path.remove(self)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        now = time.monotonic()
+        if now - self._last_import < _LONGEST_IMPORT:
+            self.import_seconds += now - self._last_import
+        self._last_import = now
         spec = PathFinder.find_spec(name, path, target)
         if spec is not None and path is None and self._is_local(spec):
             self.names.add(name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import csv
 import re
+import time
 from collections.abc import Callable, Collection
 from functools import cached_property
 from pathlib import Path
@@ -27,7 +28,9 @@ class NetworkFile(Builder):
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
         with silenced():
-            return OwnBuild(self.source(self._network), self._network)
+            began, network = time.monotonic(), self._network
+            loaded, source = time.monotonic(), self.source(network)
+        return OwnBuild(source, network, import_seconds=loaded - began, build_seconds=time.monotonic() - loaded)
 
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         with attributes_changed(self._network, changes.attributes):

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import functools
+import importlib
 import linecache
 import os
 import re
@@ -18,7 +19,7 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from paramip.base.scratch import Scratch
+from paramip.base.scratch import Scratch, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
 from paramip.readers.names import Candidate
@@ -34,7 +35,6 @@ from paramip.readers.python.user_module import UserModule
 from paramip.readers.syntax.document import Node
 
 _NUDGED_ROUNDS = 3
-_scratch = functools.cache(Scratch)  # a process has only one
 
 
 class PythonFile(Builder):
@@ -45,11 +45,14 @@ class PythonFile(Builder):
     def __init__(self, fields: dict[str, Node], path: Path, folder: Path) -> None:
         """`fields` are the keys under `model:`."""
         super().__init__(Place(str(path)))
+        if b"pyomo.environ" in _start_of(path):  # once, and not again in each worker
+            importlib.import_module("pyomo.environ")
         has_command_line = "args" in fields and isinstance(fields["args"].content, list)
         command_line = [str(item.content) for item in fields["args"].items()] if has_command_line else []
         fields = {key: node for key, node in fields.items() if key != "args" or not has_command_line}
         self._script = Script(fields, path.resolve(), folder.resolve(), _data_file(fields, folder), command_line)
         self._began, self.has_had_own_run = time.time(), False
+        self._has_evidence = False  # of where the script writes, from its own run
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
         script, whole = self._script, functools.partial(self._whole_run, changes, watched)
@@ -76,6 +79,7 @@ class PythonFile(Builder):
 
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         readings: list[Reading | InputError] = []
+        self._has_evidence = route.follows_own_run
         run, read_solves = self._run(changes, (), route.as_main, is_own=False), list[Solve]()
 
         def finish(model: Any) -> None:
@@ -129,7 +133,7 @@ class PythonFile(Builder):
         return ScriptRun(self._script, changes, Constants(changes.constants, watched), self._copy(), as_main, is_own)
 
     def _copy(self) -> Scratch:
-        return _scratch((self._script.path.parent, self._script.folder), self._began)
+        return scratch_for((self._script.path.parent, self._script.folder), self._began, self._has_evidence)
 
     @contextlib.contextmanager
     def _in_scratch(self, run: ScriptRun, seals: bool = True) -> Iterator[None]:
@@ -185,7 +189,11 @@ class PythonFile(Builder):
         build = OwnBuild(taken.source, taken.model, constants=run.constants, names=run.rewind_to(last))
         build.own_names, build.solve = run.constant_hooks.script_names, taken.same
         build.has_other_solves = taken.same is None and any(solve.answer for solve in (main or taken).run.log.solves)
-        build.route = Route(as_main=run.as_main, is_relaxed=taken.source.is_relaxed)
+        build.route = Route(
+            as_main=run.as_main,
+            follows_own_run=run.is_at_home and run.function is None,
+            is_relaxed=taken.source.is_relaxed,
+        )
         if run.function is not None:
             build.function = run.name
             build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
@@ -196,6 +204,8 @@ class PythonFile(Builder):
         if last and last is taken.same and not run.has_returned_model:
             ends_there = last.is_skipped or not run.log.may_solve_again(last)
             build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
+        seconds = last.seconds_before if last and build.route.ends_there else run.seconds()
+        build.import_seconds, build.build_seconds = seconds
         build.remarks = remarks_on(taken, main)
         return build
 
@@ -227,6 +237,12 @@ class PythonFile(Builder):
             again.model()
         if changed:
             raise not_one_model(last, "builds each round of a loop on the one before, as a rolling horizon does")
+
+
+def _start_of(path: Path) -> bytes:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(2**16)
+    return b""
 
 
 def _has_main_block(tree: ast.Module | None) -> bool:

@@ -7,6 +7,7 @@ import contextlib
 import inspect
 import linecache
 import textwrap
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -79,6 +80,7 @@ class ScriptRun:
         self.before: Callable[[Solve], None] = lambda solve: None
         self.after: Callable[[Solve], None] = lambda solve: None
         self.log = SolveLog(self.trees, self._note_solve, lambda solve: self.after(solve))
+        self.is_at_home, self._began = scratch is None, time.monotonic()
         self.name = ""
         self.function: Any = None  # that returns the model, if one does
         self.has_returned_model = False  # and has not only solved one
@@ -157,6 +159,11 @@ class ScriptRun:
         names, length = self._at_solves[solve.number - 1]
         del self.constants.history[length:]
         return names
+
+    def seconds(self) -> tuple[float, float]:
+        """So far: on imports, and on all else."""
+        importing = self.module.imports.import_seconds
+        return importing, time.monotonic() - self._began - importing
 
     def concrete_models(self) -> list[str]:
         return _models_in({name: value for name, value in self.module.names.items() if not is_abstract(value)})
@@ -237,6 +244,7 @@ class ScriptRun:
     def _note_solve(self, solve: Solve) -> None:
         self._at_solves.append((dict(self.constants.assigned), len(self.constants.history)))
         self.constants.at_solve()
+        solve.seconds_before = self.seconds()
         self.before(solve)
 
     def _waives_assert(self) -> bool:

@@ -70,6 +70,7 @@ class Solve:
     returned: Any = None
     answer: Answer | None = None
     seconds: float = 0
+    seconds_before: tuple[float, float] = (0, 0)  # that the run took to get here: on imports, and on all else
 
     @property
     def model(self) -> Any:

@@ -49,7 +49,7 @@ class UserModule:
         if scratch:
             self._path, self._folder = scratch.place_for(self._path), scratch.place_for(self._folder)
         self._command_line = command_line
-        self._local = LocalModules(str(self._path.parent), add_hooks, scratch.original if scratch else str)
+        self.imports = LocalModules(str(self._path.parent), add_hooks, scratch.original if scratch else str)
         is_free = own.stem.isidentifier() and own.stem not in sys.modules and own.stem not in sys.stdlib_module_names
         self._module = types.ModuleType("__main__" if as_main else own.stem if is_free else f"_paramip_{own.stem}")
         self.names, self._modules = vars(self._module), dict[str, types.ModuleType]()
@@ -95,7 +95,7 @@ class UserModule:
             # Cached bytecode is keyed by size and second, so it can miss a quick edit of one digit.
             undo.enter_context(replaced(sys, "dont_write_bytecode", True))
             undo.enter_context(contextlib.chdir(self._folder))
-            undo.enter_context(self._local.installed())
+            undo.enter_context(self.imports.installed())
             yield
 
     def _take_modules_out(self, known: set[str], before: types.ModuleType | None) -> None:
@@ -103,7 +103,7 @@ class UserModule:
         if before is not None:
             sys.modules[self._module.__name__] = before
         for name in set(sys.modules) - known:
-            if name.partition(".")[0] in self._local.names:
+            if name.partition(".")[0] in self.imports.names:
                 self._modules[name] = sys.modules.pop(name)
 
     @contextlib.contextmanager
@@ -120,7 +120,7 @@ class UserModule:
         def note(function: Any, *arguments: Any, **keywords: Any) -> Any:
             if sys._getframe(1).f_globals.get("__name__", "").partition(".")[0] not in (
                 self._module.__name__,
-                *self._local.names,
+                *self.imports.names,
             ):
                 return register(function, *arguments, **keywords)
             handlers.append(functools.partial(function, *arguments, **keywords))

@@ -86,7 +86,7 @@ def code_for(habit):
 def test_files_are_as_a_plain_run_leaves_them(habit, project, solved, monkeypatch):
     monkeypatch.setattr(scratch, "_LARGE_FILE", 5000)
     files, expected = project(code_for(habit))
-    key = "line12[35]" if habit == "an absolute path" else "PRICE"
+    key = "line11[35]" if habit == "an absolute path" else "PRICE"
     assert images(solved("top/src/s.py", "--vary", f"{key}=10:80", "-j", 2)) == SWITCH_AT_50
     assert files() == expected
 
@@ -101,7 +101,7 @@ def test_verify_on_a_system_without_landlock(habit, has, project, solved, run, m
     if has == "neither":
         monkeypatch.setattr(scratch, "_can_link", lambda _: False)
     files, expected = project(code_for(habit), runs=2)
-    solved("top/src/s.py", "--vary", f"{'line12[35]' if habit == 'an absolute path' else 'PRICE'}=10:80", "-j", 1)
+    solved("top/src/s.py", "--vary", f"{'line11[35]' if habit == 'an absolute path' else 'PRICE'}=10:80", "-j", 1)
     assert "the whole script agrees" in run("verify", "top/src/s.py", "out.json").stdout
     assert files() == expected
 
