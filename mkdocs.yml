@@ -50,6 +50,7 @@ nav:
   - Tutorial: tutorial.md
   - Guides:
       - your-model.md
+      - scripts.md
       - frameworks.md
       - prices.md
       - caps.md

@@ -30,7 +30,7 @@ def compared(own: OwnBuild, split: Split | None, place: Place) -> OwnRun:
         model = at_point(split.affine.model, point, split.affine.shifts)
     run = own_run_of(own.solve, point, model, place)
     if own.solve is None and own.has_other_solves:
-        run = OwnRun("the script solves only other models", point=point)
+        run = OwnRun("it solves only other models", point=point)
     is_skippable = own.solve and own.route.ends_there and own.route.is_relaxed == own.solve.was_relaxed_at_call
     skippable = own.solve.number if own.solve and is_skippable else None
     can_run_again = split is not None and split.can_run_script
@@ -42,13 +42,13 @@ def compared(own: OwnBuild, split: Split | None, place: Place) -> OwnRun:
 def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | None, place: Place) -> OwnRun:
     """`model` is ours at the numbers of that solve. Without it, that is the one which was read at the solve."""
     if solve is None or solve.snapshot is None:
-        return OwnRun("the script did not solve this model")
+        return OwnRun("it solves nothing")
     if not solve.has_returned:
-        return OwnRun("`--build` skips it" if solve.is_skipped else "the script's solver failed")
+        return OwnRun("`--build` skips that" if solve.is_skipped else "its solver failed")
     if (read := solve.snapshot.model) is None:
         return OwnRun("the model is not linear, or has no single objective")
     if (answer := solve.answer) is None:
-        return OwnRun("the script's solver gave no solution")
+        return OwnRun("its solver gave no solution")
     model, settings = model or read, solve.handover.settings
     where = str(solve.lines[0]) if solve.lines else "a thread"
     size = abs(answer.value) + abs(float(model.constants[0]))
@@ -64,7 +64,7 @@ def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | No
             fault[1],
         )
     if answer.x is None and point is None:
-        return OwnRun("the script's own numbers are not in the range, and its library gives only the optimum")
+        return OwnRun("its own numbers are not in the range, and its library gives only the optimum")
     sense = next(part.sense for part in solve.snapshot.source.declared() if part.is_active) or "min"
     gap = max(answer.gap, settings.gap(size)) if model.feasible.has_free_integers else answer.gap
     return OwnRun(

@@ -127,9 +127,7 @@ def test_verify_sees_what_the_script_does_only_inside_a_region(run, solved, plan
 
 def test_verify_says_when_the_scripts_solver_is_missing(run, solved, plant_file):
     solved(plant_file(WHOLE.replace("highs", "absent")))
-    assert (
-        "not compared at other values, since the script's solver failed" in run("verify", "m.yaml", "out.json").stdout
-    )
+    assert "not compared at other values, since its solver failed" in run("verify", "m.yaml", "out.json").stdout
 
 
 CUT = "m.cuts.add(m.gas <= m.gas() - 10)"
