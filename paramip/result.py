@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from paramip.base.json_text import json_lines
 from paramip.errors import InputError, Place
-from paramip.kinds.registry import kind_of, read_result, view_of
-from paramip.kinds.regret.result import Decision, RegretResult
+from paramip.kinds.registry import picture_of, read_result, view_of
 from paramip.report import notebook
 from paramip.report.picture import Picture
 from paramip.report.request import picture_request, require_matplotlib
@@ -26,6 +25,8 @@ from paramip.results.writing import write_result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+
+    from paramip.kinds.regret.result import Decision
 
 
 class Result:
@@ -200,7 +201,7 @@ class Result:
         >>> round(paramip.solve(problem, decide="wind").decision.x["wind"], 1)
         6.5
         """
-        return self._data.decision if isinstance(self._data, RegretResult) else None
+        return getattr(self._data, "decision", None)
 
     def best_at(self, parameter: Sequence[float] | Mapping[str, float] | float) -> Choice:
         """Return the best plan at the given values of the parameters. This is a look-up, and solves no model.
@@ -314,7 +315,7 @@ class Result:
     ) -> Picture:
         require_matplotlib()
         request = picture_request(self._data, fix, ranges, color, fix_the_rest=True, prefix="", stack=stack)
-        return kind_of(self._data).picture(self._data, request)
+        return picture_of(self._data, request)
 
     @cached_property
     def _view(self) -> View:

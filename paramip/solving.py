@@ -11,13 +11,14 @@ from typing import Any
 
 from paramip.algorithm.client import OracleClient
 from paramip.algorithm.failures import ALLOW_UNBOUNDED, fix_for_negative_optimum
+from paramip.algorithm.method import Method
 from paramip.algorithm.pool import Pool
 from paramip.algorithm.setting import Earlier, Setting
 from paramip.base.stopping import Stop, Stopped
-from paramip.errors import InfeasibleError, InputError, NegativeOptimumError, Place, SolverError, UnboundedError
+from paramip.errors import InfeasibleError, NegativeOptimumError, Place, SolverError, UnboundedError
 from paramip.execution.calls import Calls
 from paramip.execution.choice import choose_executor
-from paramip.kinds.registry import kind_for, kind_of, read_result
+from paramip.kinds.registry import kind_for, kind_of, read_result, view_of
 from paramip.oracles.highs.highs_api import borrowed_thread
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
@@ -37,12 +38,12 @@ class Run:
     """Finds the kind of answer that is asked for, and gives its method an oracle, a clock and an earlier result."""
 
     def __init__(self, problem: ParametricProblem, options: Options, stop: Stop | None = None) -> None:
+        self._kind = kind_for(problem, options)
         _check(problem, options)
         self._problem, self._stop = problem, stop or Stop()
         self._began = time.perf_counter()
         self._stop.after(options.time_limit)
-        self._kind = kind_for(problem, options)
-        self.method = self._kind.method(problem, options)
+        self.method: Method = self._kind.function("method")(problem, options)
 
     def solve(self, observe: Callable[[], None] = lambda: None) -> ResultData:
         """`observe` is called about ten times a second, also during a long oracle call."""
@@ -57,7 +58,7 @@ class Run:
             method.finish(setting)
         result = self.result(stopped_by)
         if self._problem.own_run:
-            add_comparison(self._problem, result, self._kind.view(result).choice, self._stop)
+            add_comparison(self._problem, result, view_of(result).choice, self._stop)
         return result
 
     @property
@@ -160,8 +161,6 @@ def _has_unseen_bounds(problem: ParametricProblem) -> bool:
 
 def _check(problem: ParametricProblem, options: Options) -> None:
     place = Place(problem.file)
-    if problem.mixed and not options.pareto:
-        raise InputError(problem.mixed.refusal)
     if problem.sense == "max" and options.eps >= 1:
         raise place.error(f"eps = {options.eps} guarantees nothing when maximising", "write 0.05 for 5%")
     if options.eps > 1:

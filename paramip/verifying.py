@@ -71,7 +71,8 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
     is_function = isinstance(problem.model, FunctionModel)
     solver = solver or str(result.details.get("options", {}).get("solver", problem.options.solver))
     opinions = [second_opinion(file, problem) for file in input_files(Path(problem.file))] if problem.file else []
-    verdict = kind_of(result).check(problem, result, Options() if is_function else Options(solver=solver.lower()))
+    options = Options() if is_function else Options(solver=solver.lower())
+    verdict = kind_of(result).function("check")(problem, result, options)
     lines = [_headline(result, verdict), *verdict.notes]
     _check_defined_variables(problem, result)
     choice_at = view_of(result).choice

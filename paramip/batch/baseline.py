@@ -23,7 +23,7 @@ def write_baseline(path: Path, exit_code: int, status: str, result: ResultData |
         document["format_version"] = result.format_version
         if result.format_version >= VERSION_WITH_KIND:
             document["kind"] = result.kind
-        document |= kind_of(result).baseline(result)
+        document |= kind_of(result).function("baseline")(result)
     write_atomically(path, json_lines(document))
 
 
@@ -52,4 +52,4 @@ def difference(
     kind = kind_in(baseline)
     if kind.name != result.kind:
         return f"the baseline is another kind of answer: {kind.name}, where the result is {result.kind}"
-    return kind.difference(baseline, result, constants)
+    return kind.function("baseline", "difference")(baseline, result, constants)

@@ -39,7 +39,7 @@ def command(
       paramip plot model.result.json -o report.html
     """
     from paramip.base.files import check_writable, write_atomically
-    from paramip.kinds.registry import kind_of, read_result
+    from paramip.kinds.registry import picture_of, read_result
     from paramip.report.request import picture_request, require_matplotlib
     from paramip.results.points import parameter_index
 
@@ -60,7 +60,7 @@ def command(
     named = [text if "=" in text else f"{name}={text}" for text, name in zip(ranges, [*free, *[""] * len(ranges)])]
     window = split_assignments(named, "--range", "NAME=LOW:HIGH")
     request = picture_request(data, held, window, color and color.strip(), fix_the_rest=ending == ".html", stack=stack)
-    picture = kind_of(data).picture(data, request)
+    picture = picture_of(data, request)
     if ending == ".html":
         write_atomically(target, [report(picture)])
     else:

@@ -2,61 +2,96 @@
 
 from __future__ import annotations
 
+import pkgutil
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from paramip.errors import Place, quoted
-from paramip.kinds.caps.kind import Caps
-from paramip.kinds.integer_cap.kind import IntegerCap
-from paramip.kinds.pareto.kind import Pareto
-from paramip.kinds.prices.kind import Prices
-from paramip.kinds.protocol import Kind
-from paramip.kinds.regret.kind import Regret
+from paramip.errors import InputError, Place, quoted
+from paramip.problem.capped import CappedProblem
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
+from paramip.report.picture import Picture
+from paramip.report.request import PictureRequest
 from paramip.report.text.labels import label_when_needed
 from paramip.report.text.view import View
 from paramip.results.data import FORMAT, ResultData
 from paramip.results.reading import Document, read_json
 
+
+class Kind(NamedTuple):
+    """A question that paramip answers. Its package has six modules with these functions, each imported on use.
+
+    - `method.method(problem, options)` gives a `Method` that has not begun, or refuses what does not apply.
+    - `result.read(document)` gives the `ResultData` in a file that has passed the schema.
+    - `view.view(result)` gives the `View` that `show` and `query` use.
+    - `picture.picture(result, view, request)` gives the `Picture` that `plot` and the report draw.
+    - `check.check(problem, result, options)` proves the claims again and gives a `Verdict`, or raises CheckFailed.
+    - `baseline.baseline(result)` gives what a regression test keeps: no timings, versions or variables.
+      `baseline.difference(document, result, constants)` says how the result contradicts that, if it does.
+    """
+
+    name: str  # as the result file has it
+    package: str
+    fits: Callable[[ParametricProblem], bool]  # whether the question can be asked of a problem
+    option: str | None = None  # that asks for it, unless the model alone does
+
+    def function(self, module: str, name: str = "") -> Any:
+        """Reading a result must load neither a solver nor matplotlib."""
+        return pkgutil.resolve_name(f"{self.package}.{module}:{name or module}")
+
+
+def _has_only_prices(problem: ParametricProblem) -> bool:
+    return not isinstance(problem, CappedProblem) and not problem.mixed
+
+
 # A problem goes to the first that fits it and whose option, if it has one, is set.
-KINDS: list[Kind[Any]] = [
-    Pareto(),
-    Regret(),
-    Caps(),
-    IntegerCap(),
-    Prices(),
+KINDS = [
+    # Its method says what it cannot take, where another kind would silently ignore --pareto.
+    Kind("pareto", "paramip.kinds.pareto", lambda problem: True, option="pareto"),
+    Kind("regret", "paramip.kinds.regret", _has_only_prices, option="decide"),
+    Kind("caps", "paramip.kinds.caps", lambda problem: isinstance(problem, CappedProblem) and not problem.is_mip),
+    Kind(
+        "integer_cap",
+        "paramip.kinds.integer_cap",
+        lambda problem: isinstance(problem, CappedProblem) and problem.is_mip,
+    ),
+    Kind("prices", "paramip.kinds.prices", _has_only_prices),
 ]
 
 
-def kind_for(problem: ParametricProblem, options: Options) -> Kind[Any]:
+def kind_for(problem: ParametricProblem, options: Options) -> Kind:
     asked = (kind for kind in KINDS if kind.option is None or getattr(options, kind.option))
-    return next(kind for kind in asked if kind.fits(problem))
+    if (kind := next((kind for kind in asked if kind.fits(problem)), None)) is None:
+        assert problem.mixed is not None
+        raise InputError(problem.mixed.refusal)
+    return kind
 
 
-def kind_of(result: ResultData) -> Kind[Any]:
+def kind_of(result: ResultData) -> Kind:
     return next(kind for kind in KINDS if kind.name == result.kind)
 
 
-def kind_in(document: Document) -> Kind[Any]:
+def kind_in(document: Document) -> Kind:
     """For a result file or a baseline."""
     entries = document.entries
-    if entries["format_version"] == 2:  # these versions are older than the key `kind`
-        return Caps()
-    if entries["format_version"] == 1:
-        return Regret() if "decision" in entries else Prices()
+    older = {1: "regret" if "decision" in entries else "prices", 2: "caps"}  # than the key `kind`
     for kind in KINDS:
-        if kind.name == entries.get("kind"):
+        if kind.name == older.get(entries["format_version"], entries.get("kind")):
             return kind
     raise Place(document.file).error(f"this paramip does not know the kind {quoted(entries.get('kind'))}", "upgrade it")
 
 
 def view_of(result: ResultData) -> View:
-    return kind_of(result).view(result)
+    return kind_of(result).function("view")(result)
+
+
+def picture_of(result: ResultData, request: PictureRequest) -> Picture:
+    return kind_of(result).function("picture")(result, view_of(result), request)
 
 
 def read_result(path: Path) -> ResultData:
     document = read_json(path, FORMAT, "give a file that `paramip solve` wrote")
-    result = kind_in(document).read(document.validated())
+    result = kind_in(document).function("result", "read")(document.validated())
     label_when_needed(result)
     return result

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from paramip.errors import quoted
 from paramip.problem.definitions import Definitions
 from paramip.problem.linear_model import Floats, LinearModel, Matrix
 from paramip.problem.pyomo_model import PyomoModel
+
+PRICE_IT = 'drop the limit and vary a price on the limited quantity, as in `objective: "cost + price*quantity"`'
 
 
 class Shifts(NamedTuple):
@@ -68,3 +71,12 @@ def slopes_of(model: LinearModel, shifts: Shifts | None) -> list[Floats]:
     for dense, side in zip(slopes, shifts or ()):
         dense[side.column, side.row] = side.value
     return slopes
+
+
+def standing(affine: AffineModel, names: Sequence[str], at: int) -> str:
+    return f"the parameter {quoted(names[at])} stands in {places(affine, at)}"
+
+
+def places(affine: AffineModel, at: int) -> str:
+    moved = affine.moved_by(at)
+    return moved[0] + (f" (and {len(moved) - 1:,} more)" if len(moved) > 1 else "")

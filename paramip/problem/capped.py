@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paramip.problem.affine import Shifts
+from paramip.errors import InputError, Place
+from paramip.problem.affine import AffineModel, Shifts, standing
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Mask
 from paramip.problem.parametric import ParametricProblem
 
@@ -25,6 +26,8 @@ class CappedProblem(ParametricProblem):
     shifts: Shifts
     drift: Floats  # how the objective's constant moves with each parameter that is not priced
     extremes: Floats  # the vertices of the parameter set, one a row
+    is_open: Mask  # which parameters have no end
+    place: Place  # where the range is given
     priced: tuple[int, ...] = ()  # the parameters that vary and stand in the costs; they may move sides as well
 
     @property
@@ -34,11 +37,25 @@ class CappedProblem(ParametricProblem):
         return [at for at in range(len(self.parameters.names)) if at in moving or at not in self.priced]
 
     @property
+    def varies(self) -> Mask:
+        return self.is_open | (np.ptp(self.extremes, axis=0) > 0)
+
+    def refusal(self, cause: str, fix: str) -> InputError:
+        """It starts with where the `foremost_cap` stands."""
+        where = standing(AffineModel(self.model, self.shifts), self.parameters.names, self.foremost_cap)
+        return self.place.error(f"{where}, {cause}", fix)
+
+    @property
+    def foremost_cap(self) -> int:
+        """The parameter in the constraints that is hardest to solve for: one that varies, and is in a cost too."""
+        moving = sorted({int(at) for side in self.shifts for at in side.column})
+        return max(moving, key=lambda at: (bool(self.varies[at]), at in self.priced))
+
+    @property
     def is_mip(self) -> bool:
         return bool(deciding_integers(self.model, self.shifts).any())
 
     def at_caps(self, point: Sequence[float] | Floats) -> LinearModel:
-        """With its sides at this point, and its objective's terms still apart."""
         point, constants = np.asarray(point, float), self.model.constants.copy()
         constants[-1] += self.drift @ point
         return replace(self.model, feasible=shifted(self.model.feasible, self.shifts, point), constants=constants)

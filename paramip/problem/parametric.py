@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from paramip.problem.definitions import Definitions
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import Sense
-from paramip.problem.linear_model import LinearModel
+from paramip.problem.linear_model import Floats, LinearModel
 from paramip.problem.options import Options
 from paramip.problem.own_run import OwnRun
 from paramip.problem.parameters import ParameterSet
@@ -50,6 +50,11 @@ class ParametricProblem:
     def corners_for_sides(self) -> list[tuple[float, ...]]:
         """The vertices of the parameter set if the sides and bounds depend on the parameters, and otherwise none."""
         return []
+
+    def at_caps(self, point: Sequence[float] | Floats) -> LinearModel:
+        """The linear model with its sides at this point, and its objective's terms still apart."""
+        assert isinstance(self.model, LinearModel)
+        return self.model
 
     def fingerprint(self) -> str:
         """Equal for problems with the same mathematics and variable names."""

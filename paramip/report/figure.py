@@ -11,14 +11,14 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from paramip.base.arrays import Array
 from paramip.errors import Place
-from paramip.report.picture import Picture
-from paramip.report.stack_panel import draw_stack
+from paramip.report.drawing import draw_panel
+from paramip.report.picture import Axis, Gap, Panel, Picture
 from paramip.report.style import MUTED, SETTINGS, label
 
 DPI = 130
 _LETTERS_PER_INCH, _LINE_INCHES = 14, 0.16  # in the footnote
+_WIDTH, _WIDTH_WITH_KEY, _BAR_INCHES = 9.6, 10.4, 0.6
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -34,7 +34,7 @@ def draw(picture: Picture, ending: str, in_report: bool = False, dpi: float = DP
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
         figure = Figure(layout="constrained")
-        axes, projection = _compose(figure, picture, in_report)
+        axes, projection = _compose(figure, picture, in_report), picture.projection
         buffer = io.BytesIO()
         figure.savefig(buffer, format=ending, dpi=dpi, metadata=_UNDATED.get(ending))
         to_figure = (axes.transData + figure.transFigure.inverted()).get_affine().get_matrix()[: len(projection)]
@@ -50,30 +50,28 @@ def new_figure(picture: Picture) -> Any:
 
     settings: Any = SETTINGS
     with matplotlib.rc_context(settings):
-        return _compose(pyplot.figure(layout="constrained"), picture, in_report=False)[0]
+        return _compose(pyplot.figure(layout="constrained"), picture, in_report=False)
 
 
 def draw_on(axes: Any, picture: Picture) -> Any:
     settings: Any = SETTINGS
     with matplotlib.rc_context(settings):
-        if picture.stack and picture.stack.is_asked:
-            draw_stack(axes, picture.stack)
-        else:
-            picture.draw_on(axes)
+        is_stack = picture.stack and picture.stack.is_asked
+        draw_panel(axes, _stack_panel(picture) if is_stack else picture.panels[picture.main])
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
         text.set(parse_math=False, usetex=False)
     return axes
 
 
-def _compose(figure: Figure, picture: Picture, in_report: bool) -> tuple[Any, Array]:
+def _compose(figure: Figure, picture: Picture, in_report: bool) -> Any:
+    """Returns the axes of the main panel."""
     stack, view = picture.stack, picture.view
     if stack and stack.is_asked and not in_report:
-        figure.set_size_inches(9.6, 5)
-        axes, projection = figure.subplots(), np.eye(1)
-        draw_stack(axes, stack)
+        figure.set_size_inches(_WIDTH, 5)
+        draw_panel(axes := figure.subplots(), _stack_panel(picture))
     else:
-        axes, projection = picture.compose(figure, in_report)
-    notes = [*picture.notes(), stack.note if stack else ""]
+        axes = (_pairs if picture.layout == "pairs" else _column)(figure, picture)
+    notes = [*picture.notes, stack.note if stack else ""]
     if not in_report:  # the report has its own title, and states the guarantee itself
         figure.suptitle(label(" — ".join([picture.result.name, *view.recommendation()[:1]]), 90), size=12)
         notes += view.sentences()
@@ -81,4 +79,38 @@ def _compose(figure: Figure, picture: Picture, in_report: bool) -> tuple[Any, Ar
     if lines := textwrap.wrap(" ".join(label(note, 300) for note in notes if note), int(_LETTERS_PER_INCH * width)):
         figure.supxlabel("\n".join(lines), x=0.01, ha="left", size=8.5, color=MUTED)
         figure.set_size_inches(width, height + _LINE_INCHES * len(lines))
-    return axes, projection
+    return axes
+
+
+def _column(figure: Figure, picture: Picture) -> Any:
+    """One panel below another, with the legends to their right."""
+    panels, is_shared = (
+        [*picture.panels, *([_stack_panel(picture)] if picture.stack else [])],
+        picture.layout == "shared axis",
+    )
+    heights = [panel.height + _BAR_INCHES * bool(panel.shading) for panel in panels]
+    figure.set_size_inches(_WIDTH_WITH_KEY if picture.panels[picture.main].key else _WIDTH, 0.4 + sum(heights))
+    column = figure.subplots(len(panels), sharex=is_shared, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, panel in zip(column, panels):
+        draw_panel(axes, panel)
+    for axes in column[:-1] if is_shared else ():
+        axes.set_xlabel("")
+    return column[picture.main]
+
+
+def _pairs(figure: Figure, picture: Picture) -> Any:
+    """Three panels in a square, whose fourth corner explains them."""
+    figure.set_size_inches(_WIDTH, 7.6)
+    (main, beside), (key, below) = figure.subplots(2, 2)
+    key.set_axis_off()
+    for axes, panel in zip((main, beside, below), picture.panels):
+        draw_panel(axes, panel, key, is_explained=axes is main)
+    return main
+
+
+def _stack_panel(picture: Picture) -> Panel:
+    stack = picture.stack
+    assert stack is not None
+    gaps = [mark for mark in picture.panels[picture.main].marks if isinstance(mark, Gap)]
+    across = Axis(stack.sweep.heading, stack.sweep.limits, is_logarithmic=stack.sweep.is_logarithmic)
+    return Panel(across, Axis(stack.title or "amount", margin=0.05), [*gaps, stack])

@@ -1,56 +1,224 @@
-"""What the figure and the HTML report ask of a result, whatever its kind."""
+"""A picture as plain data. A kind of answer describes one, and `drawing.py` and `html.py` render it.
+
+All points are rows of two coordinates, and a row of NaN breaks a line.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.problem.parameters import ParameterSet
 from paramip.report.stack import Stack
 from paramip.report.text.view import View
 from paramip.results.data import ResultData
-from paramip.results.measures import Measure
+from paramip.results.solution import Solution
+
+STEEP = 10  # from this ratio on, a scale is logarithmic: a cost that soars at an edge would flatten the rest
+FEW_PLANS = 40  # which get large marks and their numbers
 
 
-class PageData(NamedTuple):
-    """What the report's sliders need."""
+class Line(NamedTuple):
+    """With `levels`, one for each point, it is thick and takes its colours from the panel's shading."""
+
+    points: Array
+    role: Literal["value", "slope", "hull", "guide", "dotted", "edge", "cut"]
+    name: str = ""  # in the legend
+    levels: Array | None = None
+
+
+class Band(NamedTuple):
+    """The area between two lines."""
+
+    places: Array
+    values: Array
+    bounds: Array
+    name: str = "the optimum lies in this band"
+
+
+class Dots(NamedTuple):
+    """They take their colours from `levels` of the shading, or as the `regions` of the key, or else from their role."""
+
+    points: Array
+    role: Literal["plan", "hollow", "before", "after", "worst", "supported", "unsupported"]
+    name: str = ""
+    levels: Array | None = None
+    regions: Sequence[int] | None = None
+
+
+class Texts(NamedTuple):
+    """Each stands at an offset from its point, unless an earlier one is too near."""
+
+    points: Array
+    texts: Sequence[str]
+    offset: tuple[float, float]
+    role: Literal["plan", "number", "rate"] = "plan"
+
+
+class Gap(NamedTuple):
+    """Where there is no plan: between two places on a curve, or in a polygon of a map."""
+
+    extent: Array
+    reason: Literal["infeasible", "not known yet", "a loss, but the optimum is 0: no percentage"]
+
+
+class Strip(NamedTuple):
+    """Behind a curve: the span in which each of the key's `regions` is best. `levels` vary along the whole of it."""
+
+    spans: Array
+    regions: Sequence[int]
+    levels: Array | None = None
+
+
+class Regions(NamedTuple):
+    """On a map: the polygon of each region of the key. `levels_at` takes points, if the colour varies within one."""
+
+    polygons: list[Array]
+    levels_at: Callable[[Array], Array] | None = None
+
+
+class Cells(NamedTuple):
+    """On a map: polygons, in each of which the level is linear between those at its corners."""
+
+    polygons: list[Array]
+    levels: list[Array]
+    is_outlined: bool
+
+
+class Hatch(NamedTuple):
+    """Polygons that are marked on top of their colour, in a pattern that belongs to one of the map's two axes."""
+
+    polygons: list[Array]
+    axis: int
+    name: str
+
+
+class Triangle(NamedTuple):
+    """The frame of a map of three weights, in place of its axes."""
+
+    names: list[str]
+    total: float
+
+
+class ParallelAxes(NamedTuple):
+    """Plans with many objectives, each a line, with the best value of every objective on top."""
+
+    points: Array
+    signs: Array
+    names: list[str]
+    ids: list[int]
+    is_supported: Array | None = None
+    levels: Array | None = None
+
+
+Mark = Line | Band | Dots | Texts | Gap | Strip | Regions | Cells | Hatch | Triangle | ParallelAxes | Stack
+
+
+class Axis(NamedTuple):
+    heading: str = ""
+    limits: tuple[float | None, float | None] = (None, None)
+    margin: float = 0.1
+    is_logarithmic: bool = False
+    linear_part: float = 0  # if not 0, the scale is logarithmic beyond this size
+
+
+class Shading(NamedTuple):
+    """What the colours of a panel mean. `levels` span all that occur."""
+
+    title: str
+    levels: Array
+    is_linear: bool = False  # however steep they are
+
+
+class Key(NamedTuple):
+    """The plans that have a region of the picture each. The largest get a colour and a line in the legend."""
+
+    plans: list[Solution]
+    sizes: Array
+    levels: Array | None = None  # of the shading, in place of those colours
+    is_in_order: bool = True  # whether the legend lists them by their numbers, and not by size
+    tells_share: bool = True  # of the picture that the others take up
+    has_colours: bool = True  # that tell the plans, which they do not where a level varies within a region
+
+
+@dataclass(eq=False)
+class Panel:
+    """One pair of axes."""
+
+    across: Axis
+    up: Axis
+    marks: list[Mark]
+    title: str = ""
+    height: float = 2.7  # in inches
+    shading: Shading | None = None
+    key: Key | None = None
+
+
+class Slider(NamedTuple):
+    """Each end comes with a whole point, for the other sliders to move toward where the range ties them together."""
+
+    name: str
+    start: float
+    low: list[float]
+    high: list[float]
+
+
+class Explorer(NamedTuple):
+    """What the report needs to give the plan at any point."""
 
     script: Path  # defines answerAt(point) for page.js
-    entries: dict[str, Any]  # for the scripts: `solutions`, `sliders`, and whatever else this kind's needs
-    positions: list[int]  # where in the result the solutions in `entries` stand
-    measures: list[Measure]  # what the `numbers` of each of those solutions are
-    domain: ParameterSet  # where the sliders may go
-    omissions: list[str]  # what had to be left out, in words
+    sliders: list[Slider]
+    domain: ParameterSet  # where they may go
+    plans: Iterable[tuple[int, dict[str, Any]]]  # by position, the most important first: what the script needs of each
+    omission: str  # what to say if not all fit; {missing} and {all} stand for numbers of plans
+    entries: Mapping[str, Any] = {}  # further data for the script
+    shape: Mapping[str, list[Any]] = {}  # the same, but emptied unless all plans fit
+    compared: Sequence[int] = ()  # the positions of two plans to compare at first
+    has_terms: bool = True  # beside its quantities; a single term is only the value again
 
 
-class Picture(Protocol):
-    """One slice of a result, ready to be drawn."""
+@dataclass
+class Picture:
+    """One slice of a result."""
 
-    @property
-    def result(self) -> ResultData: ...
+    result: ResultData
+    view: View
+    panels: list[Panel]  # from the top down
+    projection: Array  # takes the parameters to the coordinates of the main panel
+    explorer: Callable[[], Explorer]
+    stack: Stack | None = None  # it comes last; one that the user has asked for is drawn alone, except in the report
+    layout: Literal["column", "shared axis", "pairs"] = "shared axis"
+    main: int = 0
+    fixed: Mapping[int, Fraction] = field(default_factory=dict)  # the parameters that are held still
+    notes: Sequence[str] = ()  # on what is left out
 
-    @property
-    def view(self) -> View: ...
 
-    @property
-    def fixed(self) -> Mapping[int, Fraction]:
-        """The parameters that the slice holds still, by their positions."""
+def broken(segments: Iterable[Any]) -> Array:
+    """The points of one line that has these separate parts."""
+    return np.array([point for segment in segments for point in (*segment, (np.nan, np.nan))], float).reshape(-1, 2)
 
-    @property
-    def stack(self) -> Stack | None:
-        """From `stack_of`. A stack that the user has asked for is drawn alone, except in the report."""
 
-    def notes(self) -> list[str]:
-        """What the picture leaves out, for its footnote."""
+def numbers_of(plans: Sequence[Solution], points: Array, offset: tuple[float, float]) -> Texts:
+    """Each plan's number beside its point, unless they are many."""
+    count = len(plans) if len(plans) <= FEW_PLANS else 0
+    return Texts(points[:count], [str(plan.id) for plan in plans[:count]], offset)
 
-    def compose(self, figure: Any, in_report: bool) -> tuple[Any, Array]:
-        """Draws all panels. Returns the main one, and the matrix that takes the parameters to its coordinates."""
 
-    def draw_on(self, axes: Any) -> Array:
-        """Draws the main panel alone, and returns that matrix."""
+def spread_order(count: int) -> list[int]:
+    """The numbers below `count`, in an order whose every beginning is spread evenly over them."""
+    return np.random.default_rng(0).permutation(count).tolist()
 
-    def page_data(self, measures: list[Measure], room: int) -> PageData:
-        """With at most about `room` bytes of JSON."""
+
+def linear_part(values: Array) -> float:
+    """Where a few values near an edge dwarf the rest: the size from which a scale should be logarithmic. Else 0."""
+    sizes = np.abs(values[np.abs(values) > tolerances.SAME_NUMBER * np.abs(values).max()])
+    if not len(sizes) or sizes.max() < STEEP**2 * np.quantile(sizes, 0.25) or np.ptp(values) < sizes.max() / 2:
+        return 0
+    return 10.0 ** np.floor(np.log10(np.quantile(sizes, 0.25)))

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.base.numerals import exact, short
+from paramip.base.numerals import assignment, exact, short
 from paramip.errors import InputError, Place, quoted
+from paramip.geometry.affine import affine_coordinates
+from paramip.geometry.projection import vertices_of
 from paramip.geometry.rational import integral
+from paramip.problem.parameters import ParameterSet
 from paramip.results.data import ResultData
 from paramip.results.points import parameter_index
 
+Fixed = Mapping[int, Fraction]  # the parameters that are held still, by their positions
 Window = Mapping[int, tuple[Fraction, Fraction]]  # the ends of some parameters' axes, by their positions
 _LISTED_NAME = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^,])+")  # a comma inside an index separates nothing
 
@@ -24,7 +28,7 @@ _LISTED_NAME = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^,])+")  # a comma inside a
 class PictureRequest(NamedTuple):
     """Which slice of the parameter set to draw, what to colour it by, and what to stack."""
 
-    fixed: Mapping[int, Fraction]  # the parameters that are held still, by their positions
+    fixed: Fixed
     window: Window
     fix_the_rest: bool  # whether to hold further parameters still where too many are free, or to refuse
     color: str | None = None
@@ -37,18 +41,42 @@ class PictureRequest(NamedTuple):
         """How many parameters may be free."""
         return 1 if self.stack else 2
 
-    def check_slice(self, names: Sequence[str], fixed: Mapping[int, Fraction]) -> None:
-        """Refuses a slice that had to hold more parameters still than were asked for, unless that is allowed."""
-        if fixed != self.fixed and not self.fix_the_rest:
-            flags = " ".join(
-                f"--fix {shlex.quote(f'{names[at]}={short(float(fixed[at]), 12)}')}" for at in sorted(fixed)
+    def sliced(
+        self, names: Sequence[str], points_of: Callable[[Fixed], Array], typical: Array | None = None
+    ) -> tuple[Fixed, Array]:
+        """Holds further parameters still until there is room for the rest, if that is allowed.
+
+        `points_of` spans the range with some parameters held. Each is held in the middle of the `typical` points.
+        """
+        fixed = dict(self.fixed)
+        while affine_coordinates(points := points_of(fixed)).shape[1] > self.room:
+            last = int(np.flatnonzero(np.ptp(points, axis=0))[-1])
+            values = (points if typical is None else typical)[:, last].clip(
+                points[:, last].min(), points[:, last].max()
             )
+            fixed[last] = _middle(values if np.ptp(values) else points[:, last])
+        if fixed != self.fixed and not self.fix_the_rest:
+            settings = (shlex.quote(f"{names[at]}={short(float(fixed[at]), 12)}") for at in sorted(fixed))
             room = (
                 "a stack has room for one free parameter"
                 if self.stack
                 else "a picture has room for two free parameters"
             )
-            raise InputError(f"{room}\n  fix: hold the others still: {flags}")
+            raise InputError(f"{room}\n  fix: hold the others still: {' '.join(f'--fix {one}' for one in settings)}")
+        return fixed, points
+
+    def corners(self, parameters: ParameterSet, fixed: Fixed) -> Array:
+        """The vertices of a bounded range, within the window and with these parameters held."""
+        ends = {**self.window, **{at: (value, value) for at, value in fixed.items()}}
+        rows = [row for at, pair in ends.items() for row in between(len(parameters.names), at, *pair)]
+        if not len(vertices := vertices_of(parameters.restricted(rows))):
+            raise InputError("this leaves nothing of the parameter set\n  fix: choose --fix and --range inside it")
+        return vertices
+
+
+def slice_notes(names: Sequence[str], fixed: Fixed) -> list[str]:
+    held = sorted(fixed)
+    return [f"Slice at {assignment([names[at] for at in held], [float(fixed[at]) for at in held], 6)}."] if held else []
 
 
 def require_matplotlib() -> None:
@@ -100,7 +128,7 @@ def between(p: int, at: int, low: Fraction | None, high: Fraction | None) -> lis
     return rows
 
 
-def middle(values: Array) -> Fraction:
+def _middle(values: Array) -> Fraction:
     """A round number near the mean."""
     step = Fraction(10) ** int(np.floor(np.log10(np.ptp(values))) - 2)
     return round(Fraction(float(values.mean())) / step) * step

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import textwrap
 
+import numpy as np
+
 from paramip.errors import printable
 from paramip.report.text.numbers import clipped, compact, items_of
 
 INK, MUTED, NO_VALUE = "#1f2933", "#616e7c", "#dddddd"
 # Paul Tol's "light" scheme: made for labelled cells, and distinct under the common kinds of colour blindness.
-FILLS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#dddddd", "#aaaa00")
+KEY_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00")
 # His "muted" scheme, so that the layers of a stack are not taken for plans.
 LAYERS = ("#332288", "#88ccee", "#117733", "#ddcc77", "#cc6677", "#44aa99", "#882255", "#999933", "#bbbbbb")
-LEGEND = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "fontsize": 9, "alignment": "left"}
+TRIANGLE = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])  # the corners of a map of three weights
 SETTINGS = {
     "text.parse_math": False,  # a name such as $cost$ is text, not a formula
     "text.usetex": False,
@@ -41,9 +43,9 @@ def wrapped(text: str, width: int) -> list[str]:
     return lines
 
 
-def axis_label(text: str) -> str:
-    """For an upright axis, which has room for two short lines."""
-    return textwrap.fill(label(text, 64), 36)
+def axis_label(text: str, inches: float) -> str:
+    """The heading of an upright axis of this height, which has room for two short lines."""
+    return textwrap.fill(label(text, 64), 36) if inches > 2 else label(text, 48).replace(" (", "\n(", 1)
 
 
 def tick(number: float, _: object = None) -> str:

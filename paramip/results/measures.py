@@ -94,3 +94,24 @@ def _in_words(result: ResultData, term: str) -> str:
         return f"{whole} per unit of {parameter}"
     is_rest = term == "rest" or (term.startswith("other_") and "found" in result.details)
     return f"rest of the {whole}" if is_rest else ""
+
+
+def objective_name(result: ResultData) -> str:
+    return result.objective[0] if len(result.objective) == 1 else "value"
+
+
+def value_unit(result: ResultData) -> str:
+    return unit_of(result, "value") or unit_of(result, objective_name(result))
+
+
+def price_unit(result: ResultData, name: str) -> str:
+    value, own = value_unit(result), unit_of(result, name)
+    return f"{value} per {own}" if value and own else value
+
+
+def objective_heading(result: ResultData) -> str:
+    return with_unit(objective_name(result), value_unit(result))
+
+
+def cap_headings(result: ResultData) -> list[str]:
+    return [with_unit(name, unit_of(result, name)) for name in result.parameters.names]

@@ -53,3 +53,19 @@ def same_set(one: ParameterSet, other: ParameterSet) -> bool:
             if any(_is_violated(row) for row in terms):
                 return False
     return True
+
+
+def promises_of(result: ResultData) -> dict[str, tuple[float, float]]:
+    """Each of the result's claims, by its name in a message, as a factor and an additive gap."""
+    claims, asked, promised = result.guarantee, asked_guarantee(result), {}
+    if (claims.get("tolerance") or 0) > tolerances.CHECK_CONTINUOUS_MODEL[1]:
+        raise CheckFailed(f"the tolerance {claims['tolerance']} is too large to prove anything")
+    if claims.get("certified_factor") is not None:
+        promised["certified_factor"] = (claims["certified_factor"], 0.0)
+    if claims.get("certified_abs_eps") is not None:
+        promised["certified_abs_eps"] = (1.0, claims["certified_abs_eps"])
+    if result.status != "stopped":
+        promised["the guarantee"] = (asked.factor, asked.abs_eps)
+    if result.status == "optimal":
+        promised["the status `optimal`"] = (1, 0)
+    return promised

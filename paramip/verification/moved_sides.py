@@ -17,7 +17,6 @@ import numpy as np
 from paramip.base.numerals import assignment, short
 from paramip.errors import quoted
 from paramip.geometry import cddlib
-from paramip.problem.capped import CappedProblem
 from paramip.problem.helper_columns import range_slacks
 from paramip.problem.linear_model import FeasibleSet, Floats, Indices, LinearModel, Mask
 from paramip.problem.parameters import ParameterSet
@@ -47,7 +46,7 @@ def wrongly_moved_side(problem: ParametricProblem, reading: HighsReading, with_b
     columns = np.array([number_of[name] for name in reading.names], int)
     slacks = _slacks(model, reading, [formula.target for formula in problem.side_formulas])
     for point in problem.corners_for_sides() or [_any_point(problem.parameters)]:
-        ours = problem.at_caps(point).feasible if isinstance(problem, CappedProblem) else model.feasible
+        ours = problem.at_caps(point).feasible
         changes = [formula.change_at(point) for formula in problem.side_formulas]
         tables = [_rows(model, ours, reading, columns, slacks)]
         if with_bounds:

@@ -1,4 +1,4 @@
-"""A new kind of answer needs its own classes and one line in KINDS, and no change anywhere else.
+"""A new kind of answer needs its own modules and one line in KINDS, and no change anywhere else.
 
 The toy kind here finds the one plan that is best where all parameters are 1. Run as a script, this file is the command
 line with that kind added, which is how the processes of `batch` get to know it.
@@ -17,11 +17,11 @@ import pytest
 from paramip.algorithm.method import Progress
 from paramip.cli.main import cli
 from paramip.errors import CheckFailed
-from paramip.kinds.registry import KINDS
+from paramip.kinds.registry import KINDS, Kind
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.protocol import Query
 from paramip.problem.guarantee import Guarantee, certificate
-from paramip.report.picture import PageData
+from paramip.report.picture import Axis, Explorer, Line, Panel, Picture
 from paramip.report.text.view import Answers, Explanation, Table, View
 from paramip.results.data import ResultData
 from paramip.results.reading import description_in
@@ -101,66 +101,46 @@ class ToyView(View):
         return Answers(["solution", "value"], [], ([0, self.choice(point).value] for point in points))
 
 
-class ToyPicture:
-    def __init__(self, result):
-        self.result, self.view, self.fixed = result, ToyView(result), {}
-        self.stack = None
-
-    def notes(self):
-        return []
-
-    def compose(self, figure, in_report):
-        axes = figure.subplots()
-        return axes, self.draw_on(axes)
-
-    def draw_on(self, axes):
-        axes.bar(["toy bar"], [self.result.total])
-        return np.eye(1, len(self.result.parameters.names))
-
-    def page_data(self, measures, room):
-        script = Path("toy.js")
-        script.write_text("function answerAt(point) { return 'toy answer'; }")
-        return PageData(script, {"solutions": [], "sliders": []}, [0], [], self.result.parameters, [])
+def picture(result, view, request):
+    script = Path("toy.js")
+    script.write_text("function answerAt(point) { return 'toy answer'; }")
+    line = Line(np.array([[0, 0], [1, result.total]]), "value", "toy line")
+    panels = [Panel(Axis("price"), Axis("total"), [line])]
+    return Picture(result, view, panels, np.eye(1), lambda: Explorer(script, [], result.parameters, [(0, {})], ""))
 
 
-class Toy:
-    name, option = "toy", None
+def read(document):
+    stored = document.entries["solutions"]
+    solutions = [Solution(entry["id"], entry["f"], entry["x"], **description_in(entry)) for entry in stored]
+    return ToyResult(**document.shared_fields(["total"]), solutions=solutions, total=document.entries["total"])
 
-    def fits(self, problem):
-        return True
 
-    def method(self, problem, options):
-        return ToyMethod(problem, options)
+def check(problem, result, options):
+    if result.total != problem.model.costs.sum(axis=0).min():  # the models here choose one column
+        raise CheckFailed("the toy's total is not the least")
+    return Verdict(factor=1, gap=0, checked="1 total", where="at the toy's point")
 
-    def read(self, document):
-        stored = document.entries["solutions"]
-        solutions = [Solution(entry["id"], entry["f"], entry["x"], **description_in(entry)) for entry in stored]
-        return ToyResult(**document.shared_fields(["total"]), solutions=solutions, total=document.entries["total"])
 
-    def view(self, result):
-        return ToyView(result)
+def baseline(result):
+    return {"total": result.total}
 
-    def picture(self, result, request):
-        return ToyPicture(result)
 
-    def check(self, problem, result, options):
-        if result.total != problem.model.costs.sum(axis=0).min():  # the models here choose one column
-            raise CheckFailed("the toy's total is not the least")
-        return Verdict(factor=1, gap=0, checked="1 total", where="at the toy's point")
+def difference(stored, result, constants):
+    return None if stored.entries["total"] == result.total else "the toy's total has changed"
 
-    def baseline(self, result):
-        return {"total": result.total}
 
-    def difference(self, baseline, result, constants):
-        return None if baseline.entries["total"] == result.total else "the toy's total has changed"
-
+method, view = ToyMethod, ToyView
+TOY = Kind("toy", "toy", fits=lambda problem: True)
+# This file stands in for the package and for each of its modules.
+for module in ("", ".method", ".result", ".view", ".picture", ".check", ".baseline"):
+    sys.modules[f"toy{module}"] = sys.modules[__name__]
 
 RANGE = {"bounds": {"price": [0, 5]}}
 
 
 @pytest.fixture
 def with_toy():
-    KINDS.insert(0, Toy())
+    KINDS.insert(0, TOY)
     yield
     KINDS.pop(0)
 
@@ -174,7 +154,7 @@ def test_a_new_kind_goes_through_every_command(with_toy, choice_model, solved, r
     assert "value: 10 " in run("query", "out.json", "--at", "price=2").stdout
     assert "2,0,10" in run("query", "out.json", "--points", write("p.csv", "price\n2\n")).stdout
     assert "1 total" in run("verify", model, "out.json").stdout
-    for name, expected in (("p.svg", "toy bar"), ("p.html", "toy answer")):
+    for name, expected in (("p.svg", "toy line"), ("p.html", "toy answer")):
         run("plot", "out.json", "-o", name)
         assert expected in Path(name).read_text("utf-8")
     write("out.json", json.dumps(result | {"total": 9}))
@@ -203,6 +183,6 @@ def test_a_new_kind_has_baselines(choice_model):
 
 
 if __name__ in ("__main__", "__mp_main__"):
-    KINDS.insert(0, Toy())
+    KINDS.insert(0, TOY)
 if __name__ == "__main__":
     cli()

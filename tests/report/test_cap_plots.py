@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import paramip
-from paramip.kinds.caps.picture.priced_section import PricedSection
-from paramip.kinds.caps.picture.section import CapSection
+from paramip.kinds.caps.section import CapSection, PricedSection
 from paramip.report.request import PictureRequest
 from tests.support.models import CAPPED
 from tests.support.random_caps import RandomLp, RandomPricedLp

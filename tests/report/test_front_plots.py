@@ -14,4 +14,4 @@ def test_the_sliders_move_along_the_front(solved, run, in_browser):
         });""")
     assert cheapest[:3] == ["Plan 0", "At the weights 1, 0 its value is 79000. It is optimal here.", False]
     assert greenest[:3] == [f"Plan {last}", "At the weights 0, 1 its value is -120.5. It is optimal here.", False]
-    assert cheapest[3] < 20 and greenest[3] > 80
+    assert cheapest[3] < 20 and greenest[3] > 65  # the legend is to the right of it

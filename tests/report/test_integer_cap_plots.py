@@ -9,11 +9,16 @@ from tests.support.models import TWO_PLANTS, TWO_PLANTS_VALUES
 pytest.importorskip("matplotlib")
 
 
+def drawn_line(axes, name):
+    return next(line.get_xydata() for line in axes.get_lines() if line.get_label() == name)
+
+
 def test_the_curve_has_its_jump_and_its_holes(write):
     problem = paramip.load(write("m.yaml", TWO_PLANTS))
     result = paramip.solve(problem)
     axes = result.plot()
-    curve, hollow, full = (line.get_xydata() for line in axes.get_lines())
+    curve = drawn_line(axes, "best plan")
+    hollow, full = (dots.get_offsets() for dots in axes.collections)
     assert {(20, 260), (30, 340), (45, 435), (80, 540), (80, 740), (110, 880)} <= set(map(tuple, curve.tolist()))
     assert hollow.tolist() == [[80, 740]] and [80, 540] in full.tolist() and [0, 0] in full.tolist()
     shaded = [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in axes.patches]
@@ -30,7 +35,7 @@ def test_the_options_of_plot(solved, run, write):
     assert "nothing to draw" in run("plot", "out.json", "-o", "p.svg", "--fix", "demand=50", exit=2).stderr
     assert "inside it" in run("plot", "out.json", "-o", "p.svg", "--range", "demand=200:300", exit=2).stderr
     axes = paramip.Result.load("out.json").plot(range={"demand": (25, 90)})
-    assert axes.get_xlim() == (25, 90) and np.nanmax(axes.get_lines()[0].get_xdata()) == 90
+    assert axes.get_xlim() == (25, 90) and np.nanmax(drawn_line(axes, "best plan")[:, 0]) == 90
 
 
 def test_the_sliders_give_the_plan(solved, run, write, in_browser):

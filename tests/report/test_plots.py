@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from paramip.kinds.prices.picture.section import Section
+from paramip.kinds.prices.section import Section
 from paramip.kinds.registry import read_result
 from paramip.report.request import PictureRequest
 from tests.support.models import FREIGHT

@@ -8,7 +8,7 @@ held at 0 in the loop.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,13 +17,14 @@ from paramip import tolerances
 from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate
 from paramip.algorithm.client import OracleClient, Reply
+from paramip.algorithm.lifted import nowhere_feasible
 from paramip.base.numerals import assignment
 from paramip.errors import InfeasibleError, UnboundedError
 from paramip.geometry.lower_image import LowerImage
 from paramip.kinds.caps.goal import CapGoal
-from paramip.kinds.caps.lifting import Lifting
 from paramip.oracles.protocol import Query
 from paramip.problem.linear_model import Floats
+from paramip.reductions.lifting import Lifting
 
 _WIDE = 0.1  # of a parameter's range: a step that is long enough not to try the other way
 
@@ -108,12 +109,6 @@ def _with_tight_caps(lifting: Lifting, loose: Reply) -> Query | None:
     for at in np.flatnonzero(widths).tolist():
         weights[at] = lifting.capped.loosening(at) * cost / widths[at]
     return Query(tuple((weights / np.abs(weights).max()).tolist())) if weights[: lifting.count].any() else None
-
-
-def nowhere_feasible(names: Sequence[str]) -> InfeasibleError:
-    return InfeasibleError(
-        f"the model is infeasible: no solution meets all constraints, at any allowed {' and '.join(names)}"
-    )
 
 
 def _unbounded(client: OracleClient, lifting: Lifting, query: Query) -> UnboundedError:

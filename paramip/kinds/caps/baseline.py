@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from paramip import tolerances
-from paramip.base.numerals import assignment, short
+from paramip.base.numerals import assignment
 from paramip.kinds.caps.lookup import CapLookup
-from paramip.kinds.caps.reading import read_caps
-from paramip.kinds.caps.result import CapResult
-from paramip.kinds.caps.wording import location
+from paramip.kinds.caps.result import CapResult, read
 from paramip.problem.guarantee import sign_of
-from paramip.results.data import FORMAT
+from paramip.reductions.lifting import location
+from paramip.results.baselines import as_result, disagreement
 from paramip.results.reading import Document
 from paramip.verification.claims import same_set
 
 _KEPT = ("sense", "parameters", "objective", "guarantee", "faces", "edges", "free", "priced")
 
 
-def cap_baseline(result: CapResult) -> dict[str, Any]:
+def baseline(result: CapResult) -> dict[str, Any]:
     corners = (corner.summary() for corner in result.solutions)
     kept = {key: entry for key, entry in result.document().items() if key in _KEPT} | {"solutions": corners}
     return {"kind": result.kind, **kept} if result.priced else kept
 
 
-def cap_difference(baseline: Document, result: CapResult) -> str | None:
+def difference(stored: Document, result: CapResult, constants: Sequence[float]) -> str | None:
     """Compares at the corners only, which is enough: a bound is convex, and a blend is linear between its corners."""
-    old = read_caps(as_result(baseline))
+    old = read(as_result(stored))
     if old.sense != result.sense or len(old.parameters.names) != len(result.parameters.names):
         return "the sense or the number of parameters differs from the baseline's"
     if old.priced != result.priced or (old.priced and not same_set(old.parameters, result.parameters)):
@@ -51,21 +49,6 @@ def cap_difference(baseline: Document, result: CapResult) -> str | None:
             earlier, later = (value, theirs) if one is before else (theirs, value)
             return disagreement(where, earlier, later)
     return None
-
-
-def as_result(baseline: Document) -> Document:
-    """A baseline has no variables, and is otherwise a result."""
-    listed = baseline.entries.get("solutions")
-    if isinstance(listed, list):
-        listed = [corner | {"x": {}} if isinstance(corner, dict) else corner for corner in listed]
-    return replace(baseline, entries=baseline.entries | {"format": FORMAT, "solutions": listed}).validated()
-
-
-def disagreement(where: str, earlier: float, later: float) -> str:
-    return (
-        f"at {where} the value is {short(later, 12)}, "
-        f"but the baseline has {short(earlier, 12)}: more than the two guarantees allow"
-    )
 
 
 def _beaten_corners(lookup: CapLookup, rival: CapLookup) -> Iterator[tuple[str, float, float]]:

@@ -11,20 +11,19 @@ from typing import Any
 import numpy as np
 
 from paramip import tolerances
-from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.candidate import Image
+from paramip.algorithm.lifted import corner_of, point_of
 from paramip.geometry.cone import Generator
 from paramip.kinds.caps.affine_hull import AffineHull
 from paramip.kinds.caps.goal import CapGoal
-from paramip.kinds.caps.lifting import Lifting
 from paramip.kinds.caps.merging import merged
 from paramip.kinds.caps.proof import proven_by_faces
-from paramip.kinds.caps.result import CapResult, CapSolution, Edge, Face, Plane
-from paramip.oracles.protocol import Found
+from paramip.kinds.caps.result import CapResult, Edge, Face, Plane
 from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, certificate, sign_of, status_of
 from paramip.problem.linear_model import Floats
-from paramip.results.describing import quantities_of, variable_kinds
-from paramip.results.solution import Columns
+from paramip.reductions.lifting import Lifting
+from paramip.results.describing import variable_kinds
 
 
 def empty_result(lifting: Lifting, asked: Guarantee, tolerance: float, details: dict[str, Any]) -> CapResult:
@@ -82,28 +81,6 @@ def filled_result(
         guarantee=certificate(goal.guarantee, factor=factor, gap=gap, is_proven=is_proven, tolerance=goal.tolerance),
         details=empty.details | {"variables": variable_kinds(lifting.capped, corners)},
     )
-
-
-def point_of(lifting: Lifting, candidate: Candidate) -> Floats:
-    """A corner's θ, with simple fractions where the solver's numbers are all but that."""
-    found, simple = lifting.point(candidate.found.x), np.array(candidate.found.f[: lifting.count])
-    allowed = np.minimum(tolerances.SNAPPED_CORNER * np.abs(found), tolerances.LP_FEASIBILITY / 10)
-    snapped = np.where(np.abs(simple - found) <= allowed, simple, found)
-    return np.where(np.abs(found) <= lifting.residue(found), 0.0, snapped)
-
-
-def corner_of(lifting: Lifting, found: Found, id: int, point: Floats) -> CapSolution:
-    """A solution of the lifted model as the user's plan at this θ."""
-    capped = lifting.capped
-    terms = np.zeros(len(capped.objective))
-    terms[lifting.terms] = sign_of(capped.sense) * np.array(found.f[lifting.count :]) + 0.0
-    x = lifting.plan(found.x)
-    if not point[capped.caps].all():  # a budget of 0 leaves no room for residues
-        model = capped.at_caps(point)
-        if len((clean := model.feasible.denoised(x)).indices) < len(x.indices):
-            x, terms = clean, model.costs[:, clean.indices] @ clean.values + model.constants
-    f = terms.tolist()
-    return CapSolution(id, point.tolist(), f, Columns(capped.model, x), None, quantities_of(capped, x, f))
 
 
 def _signs(problem: CappedProblem, hull: AffineHull) -> dict[int, int]:

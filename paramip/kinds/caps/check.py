@@ -19,29 +19,28 @@ from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import dot, integral, snap
 from paramip.kinds.caps.certificate import shadow_price_sign
-from paramip.kinds.caps.lifting import Lifting
 from paramip.kinds.caps.priced_lookup import PricedLookup, lookup_of
 from paramip.kinds.caps.proof import proven_by_faces
 from paramip.kinds.caps.result import CapResult, Face, Plane
-from paramip.kinds.caps.wording import covered_range, location
+from paramip.kinds.caps.wording import covered_range
 from paramip.oracles.protocol import Query
 from paramip.problem.affine import Shifts
 from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats, LinearModel
+from paramip.problem.options import Options
+from paramip.reductions.lifting import Lifting, location
 from paramip.report.text.wording import count
-from paramip.results.data import ResultData
-from paramip.verification.claims import Verdict, asked_guarantee
+from paramip.verification.claims import Verdict, promises_of
 from paramip.verification.plain_highs import PlainHighs
 
-_LEAST_TOLERANCE, _MOST_TOLERANCE = tolerances.CHECK_CONTINUOUS_MODEL
 _STEP = 1e-3  # of a face's own size: how far past each of its sides the next face is looked for
 
 
-def check_caps(problem: CappedProblem, result: CapResult) -> Verdict:
+def check(problem: CappedProblem, result: CapResult, options: Options) -> Verdict:
     promised = promises_of(result)
     if not result.faces:
-        if promised or result.solutions or result.edges:
+        if promised or result.edges:
             raise CheckFailed("the result claims a guarantee but holds no face")
         return Verdict(None, None, "", "")
     if promised and not result.is_domain_known:
@@ -63,28 +62,12 @@ def check_caps(problem: CappedProblem, result: CapResult) -> Verdict:
     return Verdict(*proven_by_faces(result), checked, covered_range(result), subject="their blend")
 
 
-def promises_of(result: ResultData) -> dict[str, tuple[float, float]]:
-    """Each of the result's claims, by its name in a message, as a factor and an additive gap."""
-    claims, asked, promised = result.guarantee, asked_guarantee(result), {}
-    if (claims.get("tolerance") or 0) > _MOST_TOLERANCE:
-        raise CheckFailed(f"the tolerance {claims['tolerance']} is too large to prove anything")
-    if claims.get("certified_factor") is not None:
-        promised["certified_factor"] = (claims["certified_factor"], 0.0)
-    if claims.get("certified_abs_eps") is not None:
-        promised["certified_abs_eps"] = (1.0, claims["certified_abs_eps"])
-    if result.status != "stopped":
-        promised["the guarantee"] = (asked.factor, asked.abs_eps)
-    if result.status == "optimal":
-        promised["the status `optimal`"] = (1, 0)
-    return promised
-
-
 class _Checks:
     def __init__(self, problem: CappedProblem, result: CapResult) -> None:
         self._problem, self._result, self._sign = problem, result, sign_of(result.sense)
         self._lookup, self._lifting = lookup_of(result), Lifting(problem)
         self._highs = PlainHighs(self._lifting.model, self._sign, Stop())
-        self._tolerance = max(_LEAST_TOLERANCE, self._lookup.tolerance)
+        self._tolerance = max(tolerances.CHECK_CONTINUOUS_MODEL[0], self._lookup.tolerance)
         self._points, self._terms = self._lookup.points, self._lookup.terms
         self._sizes = np.zeros(self._terms.shape)  # what the rounding error in each corner's terms scales with
 

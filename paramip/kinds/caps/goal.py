@@ -8,7 +8,6 @@ asked at other weights than the vertex's own. Prices belong to the cost, so the 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,14 +15,10 @@ from paramip import tolerances
 from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.client import OracleClient
 from paramip.algorithm.goal import Goal, Weights
-from paramip.base.numerals import short
-from paramip.errors import NegativeOptimumError
+from paramip.algorithm.lifted import negative_optimum
 from paramip.geometry.cone import Generator
-from paramip.kinds.caps.lifting import Lifting
-from paramip.kinds.caps.wording import location
 from paramip.oracles.protocol import Answer, Query
-from paramip.problem.capped import CappedProblem
-from paramip.problem.linear_model import Floats
+from paramip.reductions.lifting import Lifting
 
 
 class CapGoal(Goal):
@@ -105,17 +100,3 @@ class CapGoal(Goal):
 
     def _is_relative(self, generator: Generator) -> bool:
         return self.asked_at(generator) != generator.weights
-
-
-def negative_optimum(
-    problem: CappedProblem, caps: Floats, prices: Sequence[float], value: float
-) -> NegativeOptimumError:
-    parameters, point = problem.parameters, caps.copy()
-    point[list(problem.priced)] = [prices[at] for at in problem.priced]
-    rows, sides = np.array(parameters.Q, float), np.array(parameters.d, float)
-    is_outside = (rows @ point + tolerances.OUTSIDE_RANGE * np.abs(rows) @ np.abs(point) < sides).any()
-    message = f"the optimum is negative at {location(parameters.names, problem.priced, problem.caps, caps, prices)} "
-    message += f"(it is {short(value)}), so a relative guarantee is undefined"
-    if is_outside or (point != caps)[problem.caps].any():
-        message += ". That is outside the parameter set, but the proof lets the prices and the caps vary separately"
-    return NegativeOptimumError(message, point.tolist())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from paramip.kinds.caps.result import CapResult, Plane
 from paramip.kinds.caps.wording import condition
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats, Mask
+from paramip.results.blends import blended, cleaned
 
 _CHORDS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 64)  # of a cap's range: the steps that are tried to bound its slope
 
@@ -181,17 +182,3 @@ class CapLookup:
     def _minimised(self, planes: Sequence[Plane]) -> Floats:
         rows = np.array([[*plane.prices, plane.constant] for plane in planes], float)
         return self.sign * rows.reshape(-1, self.points.shape[1] + 1)
-
-
-def blended(plans: Iterable[Mapping[str, float]], shares: Iterable[float]) -> dict[str, float]:
-    mixed: dict[str, float] = {}
-    for plan, share in zip(plans, shares):
-        for name, value in plan.items():
-            mixed[name] = mixed.get(name, 0) + share * value
-    return {name: cleaned(value) for name, value in mixed.items()}
-
-
-def cleaned(number: float) -> float:
-    """Without the last-digit noise of blending, which would turn 10 into 10.000000000000002."""
-    nearest = round(number)
-    return tidy(float(nearest) if abs(number - nearest) <= tolerances.CANCELLATION * abs(nearest) else number)

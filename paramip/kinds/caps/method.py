@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramip.algorithm.candidate import Candidate, Image
+from paramip.algorithm.lifted import refuse_options_for_prices
 from paramip.algorithm.method import OuterApproximation, Progress
 from paramip.algorithm.phases import Phase, State, drop_slivers, prove
 from paramip.algorithm.setting import Setting
@@ -17,22 +18,13 @@ from paramip.geometry.lower_image import LowerImage
 from paramip.kinds.caps.affine_hull import AffineHull, find_affine_hull
 from paramip.kinds.caps.certificate import empty_result, filled_result
 from paramip.kinds.caps.goal import CapGoal
-from paramip.kinds.caps.lifting import Lifting
 from paramip.kinds.caps.result import CapResult
 from paramip.kinds.caps.resuming import restore_bounds, stored_corners
 from paramip.kinds.caps.slack import SlackCaps
 from paramip.oracles.protocol import Answer, InvalidBoundError, Query
 from paramip.problem.capped import CappedProblem
 from paramip.problem.options import Options
-
-_WHOLE = "it picks among plans that are feasible everywhere", "use a larger --eps, or --max-solutions, for fewer plans"
-_REFUSED = {
-    "smallest": _WHOLE,
-    "best_of": _WHOLE,
-    "keep_redundant": ("a plan that is no corner of the value's graph is never used", "drop it"),
-    "decide": ("a decision may be infeasible where the model is not", "fix those variables in the model, and compare"),
-    "allow_unbounded": ("a model that is unbounded at one cap is so wherever it is feasible", "drop it"),
-}
+from paramip.reductions.lifting import Lifting
 
 
 class CapMethod(OuterApproximation):
@@ -107,14 +99,11 @@ class CapMethod(OuterApproximation):
         return prove(setting, state, slack.cut)
 
 
-def refuse_options_for_prices(options: Options, place: Place) -> None:
-    for name, (reason, fix) in _REFUSED.items():
-        if getattr(options, name):
-            raise place.error(f"--{name.replace('_', '-')} does not apply to parameters in constraints: {reason}", fix)
-
-
 def _check(lifting: Lifting, options: Options) -> None:
     place, least = Place(lifting.capped.file), int(np.count_nonzero(np.ptp(lifting.extremes, axis=0))) + 1
     refuse_options_for_prices(options, place)
     if (options.max_solutions or least) < least:
         raise place.error(f"it takes {least} corners to blend a plan here", f"use --max-solutions {least} or more")
+
+
+method = CapMethod

@@ -10,9 +10,10 @@ import numpy as np
 
 from paramip.base.numerals import tidy
 from paramip.kinds.caps.blending import cheapest_blend
-from paramip.kinds.caps.lookup import Blend, CapLookup, cleaned
+from paramip.kinds.caps.lookup import Blend, CapLookup
 from paramip.kinds.caps.result import CapResult
 from paramip.problem.linear_model import Floats
+from paramip.results.blends import cleaned
 
 
 def lookup_of(result: CapResult) -> CapLookup:

@@ -10,47 +10,10 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from paramip.base.numerals import tidy
+from paramip.results.blends import CapSolution, read_corner
 from paramip.results.data import VERSION_WITH_KIND, ResultData
-from paramip.results.solution import Columns, Solution
-
-
-class CapSolution(Solution):
-    """A plan that is feasible at the parameter values `at`, in which a parameter that is only a price has 0.
-
-    Without prices, its one term is the objective's value. With them, `f` has a term for each parameter and one more.
-    """
-
-    __slots__ = ("at",)
-
-    def __init__(
-        self,
-        id: int,
-        at: list[float],
-        f: list[float],
-        x: dict[str, float] | Columns,
-        label: str | None,
-        quantities: dict[str, float] | None,
-    ) -> None:
-        super().__init__(id, f, x, label, quantities)
-        self.at = at
-
-    @property
-    def value(self) -> float | None:
-        """None where it depends on prices."""
-        return self.f[0] if len(self.f) == 1 else None
-
-    def to_dict(self) -> dict[str, Any]:
-        shared = {key: entry for key, entry in super().to_dict().items() if key != "f"}
-        return self.summary() | shared
-
-    def summary(self) -> dict[str, Any]:
-        """Its entries in the file, without those that describe its variables."""
-        terms = {"f": list(map(tidy, self.f))} if self.value is None else {"value": tidy(self.value)}
-        return {"id": self.id, "at": list(map(tidy, self.at)), **terms}
-
-    def __repr__(self) -> str:
-        terms = f"f={self.f}" if self.value is None else f"value={self.value}"
-        return f"Solution(id={self.id}, label={self.label!r}, at={self.at}, {terms})"
+from paramip.results.reading import Document, ids_in
+from paramip.results.solution import Solution
 
 
 class Plane(NamedTuple):
@@ -152,3 +115,56 @@ class CapResult(ResultData):
 
     def _point(self, corner: CapSolution, prices: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(prices[at] if at in self.priced else float(cap) for at, cap in enumerate(corner.at))
+
+
+def read(document: Document) -> CapResult:
+    entries, names = document.entries, document.entries["parameters"]["names"]
+    for key in ("free", "priced", "signs"):
+        if not set(entries.get(key, ())) <= set(names):
+            raise document.damaged(key, "expected names of parameters")
+    has_prices = "priced" in entries
+    if has_prices != (entries["format_version"] == VERSION_WITH_KIND):
+        raise document.damaged("priced", "expected this key in format version 3, and only there")
+    result = CapResult(
+        **document.shared_fields(own_keys=("faces", "edges", "free", "priced", "signs")),
+        solutions=[read_corner(entry, has_prices) for entry in entries["solutions"]],
+        faces=[_face(entry, has_prices) for entry in entries["faces"]],
+        edges=[Edge(entry["normal"], entry["side"], entry["bound"]) for entry in entries["edges"]],
+        free=list(map(names.index, entries["free"])),
+        priced=list(map(names.index, entries.get("priced", ()))),
+        signs={names.index(name): int(sign) for name, sign in entries.get("signs", {}).items()},
+    )
+    if contradiction := next(_contradictions(result), None):
+        key, expected = contradiction
+        raise document.damaged(key, f"expected {expected}")
+    return result
+
+
+def _face(entry: dict[str, Any], has_prices: bool) -> Face:
+    prices = tuple(entry["at"]) if has_prices else ()
+    return Face(ids_in(entry["corners"]), _plane(entry), entry["bound"] and _plane(entry["bound"]), prices)
+
+
+def _plane(entry: dict[str, Any]) -> Plane:
+    return Plane(entry["prices"], entry["constant"])
+
+
+def _contradictions(result: CapResult) -> Iterator[tuple[str, str]]:
+    corners = result.solutions
+    for at, corner in enumerate(corners):
+        if corner.id != at:
+            yield f"solutions[{at}].id", "the solution's position"
+        if corner.quantities.keys() != corners[0].quantities.keys():
+            yield "solutions", "the same quantities in each"
+    for at, face in enumerate(result.faces):
+        if not face.corners or max(face.corners) >= len(corners):
+            yield f"faces[{at}].corners", "ids of solutions"
+        if any(price for axis, price in enumerate(face.at) if axis not in result.priced):
+            yield f"faces[{at}].at", "0 for the parameters that are no prices"
+    for at, edge in enumerate(result.edges):
+        if not any(edge.normal):
+            yield f"edges[{at}].normal", "a number other than 0 in it"
+    if bool(corners) != bool(result.faces):
+        yield "faces", "some just if there are solutions"
+    if any(len({corner.at[axis] for corner in corners}) == 1 for axis in result.free):
+        yield "free", "parameters that differ between the solutions"

@@ -11,11 +11,11 @@ from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.client import OracleClient
 from paramip.algorithm.setting import Earlier
 from paramip.kinds.caps.goal import CapGoal
-from paramip.kinds.caps.lifting import Lifting
 from paramip.kinds.caps.result import CapResult
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, Query
 from paramip.problem.linear_model import Floats
+from paramip.reductions.lifting import Lifting
 
 
 def stored_corners(client: OracleClient, lifting: Lifting, old: CapResult, earlier: Earlier) -> list[Candidate]:

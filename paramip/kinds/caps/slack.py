@@ -9,8 +9,8 @@ from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.client import OracleClient
 from paramip.geometry.cone import Generator
 from paramip.kinds.caps.goal import CapGoal
-from paramip.kinds.caps.lifting import Lifting
 from paramip.oracles.linear_objectives import LinearObjectives
+from paramip.reductions.lifting import Lifting
 
 
 class SlackCaps:

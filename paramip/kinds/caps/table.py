@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.base.numerals import short, tidy
+from paramip.base.numerals import short
 from paramip.geometry.projection import projected, vertices_of
 from paramip.kinds.caps.lookup import CapLookup
-from paramip.kinds.caps.wording import cap_headings, objective_heading
 from paramip.report.text.numbers import enough_digits, interval_text
-from paramip.report.text.view import Table
-from paramip.results.measures import measures
+from paramip.report.text.view import Table, data_columns, evenly, plan_columns
+from paramip.results.measures import cap_headings, measures, objective_heading
 
 
 def corner_table(lookup: CapLookup, most_rows: int, most_measures: int) -> Table:
     result, total = lookup.result, len(lookup.points)
-    shown = np.linspace(0, total - 1, min(total, most_rows)).round().astype(int).tolist()
-    columns = [("plan", list(map(str, shown))), ("label", [result.solutions[at].label for at in shown])]
+    shown = evenly(total, most_rows)
+    columns = plan_columns([result.solutions[at] for at in shown])
     headings = cap_headings(result)
     for at in result.caps:
         values = lookup.points[shown, at].tolist()
@@ -41,19 +40,13 @@ def corner_table(lookup: CapLookup, most_rows: int, most_measures: int) -> Table
         columns.append((f"on the {sides}", ["yes" if is_on else "" for is_on in _is_on_edge(lookup)[shown].tolist()]))
     numbers = [measure for measure in measures(result) if result.priced or not measure.is_term]
     columns += [(m.heading, list(map(short, m.values[shown].tolist()))) for m in numbers[:most_measures]]
-    rows = [list(row) for row in zip(*(cells for _, cells in columns))]
-    if len(result.free) <= 1 and (beyond := _beyond_the_ends(lookup)):
-        rows = [*_filled(beyond[0], len(columns)), *rows, *_filled(beyond[1], len(columns))]
-    missing = total - len(shown)
-    footnote = f"... and {missing:,} more between these rows; `paramip show` lists them all." if missing else ""
-    return Table([heading for heading, _ in columns], rows, footnote, first_number=2)
+    table = Table.of(columns, missing=total - len(shown))
+    before, after = _beyond_the_ends(lookup, table) if len(result.free) <= 1 else ([], [])
+    return table._replace(rows=[*before, *table.rows, *after])
 
 
 def corner_columns(lookup: CapLookup) -> dict[str, list[Any]]:
-    result = lookup.result
-    columns: dict[str, list[Any]] = {"solution": [s.id for s in result.solutions]}
-    columns["label"] = [solution.label for solution in result.solutions]
-    names = result.parameters.names
+    result, names = lookup.result, lookup.result.parameters.names
     numbers = [(names[at], lookup.points[:, at]) for at in result.caps]
     for at in result.priced:
         numbers += zip((f"{names[at]}_from", f"{names[at]}_to"), _price_spans(lookup, at).T)
@@ -62,11 +55,8 @@ def corner_columns(lookup: CapLookup) -> dict[str, list[Any]]:
     numbers += [(measure.name, measure.values) for measure in measures(result) if measure.name != "value"]
     if len(result.free) == 1 and not result.priced:
         numbers.append((f"price_{names[result.free[0]]}", _prices_onward(lookup)))
-    for name, values in [*numbers, ("on_edge", _is_on_edge(lookup).astype(float))]:
-        while name in columns:
-            name += "_"
-        columns[name] = [tidy(value) if math.isfinite(value) else None for value in values.tolist()]
-    return columns
+    finite = [(name, np.where(np.isfinite(values), values, math.nan)) for name, values in numbers]
+    return data_columns(result.solutions, [*finite, ("on_edge", _is_on_edge(lookup).astype(float))])
 
 
 def _prices_onward(lookup: CapLookup) -> Array:
@@ -92,12 +82,12 @@ def _is_on_edge(lookup: CapLookup) -> Array:
     return (room <= lookup.slack(lookup.points) @ np.abs(lookup.normals.T)).any(axis=1)
 
 
-def _beyond_the_ends(lookup: CapLookup) -> list[list[list[str]]]:
-    """Where the caps run along a line: a row's first cells for what lies before the first plan and after the last."""
+def _beyond_the_ends(lookup: CapLookup, table: Table) -> list[list[list[str]]]:
+    """Where the caps run along a line: the rows for what lies before the first plan and after the last."""
     caps = lookup.result.caps
     vertices = vertices_of(projected(lookup.result.parameters, caps))
     if len(vertices) != 2:
-        return []
+        return [[], []]
     ends = np.zeros((2, lookup.points.shape[1]))
     ends[:, caps] = vertices
     rows: list[list[list[str]]] = [[], []]
@@ -107,13 +97,9 @@ def _beyond_the_ends(lookup: CapLookup) -> list[list[list[str]]]:
             cells = [
                 f"{'<' if a < b else '>'} {short(b)}" if a != b else short(b) for a, b in zip(end[caps], last[caps])
             ]
-            own.append(["", "infeasible" if is_proven else "not known yet", *cells])
+            own.append(table.gap_row(is_proven, cells))
     return rows
 
 
 def _past(lookup: CapLookup, point: Array) -> list[int]:
     return np.flatnonzero(lookup.beyond(point, proven=False)).tolist()
-
-
-def _filled(rows: list[list[str]], width: int) -> list[list[str]]:
-    return [[*row, *[""] * (width - len(row))] for row in rows]

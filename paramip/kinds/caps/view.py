@@ -11,15 +11,16 @@ import numpy as np
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
 from paramip.errors import ParamipError
-from paramip.kinds.caps.blend_view import BlendView
-from paramip.kinds.caps.lookup import CapLookup, blended, cleaned
+from paramip.kinds.caps.lookup import CapLookup
 from paramip.kinds.caps.priced_lookup import lookup_of
 from paramip.kinds.caps.result import CapResult
 from paramip.kinds.caps.table import corner_columns, corner_table
-from paramip.kinds.caps.wording import blend_label, conditions, covered_range, feasibility, objective_name, price_unit
+from paramip.kinds.caps.wording import conditions, covered_range, feasibility
+from paramip.report.text.blends import BlendView, blend_label
 from paramip.report.text.view import Explanation, Finding, Table
 from paramip.report.text.wording import guarantee_sentence, probing_remarks, rounded_down, rounded_up
-from paramip.results.measures import unit_of
+from paramip.results.blends import blended, cleaned
+from paramip.results.measures import objective_name, price_unit, unit_of
 from paramip.results.solution import Choice
 
 
@@ -141,3 +142,6 @@ def _between(low: float | None, high: float | None) -> str:
     if low is not None:
         return f"at least {rounded_down(low)}"
     return "" if high is None else f"at most {rounded_up(high)}"
+
+
+view = CapView

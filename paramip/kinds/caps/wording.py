@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 
 from paramip.base.numerals import short
 from paramip.kinds.caps.result import CapResult
-from paramip.problem.linear_model import Floats
-from paramip.report.text.numbers import percent
 from paramip.report.text.wording import everywhere
-from paramip.results.data import ResultData
-from paramip.results.measures import unit_of, with_unit
 
 
 def condition(names: Sequence[str], normal: Sequence[float], side: float, digits: int = 6) -> str:
@@ -51,43 +47,5 @@ def feasibility(result: CapResult) -> list[str]:
     return sentences
 
 
-def location(
-    names: Sequence[str], priced: Collection[int], caps: Collection[int], point: Floats, prices: Sequence[float]
-) -> str:
-    """Caps and prices as one assignment. A parameter that is both may have a different value as each."""
-    parts = []
-    for at, name in enumerate(names):
-        if at in priced and at in caps and point[at] != prices[at]:
-            parts.append(f"{name}={short(prices[at], 12)} in the costs and {short(point[at], 12)} in the constraints")
-        else:
-            parts.append(f"{name}={short(prices[at] if at in priced else point[at], 12)}")
-    return ", ".join(parts)
-
-
 def covered_range(result: CapResult) -> str:
     return "wherever the model is feasible" if result.edges else everywhere(result)
-
-
-def blend_label(shares: Mapping[int, float]) -> str:
-    return " + ".join(f"{percent(share)} of plan {corner}" for corner, share in shares.items())
-
-
-def objective_name(result: ResultData) -> str:
-    return result.objective[0] if len(result.objective) == 1 else "value"
-
-
-def value_unit(result: ResultData) -> str:
-    return unit_of(result, "value") or unit_of(result, objective_name(result))
-
-
-def price_unit(result: ResultData, name: str) -> str:
-    value, own = value_unit(result), unit_of(result, name)
-    return f"{value} per {own}" if value and own else value
-
-
-def objective_heading(result: ResultData) -> str:
-    return with_unit(objective_name(result), value_unit(result))
-
-
-def cap_headings(result: ResultData) -> list[str]:
-    return [with_unit(name, unit_of(result, name)) for name in result.parameters.names]

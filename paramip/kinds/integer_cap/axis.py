@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from paramip import tolerances
-from paramip.kinds.caps.lifting import Lifting
 from paramip.kinds.integer_cap.curve import slack_at
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.oracles.protocol import Window
@@ -20,6 +19,7 @@ from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats
 from paramip.problem.steps import stepped
+from paramip.reductions.lifting import Lifting
 
 _MOST_SIDES = 60  # that are searched for a lattice; each costs a pass over the matrix
 

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from paramip import tolerances
 from paramip.base.numerals import assignment
-from paramip.kinds.caps.baseline import as_result, disagreement
 from paramip.kinds.integer_cap.curve import Curve
-from paramip.kinds.integer_cap.reading import read_integer_cap
-from paramip.kinds.integer_cap.result import IntegerCapResult
+from paramip.kinds.integer_cap.result import IntegerCapResult, read
 from paramip.kinds.integer_cap.wording import name_of
 from paramip.problem.guarantee import sign_of
+from paramip.results.baselines import as_result, disagreement
 from paramip.results.reading import Document
 from paramip.verification.claims import same_set
 
 _KEPT = ("sense", "parameters", "objective", "guarantee")
 
 
-def integer_cap_baseline(result: IntegerCapResult) -> dict[str, Any]:
+def baseline(result: IntegerCapResult) -> dict[str, Any]:
     shared = {key: entry for key, entry in result.document().items() if key in _KEPT}
     plans = (plan.summary() for plan in result.solutions)
     return {"kind": result.kind, **shared, "solutions": plans, **result.own_entries()}
 
 
-def integer_cap_difference(baseline: Document, result: IntegerCapResult) -> str | None:
+def difference(stored: Document, result: IntegerCapResult, constants: Sequence[float]) -> str | None:
     """Two true results never have a plan of one below a bound of the other."""
-    old, sign = read_integer_cap(as_result(baseline)), sign_of(result.sense)
+    old, sign = read(as_result(stored)), sign_of(result.sense)
     is_comparable = old.sense == result.sense and len(old.parameters.names) == len(result.parameters.names)
     if not is_comparable or not same_set(old.parameters, result.parameters):
         return "the sense or the parameter set differs from the baseline's"

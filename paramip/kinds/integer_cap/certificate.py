@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paramip.kinds.caps.certificate import corner_of
-from paramip.kinds.caps.result import CapSolution
+from paramip.algorithm.lifted import corner_of
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.curve import Curve, Span
 from paramip.kinds.integer_cap.designs import Chord
@@ -19,6 +18,7 @@ from paramip.kinds.integer_cap.result import Bound, IntegerCapResult, Piece
 from paramip.oracles.protocol import Found
 from paramip.problem.guarantee import Guarantee, certificate, sign_of, status_of
 from paramip.report.text.wording import rounded_up
+from paramip.results.blends import CapSolution
 from paramip.results.describing import variable_kinds
 
 Plan = tuple[float, Found]  # a solution of the lifted model, and the cap at which it is stored

@@ -14,21 +14,21 @@ from paramip import tolerances
 from paramip.base.numerals import assignment, short
 from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed
-from paramip.kinds.caps.check import promises_of
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.envelope import Segment
-from paramip.kinds.integer_cap.oracle import Restriction
+from paramip.kinds.integer_cap.oracle import restriction_to
 from paramip.kinds.integer_cap.result import IntegerCapResult, Piece
 from paramip.kinds.integer_cap.wording import covered_range, resolution_remarks
 from paramip.oracles.protocol import Query
 from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, sign_of
+from paramip.problem.options import Options
 from paramip.report.text.wording import count
-from paramip.verification.claims import Verdict
+from paramip.verification.claims import Verdict, promises_of
 from paramip.verification.plain_highs import PlainHighs
 
 
-def check_integer_cap(problem: CappedProblem, result: IntegerCapResult) -> Verdict:
+def check(problem: CappedProblem, result: IntegerCapResult, options: Options) -> Verdict:
     promised, checks = promises_of(result), _Checks(problem, result)
     if promised and not result.pieces:
         raise CheckFailed("the result claims a guarantee but holds no plan")
@@ -103,7 +103,7 @@ class _Checks:
     def bound(self, bound: Segment) -> None:
         axis, is_infeasible = self._axis, bound.value == math.inf
         bound = bound._replace(slope=axis.drift) if is_infeasible else bound
-        inside = Restriction.to_window(axis, axis.window(bound))
+        inside = restriction_to(axis, axis.window(bound))
         highs, weights = PlainHighs(inside.model, self._sign, Stop()), axis.weights(-bound.slope, 1)
         if is_infeasible:
             if found := highs.ask(Query(axis.weights(0, 0)), may_be_infeasible=True).found:

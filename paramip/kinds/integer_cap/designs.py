@@ -10,7 +10,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.algorithm.candidate import Candidate
-from paramip.kinds.caps.certificate import point_of
+from paramip.algorithm.lifted import point_of
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.oracles.protocol import Found

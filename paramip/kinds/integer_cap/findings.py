@@ -9,13 +9,13 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.base.numerals import short
-from paramip.kinds.caps.wording import objective_name, value_unit
 from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.kinds.integer_cap.wording import cap_text, name_of, with_cap_unit
 from paramip.problem.guarantee import sign_of
 from paramip.report.text.numbers import clipped
 from paramip.report.text.view import Finding
 from paramip.report.text.wording import count
+from paramip.results.measures import objective_name, value_unit
 
 _LISTED = 4  # variables in one clause
 _NAME_LENGTH = 40

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from paramip.algorithm.goal import Goal
+from paramip.algorithm.lifted import nowhere_feasible, refuse_options_for_prices
 from paramip.algorithm.method import Progress
 from paramip.algorithm.setting import Earlier, Setting
-from paramip.errors import Place, SolverError
-from paramip.kinds.caps.affine_hull import nowhere_feasible
-from paramip.kinds.caps.lifting import Lifting
-from paramip.kinds.caps.method import refuse_options_for_prices
+from paramip.base.numerals import short
+from paramip.errors import Place, SolverError, quoted
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.certificate import result_of, stored_plans
 from paramip.kinds.integer_cap.check import mixes_designs
@@ -24,16 +26,20 @@ from paramip.kinds.integer_cap.search import Search
 from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.protocol import InvalidBoundError
-from paramip.problem.capped import CappedProblem
+from paramip.problem.affine import PRICE_IT, Shifts
+from paramip.problem.capped import CappedProblem, deciding_integers
 from paramip.problem.guarantee import Guarantee
+from paramip.problem.linear_model import Floats
 from paramip.problem.options import Options
 from paramip.problem.reporting import Reporting
+from paramip.reductions.lifting import Lifting
 
 
 class IntegerCapMethod:
     """Runs the search, and then drops the designs that an ε makes needless."""
 
     def __init__(self, problem: CappedProblem, options: Options) -> None:
+        _require_one_cap(problem)
         refuse_options_for_prices(options, Place(problem.file))
         self.problem, self.options = Lifting(problem).problem, options
         spec = choose_oracle(self.problem, options)
@@ -95,3 +101,37 @@ class IntegerCapMethod:
         if old.guarantee.get("tolerance", 0) <= self._goal.tolerance:
             for bound in old.curve.bounds:
                 self._curve.add_bound(bound)
+
+
+def _holding(names: Sequence[str], caps: list[int], shifts: Shifts, vertices: Floats, is_open: np.ndarray) -> str:
+    """The advice to hold the caps still. It names the loose end of each range, since the other may be infeasible."""
+    bounds = []
+    for at in caps:
+        sides = zip((-1, 1, -1, 1), shifts)
+        loosening = {way for sign, side in sides for way in np.sign(sign * side.value[side.column == at]).tolist()}
+        value = "VALUE"
+        if len(loosening) == 1 and not is_open[at]:
+            value = short(vertices[:, at].max() if loosening == {1} else vertices[:, at].min(), 12)
+        bounds.append(f"{names[at]}: [{value}, {value}]")
+    held = " and ".join(names[at] for at in caps)
+    return f"hold {held} fixed where the model is feasible, as in `bounds: {{{', '.join(bounds)}}}`"
+
+
+def _require_one_cap(problem: CappedProblem) -> None:
+    names, varies, cap = problem.parameters.names, problem.varies, problem.foremost_cap
+    if not problem.priced and varies.sum() <= 1:
+        return
+    others = " and ".join(names[at] for at in np.flatnonzero(varies) if at != cap)
+    cause = "in a cost too" if cap in problem.priced else f"{others} {'vary' if varies.sum() > 2 else 'varies'} too"
+    alone = "" if cap in problem.priced else f"give {others} one value, to see what each {names[cap]} buys; or "
+    moving = sorted({int(at) for side in problem.shifts for at in side.column if varies[at]})
+    hold = _holding(names, moving, problem.shifts, problem.extremes, problem.is_open)
+    integer = problem.model.column_names[deciding_integers(problem.model, problem.shifts).argmax()]
+    raise problem.refusal(
+        f"and {cause}; with an integer variable such as {quoted(integer)}, "
+        "a parameter in the constraints must be the only one that varies, and be in no cost",
+        f"{alone}{hold}; or {PRICE_IT}; or fix or relax the integer variables",
+    )
+
+
+method = IntegerCapMethod

@@ -7,11 +7,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
-
-import numpy as np
 
 from paramip import tolerances
 from paramip.base.stopping import Monitor
@@ -21,43 +18,11 @@ from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.oracles.factory import OracleFactory
 from paramip.oracles.protocol import Answer, Found, Oracle, OracleSpec, Query, WarmStart, Window
 from paramip.problem.guarantee import Guarantee, sign_of
-from paramip.problem.linear_model import Floats, LinearModel, Sparse
+from paramip.problem.linear_model import LinearModel
+from paramip.reductions.restriction import Restriction
 
 _CALL_WORK = 3000  # of the Python around a call
 _TRACE_SHARE = 1 / 8  # of ε, by which a design's traced curve may lie above its true one
-
-
-class Restriction:
-    """The lifted model with tighter bounds, and without the columns that these fix."""
-
-    def __init__(self, model: LinearModel, lower: Floats, upper: Floats) -> None:
-        is_free = lower < upper
-        is_free[-1] |= not is_free.any()  # no solver takes a model without columns
-        self._free, self._fixed = np.flatnonzero(is_free), np.where(is_free, 0.0, lower)
-        self.model = replace(
-            model,
-            feasible=replace(model.feasible, lower=lower, upper=upper).restricted(self._free, self._fixed),
-            costs=model.costs[:, self._free],
-            constants=model.constants + model.costs @ self._fixed,
-            column_names=[model.column_names[column] for column in self._free.tolist()],
-        )
-
-    @staticmethod
-    def to_window(axis: Axis, window: Window) -> Restriction:
-        lifting, feasible = axis.lifting, axis.lifting.model.feasible
-        lower, upper, column = feasible.lower.copy(), feasible.upper.copy(), lifting.columns + axis.at
-        is_point = window.high - window.low <= axis.slack(window.low)  # so short a range would mislead the scaling
-        lower[column] = lifting.step_of(axis.at, window.low)
-        upper[column] = lower[column] if is_point else lifting.step_of(axis.at, window.high)
-        return Restriction(lifting.model, lower, upper)
-
-    def part(self, x: Sparse) -> Sparse:
-        return Sparse.of(x.dense(len(self._fixed))[self._free])
-
-    def whole(self, x: Sparse) -> Sparse:
-        dense = self._fixed.copy()
-        dense[self._free] = x.dense(len(self._free))
-        return Sparse.of(dense)
 
 
 class _Solver(NamedTuple):
@@ -112,7 +77,7 @@ class WindowOracle:
 
     def _lp_oracle(self, model: LinearModel) -> Oracle:
         """HiGHS stands in for a solver that is driven through Pyomo, which is slow to load each of many small LPs."""
-        relaxed = replace(model, feasible=replace(model.feasible, integer=np.zeros(len(model.column_names), bool)))
+        relaxed = model.relaxed()
         if self._solver.counts_work:
             return self._solver.create_for(relaxed)(self._monitor)
         return self._highs(relaxed)
@@ -121,7 +86,7 @@ class WindowOracle:
         return OracleFactory(model, sign_of(self._axis.problem.sense), {})(self._monitor)
 
     def _in_window(self, query: Query, window: Window) -> Answer:
-        inside = Restriction.to_window(self._axis, window)
+        inside = restriction_to(self._axis, window)
         start = query.start and query.start._replace(x=inside.part(query.start.x))
         oracle = self._solver.create_for(inside.model)(self._monitor)
         warm = window.warm or _without_basis(query.warm)
@@ -168,6 +133,15 @@ class WindowOracle:
 
         share, gap = _TRACE_SHARE * abs(self._asked.factor - 1), _TRACE_SHARE * self._asked.abs_eps
         return self._tracer.corners(lambda queries: list(map(optimum, queries)), share, gap)
+
+
+def restriction_to(axis: Axis, window: Window) -> Restriction:
+    lifting, feasible = axis.lifting, axis.lifting.model.feasible
+    lower, upper, column = feasible.lower.copy(), feasible.upper.copy(), lifting.columns + axis.at
+    is_point = window.high - window.low <= axis.slack(window.low)  # so short a range would mislead the scaling
+    lower[column] = lifting.step_of(axis.at, window.low)
+    upper[column] = lower[column] if is_point else lifting.step_of(axis.at, window.high)
+    return Restriction(lifting.model, lower, upper)
 
 
 def _without_basis(warm: WarmStart | None) -> WarmStart | None:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from paramip import tolerances
 from paramip.algorithm.goal import Goal
+from paramip.algorithm.lifted import negative_optimum
 from paramip.base.numerals import assignment, short
-from paramip.kinds.caps.goal import negative_optimum
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.curve import Curve
 from paramip.kinds.integer_cap.designs import segments_of

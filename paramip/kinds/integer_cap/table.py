@@ -7,64 +7,47 @@ from typing import Any
 
 import numpy as np
 
-from paramip.base.numerals import short, tidy
-from paramip.kinds.caps.wording import cap_headings, objective_heading
+from paramip.base.numerals import short
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.kinds.integer_cap.wording import Hole, cap_text, design_labels, holes_of, name_of
 from paramip.problem.guarantee import sign_of
-from paramip.report.text.view import Table
-from paramip.results.measures import measures
+from paramip.report.text.view import Table, data_columns, evenly
+from paramip.results.measures import cap_headings, measures, objective_heading
 
 
 def piece_table(result: IntegerCapResult, most_rows: int, most_measures: int) -> Table:
     curve, sign = result.curve, sign_of(result.sense)
     pieces, quantities = curve.plans.pieces, [m for m in measures(result) if not m.is_term][:most_measures]
-    has_slopes = any(piece.slope for piece in pieces)
-    headings = ["plan", "label", cap_headings(result)[result.axis], objective_heading(result)]
-    headings += ["slope"] if has_slopes else []
-    headings += [measure.heading for measure in quantities]
-    shown = [pieces[at] for at in np.linspace(0, len(pieces) - 1, min(len(pieces), most_rows)).round().astype(int)]
-    rows, labels = [], design_labels(result)
-    for piece in shown:
-        ids = piece.owner.plans
-        row = [
-            " + ".join(map(str, ids)),
-            labels[ids[0]],
-            _interval(result, piece.low, piece.high, piece),
-        ]
-        row.append(_run([result.solutions[id].f[0] for id in ids]))
-        row += [short(sign * piece.slope)] if has_slopes else []
-        rows.append((piece.low, piece.high, row + [_run(measure.values[ids].tolist()) for measure in quantities]))
-    holes = holes_of(result)
-    for hole in holes if len(holes) + len(pieces) <= most_rows + 2 else _outer(result, holes):
-        row = [
-            "",
-            "infeasible" if hole.is_infeasible else "not known yet",
-            _interval(result, hole.low, hole.high, None),
-        ]
-        rows.append((hole.low, hole.high, row + [""] * (len(headings) - len(row))))
-    missing = len(pieces) - len(shown)
-    footnote = f"... and {missing:,} more between these rows; `paramip show` lists them all." if missing else ""
-    return Table(headings, [row for _, _, row in sorted(rows)], footnote, first_number=2)
+    shown, labels = [pieces[at] for at in evenly(len(pieces), most_rows)], design_labels(result)
+    blends = [piece.owner.plans for piece in shown]
+    columns = [
+        ("plan", [" + ".join(map(str, ids)) for ids in blends]),
+        ("label", [labels[ids[0]] for ids in blends]),
+        (cap_headings(result)[result.axis], [_interval(result, piece.low, piece.high, piece) for piece in shown]),
+        (objective_heading(result), [_run([result.solutions[id].f[0] for id in ids]) for ids in blends]),
+    ]
+    if any(piece.slope for piece in pieces):
+        columns.append(("slope", [short(sign * piece.slope) for piece in shown]))
+    columns += [(measure.heading, [_run(measure.values[ids].tolist()) for ids in blends]) for measure in quantities]
+    table, holes = Table.of(columns, missing=len(pieces) - len(shown)), holes_of(result)
+    rows = [(piece.low, piece.high, row) for piece, row in zip(shown, table.rows)]
+    for low, high, is_infeasible in holes if len(holes) + len(pieces) <= most_rows + 2 else _outer(result, holes):
+        rows.append((low, high, table.gap_row(is_infeasible, [_interval(result, low, high, None)])))
+    return table._replace(rows=[row for _, _, row in sorted(rows)])
 
 
-def plan_columns(result: IntegerCapResult) -> dict[str, list[Any]]:
+def piece_columns(result: IntegerCapResult) -> dict[str, list[Any]]:
     """`from` and `to` are the ends of the pieces that each plan is a part of."""
     plans, name = result.solutions, name_of(result)
     low, high = np.full(len(plans), math.inf), np.full(len(plans), -math.inf)
     for piece in result.pieces:
         low[piece.plans] = low[piece.plans].clip(max=piece.low)
         high[piece.plans] = high[piece.plans].clip(min=piece.high)
-    columns: dict[str, list[Any]] = {"solution": [plan.id for plan in plans], "label": [plan.label for plan in plans]}
     numbers = [(name, np.array([plan.at[result.axis] for plan in plans], float)), (f"{name}_from", low)]
     numbers += [(f"{name}_to", high), ("value", np.array([plan.f[0] for plan in plans], float))]
     numbers += [(measure.name, measure.values) for measure in measures(result) if not measure.is_term]
-    for heading, values in numbers:
-        while heading in columns:
-            heading += "_"
-        columns[heading] = [None if math.isnan(value) else tidy(value) for value in values.tolist()]
-    return columns
+    return data_columns(plans, numbers)
 
 
 def _outer(result: IntegerCapResult, holes: list[Hole]) -> list[Hole]:

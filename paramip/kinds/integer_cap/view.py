@@ -12,17 +12,17 @@ from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
 from paramip.errors import InfeasibleError, InputError, ParamipError
-from paramip.kinds.caps.blend_view import BlendView
-from paramip.kinds.caps.lookup import blended, cleaned
-from paramip.kinds.caps.wording import blend_label, price_unit
 from paramip.kinds.integer_cap import wording
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.findings import findings_of
 from paramip.kinds.integer_cap.result import IntegerCapResult
-from paramip.kinds.integer_cap.table import piece_table, plan_columns
+from paramip.kinds.integer_cap.table import piece_columns, piece_table
 from paramip.problem.guarantee import sign_of
+from paramip.report.text.blends import BlendView, blend_label
 from paramip.report.text.view import Explanation, Finding, Table
 from paramip.report.text.wording import guarantee_sentence, probing_remarks
+from paramip.results.blends import blended, cleaned
+from paramip.results.measures import price_unit
 from paramip.results.solution import Choice
 
 
@@ -110,7 +110,7 @@ class IntegerCapView(BlendView):
         return findings_of(self._result, most)
 
     def columns(self) -> dict[str, list[Any]]:
-        return plan_columns(self._result)
+        return piece_columns(self._result)
 
     @cached_property
     def _walls(self) -> tuple[Array, Array]:
@@ -141,3 +141,6 @@ class IntegerCapView(BlendView):
             if least >= wanted - 2 * plan.error:
                 least = max(least, wanted)
         return tidy(self._sign * min(least, minimised) + 0.0)
+
+
+view = IntegerCapView

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,24 +10,24 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.numerals import assignment, tidy
-from paramip.kinds.pareto.result import ParetoResult, read_pareto
+from paramip.kinds.pareto.result import ParetoResult, read
 from paramip.results.data import FORMAT
 from paramip.results.reading import Document
 
 _KEPT = ("sense", "parameters", "objective", "guarantee", "senses", "steps", "resolution", "supported", "open")
 
 
-def pareto_baseline(result: ParetoResult) -> dict[str, Any]:
+def baseline(result: ParetoResult) -> dict[str, Any]:
     points = ({"id": solution.id, "f": list(map(tidy, solution.f))} for solution in result.solutions)
     return {key: entry for key, entry in result.document().items() if key in _KEPT} | {"solutions": points}
 
 
-def pareto_difference(baseline: Document, result: ParetoResult) -> str | None:
+def difference(stored: Document, result: ParetoResult, constants: Sequence[float]) -> str | None:
     """Each side's plans are solutions, so the other side's guarantee must cover them."""
-    plans = baseline.entries.get("solutions")
+    plans = stored.entries.get("solutions")
     if isinstance(plans, list):
         plans = [plan | {"x": {}} if isinstance(plan, dict) else plan for plan in plans]
-    old = read_pareto(replace(baseline, entries=baseline.entries | {"format": FORMAT, "solutions": plans}).validated())
+    old = read(replace(stored, entries=stored.entries | {"format": FORMAT, "solutions": plans}).validated())
     if old.senses != result.senses:
         return "the senses or the number of objectives differ from the baseline's"
     if point := _unmatched(old, result):

@@ -14,14 +14,12 @@ from paramip.base.numerals import assignment, short
 from paramip.base.stopping import CLOSED, Monitor, Stop
 from paramip.errors import CheckFailed, InfeasibleError, InputError, SolverError, quoted
 from paramip.kinds.pareto.certificate import supported
-from paramip.kinds.pareto.limits import is_out_of_reach, within
 from paramip.kinds.pareto.oracle import ask_in_box
 from paramip.kinds.pareto.question import checked_question, senses_of
 from paramip.kinds.pareto.region import SearchRegion
 from paramip.kinds.pareto.result import ParetoResult, Slack
 from paramip.kinds.pareto.scales import Scaled
 from paramip.kinds.pareto.wording import how_closely
-from paramip.kinds.prices.check_solutions import checked_solutions
 from paramip.oracles import speedups
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.engine import Task
@@ -35,11 +33,13 @@ from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats, LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
+from paramip.reductions.limiting import is_out_of_reach, within
 from paramip.report.text.wording import count
 from paramip.verification.claims import Verdict, asked_guarantee
+from paramip.verification.solutions import checked_solutions
 
 
-def check_pareto(problem: ParametricProblem, result: ParetoResult, options: Options) -> Verdict:
+def check(problem: ParametricProblem, result: ParetoResult, options: Options) -> Verdict:
     asked = Slack(asked_guarantee(result).eps, result.guarantee["abs_eps"])
     try:
         scaled = checked_question(problem, replace(options, eps=asked.eps, abs_eps=asked.abs_eps))

@@ -127,3 +127,6 @@ class ParetoMethod:
         for weights, bound in self._pool.bounds.items():
             front.add_bound(weights, bound)
         return front
+
+
+method = ParetoMethod

@@ -13,7 +13,6 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError, SolverError
-from paramip.kinds.pareto.limits import is_out_of_reach, within
 from paramip.kinds.pareto.listing import Listed, listed
 from paramip.kinds.pareto.region import weighted
 from paramip.kinds.pareto.screening import Room, Screen
@@ -26,6 +25,8 @@ from paramip.oracles.protocol import Answer, Found, Oracle, OracleSpec, Query, W
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
+from paramip.reductions.limiting import is_out_of_reach, within
+from paramip.reductions.restriction import Restriction
 
 _CALL_WORK = 3000  # of the Python around a call
 _LISTS = (2e5, 1e6, 5e6)  # the numbers that a list may hold, at the first try and at further ones
@@ -152,23 +153,16 @@ class BoxOracle:
     def _search(self, query: Query, feasible: FeasibleSet) -> Answer:
         """The best solution in the box, from an oracle that sees only the columns that are not fixed."""
         assert query.limits is not None
-        model, weights = self._model, query.weights
-        is_free = feasible.lower < feasible.upper
-        is_free[0] |= not is_free.any()  # no solver takes a model without columns
-        free, x = np.flatnonzero(is_free), np.where(is_free, 0.0, feasible.lower)
-        rest = replace(
-            model,
-            feasible=feasible.restricted(free, x),
-            costs=model.costs[:, free],
-            constants=model.constants + model.costs @ x,
-            column_names=[model.column_names[column] for column in free.tolist()],
+        weights, inside = (
+            query.weights,
+            Restriction(replace(self._model, feasible=feasible), feasible.lower, feasible.upper),
         )
-        if is_out_of_reach(rest, query.limits):
+        if is_out_of_reach(inside.model, query.limits):
             return Answer(math.inf)
-        part = within(rest, query.limits)
+        part = within(inside.model, query.limits)
         start = None
-        if query.start is not None and len(part.feasible.lower) == len(free):
-            start = query.start._replace(x=Sparse.of(query.start.x.dense(len(x))[free]))
+        if query.start is not None and len(part.feasible.lower) == len(inside.model.column_names):
+            start = query.start._replace(x=inside.part(query.start.x))
         # No solution in the box has a larger weighted sum than its corner, so a bound beyond that proves it empty.
         corner = float(weighted(np.array(query.limits), np.array(weights[:-1])))
         terms = float(np.abs(part.costs).max(axis=1) @ weights)
@@ -186,8 +180,7 @@ class BoxOracle:
         best = answer.found or start
         if best is None:
             return Answer(math.inf if answer.bound > corner + margin / 2 else answer.bound, complete=answer.complete)
-        x[free] = best.x.dense(len(part.feasible.lower))[: len(free)]
-        return Answer(answer.bound, self._found(x), complete=answer.complete)
+        return Answer(answer.bound, self._objectives.found(inside.whole(best.x)), complete=answer.complete)
 
     def _found(self, x: Floats) -> Found:
         return self._objectives.found(Sparse.of(x))

@@ -104,7 +104,7 @@ class ParetoResult(ResultData):
         return iter(())
 
 
-def read_pareto(document: Document) -> ParetoResult:
+def read(document: Document) -> ParetoResult:
     entries = document.entries
     solutions = [
         Solution(int(entry["id"]), entry["f"], entry["x"], **description_in(entry)) for entry in entries["solutions"]

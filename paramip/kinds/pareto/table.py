@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from paramip import tolerances
-from paramip.base.arrays import Array
-from paramip.base.numerals import short, tidy
+from paramip.base.numerals import short
 from paramip.kinds.pareto.rates import in_order, rate_heading, rate_unit, rates
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.wording import objective_headings, objective_names, objective_units
 from paramip.report.text.numbers import enough_digits
-from paramip.report.text.view import Finding, Table
+from paramip.report.text.view import Finding, Table, data_columns, plan_columns
 from paramip.results.measures import Measure, measures
 
 _DIGITS = 6  # at least
@@ -24,11 +23,7 @@ _FAVOUR = 3  # a supported plan counts as this much further from the others, whe
 def front_table(result: ParetoResult, most_rows: int, most_measures: int) -> Table:
     shown, supported = _spread(result, most_rows), set(result.supported)
     plans = [result.solutions[at] for at in shown]
-    columns = [
-        ("plan", [str(plan.id) for plan in plans]),
-        ("label", [plan.label for plan in plans]),
-        ("supported", ["yes" if plan.id in supported else "no" for plan in plans]),
-    ]
+    columns = [*plan_columns(plans), ("supported", ["yes" if plan.id in supported else "no" for plan in plans])]
     numbers = [
         (heading, _texts(values[shown].tolist()))
         for heading, values in zip(objective_headings(result), result.points.T)
@@ -42,32 +37,18 @@ def front_table(result: ParetoResult, most_rows: int, most_measures: int) -> Tab
     notes = ["Each rate is that of the step from the row above."] if has_rates else []
     if result.status != "optimal":
         notes.append("A supported plan is the best of these at some weights.")
-    if missing := len(result.solutions) - len(shown):
-        notes.insert(0, f"... and {missing:,} more between these rows; `paramip show` lists them all.")
-    rows = [list(row) for row in zip(*(cells for _, cells in (*columns, *numbers)))]
-    return Table([heading for heading, _ in (*columns, *numbers)], rows, " ".join(notes), len(columns))
+    table = Table.of([*columns, *numbers], len(result.solutions) - len(shown), first_number=len(columns))
+    return table._replace(footnote=" ".join(filter(None, [table.footnote, *notes])))
 
 
 def front_columns(result: ParetoResult) -> dict[str, list[Any]]:
-    """One entry for each solution, in the result's order. None where there is no such number."""
-    solutions, supported = result.solutions, set(result.supported)
-    columns: dict[str, list[Any]] = {"solution": [s.id for s in solutions], "label": [s.label for s in solutions]}
-
-    def add(name: str, cells: list[Any]) -> None:
-        while name in columns:
-            name += "_"
-        columns[name] = cells
-
-    for name, values in zip(objective_names(result), result.points.T):
-        add(name, _cells(values))
-    for measure in _quantities(result):
-        add(measure.name, _cells(measure.values))
-    add("supported", [solution.id in supported for solution in solutions])
+    numbers = [*zip(objective_names(result), result.points.T), *((m.name, m.values) for m in _quantities(result))]
+    numbers.append(("supported", np.isin([plan.id for plan in result.solutions], result.supported)))
     if len(result.senses) == 2:
-        order, by_position = in_order(result), np.full(len(solutions), math.nan)
+        order, by_position = in_order(result), np.full(len(result.solutions), math.nan)
         by_position[order[1:]] = rates(result, order)
-        add("rate", _cells(by_position))
-    return columns
+        numbers.append(("rate", by_position))
+    return data_columns(result.solutions, numbers)
 
 
 def front_findings(result: ParetoResult, most: int) -> list[Finding]:
@@ -145,17 +126,13 @@ def _spread(result: ParetoResult, most: int) -> list[int]:
 
 
 def _quantities(result: ParetoResult) -> list[Measure]:
-    """Without one that only repeats the objective of its name."""
+    """The quantities of the report, except one that only repeats the objective of its name."""
     objectives = dict(zip(objective_names(result), result.points.T))
     return [
         measure
         for measure in measures(result)
         if not measure.is_term and not np.allclose(measure.values, objectives.get(measure.name, math.nan), rtol=1e-9)
     ]
-
-
-def _cells(values: Array) -> list[float | None]:
-    return [None if math.isnan(value) else tidy(value) for value in values.tolist()]
 
 
 def _texts(values: list[float]) -> list[str]:

@@ -80,3 +80,6 @@ class ParetoView(View):
             best = int(values.argmin())
             bound = None if result.reach is None else tidy(sign * float((result.reach @ weights).min()))
             yield result.solutions[best], tidy(sign * float(values[best])), bound
+
+
+view = ParetoView

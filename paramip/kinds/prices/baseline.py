@@ -13,13 +13,13 @@ from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
 from paramip.errors import Place
 from paramip.kinds.prices.lookup import Lookup, violations
-from paramip.kinds.prices.result import CORNER_KEYS, PriceResult, read_prices
+from paramip.kinds.prices.result import CORNER_KEYS, PriceResult, read
 from paramip.problem.guarantee import sign_of
 from paramip.results.data import FORMAT
 from paramip.results.reading import Document
 
 
-def price_baseline(result: PriceResult) -> dict[str, Any]:
+def baseline(result: PriceResult) -> dict[str, Any]:
     """What a baseline keeps: the guarantee, the solutions' objective values, and the value function's corners."""
     factor, gap = _promise(result)
     entries: dict[str, Any] = {
@@ -34,9 +34,9 @@ def price_baseline(result: PriceResult) -> dict[str, Any]:
     return entries
 
 
-def price_difference(baseline: Document, result: PriceResult, constants: Sequence[float]) -> str | None:
+def difference(stored: Document, result: PriceResult, constants: Sequence[float]) -> str | None:
     """Where the two value functions differ by more than their guarantees allow, in words; None if nowhere."""
-    old, names = _as_result(baseline), result.parameters.names
+    old, names = _as_result(stored), result.parameters.names
     if old.sense != result.sense or len(old.objective) != len(result.objective):
         return "the sense or the number of parameters differs from the baseline's"
     for one, other, change in ((old, result, "no longer"), (result, old, "now also")):
@@ -74,7 +74,7 @@ def _as_result(baseline: Document) -> PriceResult:
             raise KeyError("f")
     except (LookupError, TypeError) as error:
         raise Place(baseline.file).error(f"the baseline is damaged at {error}", baseline.fix) from None
-    return read_prices(replace(baseline, entries=shaped).validated())
+    return read(replace(baseline, entries=shaped).validated())
 
 
 def _promise(result: PriceResult) -> tuple[float | None, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,19 +16,21 @@ from paramip.base.stopping import Monitor, Stop
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import integral, snap
-from paramip.kinds.prices.check_solutions import checked_directions, checked_solutions
 from paramip.kinds.prices.enumeration import enumerate_generators
 from paramip.kinds.prices.result import CORNER_KEYS, Corner, PriceResult
 from paramip.kinds.prices.view import covered_range
 from paramip.oracles.choice import choose_oracle
+from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Oracle, Query
+from paramip.oracles.recession import recedes
 from paramip.problem.guarantee import proven_factor, proven_gap, sign_of
-from paramip.problem.linear_model import LinearModel
+from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.report.text.wording import count
 from paramip.verification.claims import Verdict, asked_guarantee, same_set
 from paramip.verification.plain_highs import PlainHighs
+from paramip.verification.solutions import checked_solutions, compare_terms
 
 
 class _Point(NamedTuple):
@@ -42,7 +44,7 @@ class _Point(NamedTuple):
     noise: float
 
 
-def check_prices(problem: ParametricProblem, result: PriceResult, options: Options) -> Verdict:
+def check(problem: ParametricProblem, result: PriceResult, options: Options) -> Verdict:
     verdict = _Verifier(problem, result, options).verdict()
     if result.details.get("smallest"):
         return verdict._replace(notes=["What the result says of the size of other sets is not checked."])
@@ -210,3 +212,27 @@ def _claimed_neighbours(result: PriceResult) -> list[set[int]]:
 
 def _exact(f: Sequence[float]) -> tuple[Fraction, ...]:
     return tuple(Fraction(snap(value, 0)[0]) for value in f)
+
+
+def checked_directions(problem: ParametricProblem, result: PriceResult, tolerance: float) -> list[list[float]]:
+    """The minimised slopes of each stored direction of unboundedness. Raises unless the model has that direction."""
+    model, images = problem.model, []
+    for at, entry in enumerate(result.unbounded_directions):
+        if not isinstance(model, LinearModel) or model.unknown_variable(entry["x"]) or not _recedes(model, entry["x"]):
+            raise CheckFailed(f"direction {at} of `domain` is not one in which the model is unbounded")
+        found = LinearObjectives(model, 1).found(_unit(model, entry["x"]), is_direction=True)
+        length = max(map(abs, entry["x"].values()))
+        compare_terms(
+            f"direction {at}", [v / length for v in entry["f"]], found.f, found.size, tolerance, problem.objective
+        )
+        images.append([sign_of(problem.sense) * value for value in entry["f"]])
+    return images
+
+
+def _unit(model: LinearModel, x: Mapping[str, float]) -> Sparse:
+    vector = model.vector(x)
+    return Sparse.of(vector / np.abs(vector).max())
+
+
+def _recedes(model: LinearModel, x: Mapping[str, float]) -> bool:
+    return any(x.values()) and recedes(model.feasible, model.vector(x))

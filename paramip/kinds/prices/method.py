@@ -49,3 +49,6 @@ class PriceMethod(OuterApproximation):
         return certified_result(
             self.problem, state, keep_redundant=keep_redundant, tolerance=self.oracle.accuracy, details=details
         )
+
+
+method = PriceMethod

@@ -112,7 +112,7 @@ class PriceResult(ResultData):
         return (corner.to_dict(key) for corner in getattr(self, key))
 
 
-def read_prices(document: Document) -> PriceResult:
+def read(document: Document) -> PriceResult:
     entries = document.entries
     corners = {
         key: [

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Sequence
 from typing import Any
 
-from paramip.base.numerals import assignment, short, tidy
+import numpy as np
+
+from paramip.base.numerals import assignment, short
 from paramip.kinds.prices.regions import Regions
 from paramip.kinds.prices.result import PriceResult
 from paramip.report.text.numbers import enough_digits, interval_text, percent
-from paramip.report.text.view import Table
+from paramip.report.text.view import Table, data_columns, plan_columns
 from paramip.results.measures import measures, parameter_headings, with_unit
 
 _MOST_COORDINATES = 5
@@ -20,10 +21,7 @@ _MOST_COORDINATES = 5
 def plan_table(regions: Regions, most_rows: int, most_measures: int) -> Table:
     result = regions.result
     shown, every = regions.foremost(None if most_rows == sys.maxsize else most_rows), measures(result)
-    columns = [
-        ("plan", [str(result.solutions[at].id) for at in shown]),
-        ("label", [result.solutions[at].label for at in shown]),
-    ]
+    columns = plan_columns([result.solutions[at] for at in shown])
     if scale := regions.intervals:
         low, high = scale.low[shown].tolist(), scale.high[shown].tolist()
         digits = enough_digits({*low, *high})
@@ -41,39 +39,24 @@ def plan_table(regions: Regions, most_rows: int, most_measures: int) -> Table:
     left_out = " between these rows" if scale else ""
     if regions.shares and not regions.trade_off:
         left_out = f", best in {percent(1 - regions.shares[0][shown].sum())} of the range"
-    missing = len(result.solutions) - len(shown)
-    footnote = f"... and {missing:,} more{left_out}; `paramip show` lists them all." if missing else ""
-    rows = [list(row) for row in zip(*(cells for _, cells in columns))]
-    return Table([heading for heading, _ in columns], rows, footnote, first_number)
+    return Table.of(columns, len(result.solutions) - len(shown), first_number, left_out)
 
 
-def plan_columns(result: PriceResult) -> dict[str, list[Any]]:
-    """One entry for each solution, in the result's order. None where there is no such number."""
-    solutions = result.solutions
-    names = [name.replace("weight of ", "weight_of_") for name in parameter_headings(result, units=False)]
-    columns: dict[str, list[Any]] = {"solution": [s.id for s in solutions], "label": [s.label for s in solutions]}
-
-    def add(name: str, values: Sequence[float]) -> None:
-        while name in columns:
-            name += "_"
-        columns[name] = [None if math.isnan(v) else v if math.isinf(v) else tidy(v) for v in map(float, values)]
-
-    for measure in measures(result):
-        add(measure.name, measure.values.tolist())
+def region_columns(result: PriceResult) -> dict[str, list[Any]]:
+    solutions, numbers = result.solutions, [(measure.name, measure.values) for measure in measures(result)]
     if not solutions:
-        return columns
+        return data_columns(solutions, numbers)
     regions = Regions(result)
+    names = [name.replace("weight of ", "weight_of_") for name in parameter_headings(result, units=False)]
     if regions.shares:
-        add("share", regions.shares[0].round(12).tolist())
+        numbers.append(("share", regions.shares[0].round(12)))
     if regions.axis is not None:
         for word, ends in zip(("from", "to"), regions.extents):
-            values = [end if exists else math.nan for end, exists in zip(ends[:, regions.axis], regions.exists)]
-            add(f"{names[regions.axis]}_{word}", values)
+            numbers.append((f"{names[regions.axis]}_{word}", np.where(regions.exists, ends[:, regions.axis], math.nan)))
     else:
-        points = [regions.typical(at) or [math.nan] * len(names) for at in range(len(solutions))]
-        for name, coordinates in zip(names, zip(*points)):
-            add(f"typical_{name}", coordinates)
-    return columns
+        points = np.array([regions.typical(at) or [math.nan] * len(names) for at in range(len(solutions))], float)
+        numbers += [(f"typical_{name}", coordinates) for name, coordinates in zip(names, points.T)]
+    return data_columns(solutions, numbers)
 
 
 def _typical_points(regions: Regions, shown: list[int]) -> tuple[str, list[str]]:

@@ -17,7 +17,7 @@ from paramip.kinds.prices.findings import findings
 from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.regions import Regions
 from paramip.kinds.prices.result import PriceResult
-from paramip.kinds.prices.table import plan_columns, plan_table
+from paramip.kinds.prices.table import plan_table, region_columns
 from paramip.report.text.view import Answers, Explanation, Finding, Table, View
 from paramip.report.text.wording import everywhere, guarantee_sentence, probing_remarks
 from paramip.results.measures import measures
@@ -60,7 +60,7 @@ class PriceView(View):
         return findings(self.regions, most)
 
     def columns(self) -> dict[str, list[Any]]:
-        return plan_columns(self.result)
+        return region_columns(self.result)
 
     def choice(self, point: list[float]) -> Choice:
         points = np.array([point])
@@ -127,3 +127,6 @@ def _front_remarks(result: PriceResult) -> list[str]:
     if result.details.get("undominated") is False and result.status != "stopped":
         remarks.append("The search for plans that dominate these did not finish: one may be beaten in every objective.")
     return remarks
+
+
+view = PriceView

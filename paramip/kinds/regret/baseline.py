@@ -6,21 +6,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from paramip import tolerances
-from paramip.kinds.prices.baseline import price_baseline, price_difference
+from paramip.kinds.prices.baseline import baseline as price_baseline
+from paramip.kinds.prices.baseline import difference as price_difference
 from paramip.kinds.regret.result import RegretResult
 from paramip.problem.guarantee import sign_of
 from paramip.results.reading import Document
 
 
-def regret_baseline(result: RegretResult) -> dict[str, Any]:
+def baseline(result: RegretResult) -> dict[str, Any]:
     decision = result.decision
     losses = {"loss": decision.loss, "worst": decision.worst, "best_possible": decision.best_possible}
     return price_baseline(result) | {"decision": losses}
 
 
-def regret_difference(baseline: Document, result: RegretResult, constants: Sequence[float]) -> str | None:
+def difference(stored: Document, result: RegretResult, constants: Sequence[float]) -> str | None:
     """Each side proves that the least worst loss lies between its two figures, so these ranges must overlap."""
-    old, new = baseline.entries["decision"], result.decision
+    old, new = stored.entries["decision"], result.decision
     if not isinstance(old, dict) or old.get("loss") != new.loss:
         return "the baseline and the result do not ask for the same kind of decision"
     sign = 1 if new.is_additive else sign_of(result.sense)
@@ -29,4 +30,4 @@ def regret_difference(baseline: Document, result: RegretResult, constants: Seque
             continue
         if sign * (least - worst) > tolerances.STATED_LOSS * max(1, abs(least)):
             return f"the best decision's worst loss is {new.worst}, but the baseline has {old.get('worst')}"
-    return price_difference(baseline, result, constants)
+    return price_difference(stored, result, constants)

@@ -7,7 +7,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.numerals import short
 from paramip.errors import CheckFailed, InputError
-from paramip.kinds.prices.check import check_prices
+from paramip.kinds.prices.check import check as check_prices
 from paramip.kinds.regret.result import Decision, RegretResult
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
@@ -17,7 +17,7 @@ from paramip.readers.decided import decided_columns
 from paramip.verification.claims import Verdict
 
 
-def check_regret(problem: ParametricProblem, result: RegretResult, options: Options) -> Verdict:
+def check(problem: ParametricProblem, result: RegretResult, options: Options) -> Verdict:
     verdict, decision = check_prices(problem, result, options), result.decision
     if not result.decided:
         raise CheckFailed("the result has a decision, but `options.decide` does not name its variables")

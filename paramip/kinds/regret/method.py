@@ -46,3 +46,6 @@ class RegretMethod(OuterApproximation):
         )
         # Before the first decision there are no plans, and the result is as empty as one for prices.
         return RegretResult.of(plans, state.decision) if isinstance(state, DecidedState) else plans
+
+
+method = RegretMethod

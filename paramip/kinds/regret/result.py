@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
-from paramip.kinds.prices.result import PriceResult, read_prices
+from paramip.kinds.prices.result import PriceResult
+from paramip.kinds.prices.result import read as read_prices
 from paramip.results.reading import Document
 
 
@@ -135,7 +136,7 @@ class RegretResult(PriceResult):
         return super().own_entries() | {"decision": self.decision.to_dict()}
 
 
-def read_regret(document: Document) -> RegretResult:
+def read(document: Document) -> RegretResult:
     plans = read_prices(document)
     entries = plans.details.pop("decision")
     if not plans.solutions:

@@ -135,7 +135,7 @@ class _Rounds:
         self._least = max(self._least, answer.bound)
         if not answer.complete:
             raise Stopped
-        return master.plans(answer.found.x) if answer.found and answer.bound < enough else []
+        return master.copies.plans(answer.found.x) if answer.found and answer.bound < enough else []
 
     def _may_be_infeasible(self, scenarios: list[Scenario]) -> bool:
         """Whether the master can be infeasible at all.

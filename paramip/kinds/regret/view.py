@@ -116,3 +116,6 @@ def _place(names: list[str], where: Mapping[str, list[float]]) -> str:
         return f"far out in the direction {assignment(names, where['direction'], 6)}"
     ((name, step),) = moving
     return f"as {name} {'rises' if step > 0 else 'falls'} without end"
+
+
+view = RegretView

@@ -13,9 +13,8 @@ from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.readers import parameter_set
 from paramip.readers.detection.request import Request
-from paramip.readers.model_file.capping import refuse_moving_sides
 from paramip.readers.model_file.inline import InlineSource
-from paramip.readers.model_file.long_form import check_long_form, point_out_declared_terms
+from paramip.readers.model_file.long_form import check_long_form, point_out_declared_terms, refuse_moving_sides
 from paramip.readers.model_file.report import ReportKey
 from paramip.readers.model_file.short_form import problem_of, split_by_evaluation, split_written
 from paramip.readers.moving_sides import CoefficientChanged

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from paramip.errors import Place, quoted
-from paramip.problem.affine import AffineModel
+from paramip.problem.affine import PRICE_IT, AffineModel, standing
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.objectives import Objective
 
@@ -58,3 +58,14 @@ def _active_objectives(block: Any) -> list[str]:
     from pyomo import core  # importing Pyomo takes longer than most small solves
 
     return [objective.name for objective in block.component_data_objects(core.Objective, active=True)]
+
+
+def refuse_moving_sides(affine: AffineModel, names: Sequence[str], labels: Sequence[str], place: Place) -> None:
+    """In the long form, the parameters are what multiplies the listed terms, and nothing else."""
+    for at in range(len(names)):
+        if affine.moved_by(at):
+            raise place.error(
+                f"{standing(affine, names, at)}, but a list in `objective` makes it the price of a term",
+                f'to vary the limit, write the one objective alone: `objective: "{labels[-1]}"`; '
+                f"to vary a price, hold the limit fixed, or {PRICE_IT}",
+            )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paramip.errors import quoted
-from paramip.problem.affine import AffineModel
+from paramip.problem.affine import AffineModel, places
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
@@ -20,8 +20,8 @@ from paramip.readers.detection.request import WRITTEN, Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix_source import MatrixSource
-from paramip.readers.model_file.capping import places, with_moving_sides
 from paramip.readers.objectives import ModelSource, Objective, Shifting, affine_model
+from paramip.reductions.holding import with_moving_sides
 
 _LONGEST_LABEL = 24
 _MOST_LOCATIONS = 3  # in one sentence

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from paramip.base.arrays import Array
-from paramip.results.solution import Choice
+from paramip.base.numerals import tidy
+from paramip.results.solution import Choice, Solution
+
+Column = tuple[str, list[str]]
 
 
 class Table(NamedTuple):
@@ -17,6 +23,41 @@ class Table(NamedTuple):
     rows: list[list[str]]
     footnote: str
     first_number: int  # the columns from here on hold numbers
+
+    @staticmethod
+    def of(columns: Sequence[Column], missing: int, first_number: int = 2, where: str = " between these rows") -> Table:
+        """Each column is a heading and its cells. So many plans are `missing` from them, and lie there."""
+        rows = [list(row) for row in zip(*(cells for _, cells in columns))]
+        footnote = f"... and {missing:,} more{where}; `paramip show` lists them all." if missing else ""
+        return Table([heading for heading, _ in columns], rows, footnote, first_number)
+
+    def gap_row(self, is_infeasible: bool, cells: Sequence[str]) -> list[str]:
+        """A row for where there is no plan."""
+        row = ["", "infeasible" if is_infeasible else "not known yet", *cells]
+        return row + [""] * (len(self.headings) - len(row))
+
+
+def plan_columns(plans: Sequence[Solution]) -> list[Column]:
+    return [("plan", [str(plan.id) for plan in plans]), ("label", [plan.label for plan in plans])]
+
+
+def evenly(total: int, most: int) -> list[int]:
+    """The positions of at most so many rows, spread over all."""
+    return np.linspace(0, total - 1, min(total, most)).round().astype(int).tolist()
+
+
+def data_columns(plans: Sequence[Solution], numbers: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
+    """The columns for CSV and pandas. NaN becomes None, and a name that is taken gains an underscore."""
+    columns: dict[str, list[Any]] = {"solution": [plan.id for plan in plans], "label": [plan.label for plan in plans]}
+    for name, values in numbers:
+        while name in columns:
+            name += "_"
+        columns[name] = [_cell(value) for value in np.asarray(values).tolist()]
+    return columns
+
+
+def _cell(value: float) -> float | None:
+    return None if math.isnan(value) else value if isinstance(value, bool) or math.isinf(value) else tidy(value)
 
 
 class Finding(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import paramip
-from paramip.kinds.caps.check import check_caps
+from paramip.kinds.caps.check import check as check_caps
 from paramip.kinds.caps.lookup import CapLookup
 from paramip.problem.options import Options
 from paramip.solving import Run

@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 
 import paramip
 from paramip.base.stopping import Stopped
-from paramip.kinds.registry import view_of
 from paramip.kinds.regret import rounds
-from paramip.kinds.regret.picture import RegretPicture
+from paramip.kinds.regret.picture import RegretPanels
 from paramip.report.request import PictureRequest
 from tests.support import truth
 from tests.support.paths import INSTANCES, ROOT
@@ -83,7 +82,7 @@ def test_picture_shows_the_loss(solved, run):
     solved(BOILER, "--decide", "buy_*")
     contents, prices = paramip.Result.load("out.json")._data, [10, 30, 50, 90]
     expected = [100 * 100 / (1000 + 100 * min(price, 50)) for price in prices]
-    picture = RegretPicture(contents, view_of(contents), PictureRequest({}, {}, fix_the_rest=False))
+    picture = RegretPanels(contents, PictureRequest({}, {}, fix_the_rest=False))
     assert picture.losses(np.array(prices)[:, None]) == pytest.approx(expected)
     for name in ("loss.svg", "loss.html"):
         run("plot", "out.json", "-o", name)

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from collections.abc import Sequence
 
 from paramip import tolerances
 from paramip.base.numerals import short
 from paramip.errors import CheckFailed
-from paramip.kinds.prices.result import PriceResult
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Found
-from paramip.oracles.recession import recedes
 from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel, Sparse
@@ -40,34 +36,12 @@ def checked_solutions(problem: ParametricProblem, result: ResultData, tolerance:
                 f, size, _ = objectives.found(Sparse.of(model.vector(x)))  # type: ignore[assignment]
             if not isinstance(source, LinearModel):
                 f = source.image()
-            _compare(f"solution {solution.id}", solution.f, f, size, tolerance, problem.objective)
+            compare_terms(f"solution {solution.id}", solution.f, f, size, tolerance, problem.objective)
         checked.append(Found([sign * value for value in solution.f], size, None))
     return checked
 
 
-def checked_directions(problem: ParametricProblem, result: PriceResult, tolerance: float) -> list[list[float]]:
-    """The minimised slopes of each stored direction of unboundedness. Raises unless the model has that direction."""
-    model, images = problem.model, []
-    for at, entry in enumerate(result.unbounded_directions):
-        if not isinstance(model, LinearModel) or model.unknown_variable(entry["x"]) or not _recedes(model, entry["x"]):
-            raise CheckFailed(f"direction {at} of `domain` is not one in which the model is unbounded")
-        found = LinearObjectives(model, 1).found(_unit(model, entry["x"]), is_direction=True)
-        length = max(map(abs, entry["x"].values()))
-        _compare(f"direction {at}", [v / length for v in entry["f"]], found.f, found.size, tolerance, problem.objective)
-        images.append([sign_of(problem.sense) * value for value in entry["f"]])
-    return images
-
-
-def _unit(model: LinearModel, x: Mapping[str, float]) -> Sparse:
-    vector = model.vector(x)
-    return Sparse.of(vector / np.abs(vector).max())
-
-
-def _recedes(model: LinearModel, x: Mapping[str, float]) -> bool:
-    return any(x.values()) and recedes(model.feasible, model.vector(x))
-
-
-def _compare(
+def compare_terms(
     what: str,
     stored: Sequence[float],
     true: Sequence[float],

@@ -1,6 +1,6 @@
 // The best plan of the front at any weights. view.py does the same.
 function bestAt(importances) {
-  const perUnit = importances.map((importance, i) => importance / data.sliders[i].range);
+  const perUnit = importances.map((importance, i) => importance / data.ranges[i]);
   const weights = perUnit.map((weight) => weight / perUnit.reduce((sum, other) => sum + other));
   const signed = weights.map((weight, i) => weight * data.signs[i]);
   const costs = data.solutions.map((solution) => dot(solution.f, signed));

@@ -1,7 +1,7 @@
 // The plan at any cap is that of the lowest piece there. view.py does the same.
 
 function answerAt(at) {
-  const { pieces, bounds, infeasible, axis, width, unit } = data.curve;
+  const [{ pieces, bounds, infeasible }, { axis, width, slopeUnit: unit }] = [data.shape, data];
   const without = (headline, proof) => ({ headline, proof, label: "", shares: [] });
   if (!pieces.length) return without("Too many plans for this file", "Use paramip query.");
   const slack = 1e-12 * Math.max(Math.abs(at[axis]), Math.min(width, 1));

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from paramip.base.arrays import Array
 from paramip.base.csv_text import inert
 from paramip.errors import InputError, ParamipError
+from paramip.report.text.numbers import percent
 from paramip.report.text.view import Answers, View
 from paramip.results.data import ResultData
 from paramip.results.solution import Choice
@@ -59,3 +60,7 @@ class BlendView(View):
     def _choices(self, points: Array, in_full: bool) -> Iterator[Choice | None]:
         """None where the model is infeasible."""
         return (None if self.refusal(point) else self.blend_at(point, in_full) for point in points)
+
+
+def blend_label(shares: Mapping[int, float]) -> str:
+    return " + ".join(f"{percent(share)} of plan {corner}" for corner, share in shares.items())

@@ -12,11 +12,12 @@ from paramip.base.numerals import assignment
 from paramip.errors import InputError
 from paramip.geometry.affine import affine_coordinates
 from paramip.geometry.lower_image import LowerImage
+from paramip.geometry.polygons import around, size_of
 from paramip.geometry.rational import integral
 from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.prices.shares import add_solutions
-from paramip.report.request import PictureRequest, between, middle
+from paramip.report.request import Fixed, PictureRequest, between, slice_notes
 from paramip.results.measures import parameter_headings
 
 
@@ -33,20 +34,16 @@ class Section:
 
     def __init__(self, result: PriceResult, request: PictureRequest) -> None:
         fixed, window = request.fixed, request.window
-        self.result, self.lookup, self.fixed, self.window = result, Lookup(result), dict(fixed), window
+        self.result, self.lookup, self.window = result, Lookup(result), window
         self.names = result.parameters.names
         self.labels = parameter_headings(result)
         self.is_normalised = False
         self._domain = result.domain
-        image = self._slice()
+        image = self._slice(fixed)
         if result.multi_objective and not fixed and not window and not any(self._domain.d) and _dimension(image) > 2:
             image = self._normalised(image)
-        while _dimension(image) > request.room:
-            points = _points(image)
-            last = int(np.flatnonzero(np.ptp(points, axis=0))[-1])
-            self.fixed[last] = middle(points[:, last])
-            image = self._slice()
-        request.check_slice(self.names, self.fixed)
+        self.fixed = request.sliced(self.names, lambda held: _points(self._slice(held)))[0]
+        image = image if self.fixed == fixed else self._slice(self.fixed)
         self.dimension = _dimension(image)
         add_solutions(image, result)
         self.regions = self._clipped(image)
@@ -57,9 +54,7 @@ class Section:
 
     def notes(self) -> list[str]:
         parts = [f"Weights are scaled so that {self._domain.describe(-2)}."] if self.is_normalised else []
-        if self.fixed:
-            held = sorted(self.fixed)
-            parts += [f"Slice at {assignment([self.names[i] for i in held], [float(self.fixed[i]) for i in held], 6)}."]
+        parts += slice_notes(self.names, self.fixed)
         if self.hidden > 0:
             view = "slice" if self.fixed else "window"
             parts += [f"Plans outside this {view}: {self.hidden:,} more."]
@@ -69,13 +64,14 @@ class Section:
 
     def sizes(self) -> Array:
         """Each region's length or area, in any unit."""
-        return np.array([_size(region.corners, self.free[: self.dimension]) for region in self.regions])
+        shapes = [region.corners[:, self.free[: self.dimension]] for region in self.regions]
+        return np.array([size_of(shape[around(shape)]) if self.dimension else 1 for shape in shapes])
 
-    def _slice(self) -> LowerImage[int]:
-        rows = [row for at, value in self.fixed.items() for row in between(len(self.names), at, value, value)]
+    def _slice(self, fixed: Fixed) -> LowerImage[int]:
+        rows = [row for at, value in fixed.items() for row in between(len(self.names), at, value, value)]
         image: LowerImage[int] = LowerImage(self._domain.restricted(rows))
         if not any(generator.is_vertex for generator in image.generators()):
-            held = assignment([self.names[at] for at in self.fixed], list(map(float, self.fixed.values())))
+            held = assignment([self.names[at] for at in fixed], list(map(float, fixed.values())))
             raise InputError(f"no point in the parameter set has {held}\n  fix: give --fix a value inside it")
         return image
 
@@ -86,7 +82,7 @@ class Section:
         total = [sum(column) for column in zip(*self._domain.Q)]
         plane = integral([*total, -max(map(abs, total))])
         self._domain, self.is_normalised = self._domain.restricted([plane, [-entry for entry in plane]]), True
-        return self._slice()
+        return self._slice({})
 
     def _clipped(self, image: LowerImage[int]) -> list[Region]:
         vertices = np.array([g.location for g in image.generators() if g.is_vertex])
@@ -106,14 +102,6 @@ class Section:
             sides = [{side for side in g.tight if side >= first_side} for g in faces[row]]
             regions.append(Region(image.solutions[row], corners, sides))
         return regions
-
-
-def _size(corners: Array, axes: list[int]) -> float:
-    if len(axes) < 2:
-        return float(np.ptp(corners[:, axes[0]])) if axes else 1
-    x, y = (corners[:, axes] - corners[:, axes].mean(axis=0)).T
-    order = np.arctan2(y, x).argsort()
-    return float(x[order] @ np.roll(y[order], -1) - y[order] @ np.roll(x[order], -1))
 
 
 def open_range(values: Array, open_below: bool, open_above: bool) -> tuple[Fraction | None, Fraction | None]:

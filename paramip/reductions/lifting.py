@@ -17,6 +17,8 @@ from fractions import Fraction
 import numpy as np
 
 from paramip import tolerances
+from paramip.base.numerals import short
+from paramip.errors import quoted
 from paramip.geometry.projection import projected
 from paramip.problem.affine import Shifts
 from paramip.problem.capped import CappedProblem, deciding_integers
@@ -37,6 +39,7 @@ class Lifting:
     """
 
     def __init__(self, capped: CappedProblem) -> None:
+        _require_bounded(capped)
         self.capped, self.columns = capped, len(capped.model.column_names)
         self.count, caps = len(capped.parameters.names), capped.caps  # of the parameters, and so of the entries of θ
         self.terms = [*capped.priced, -1]  # the rows of the user's costs that follow θ among the lifted objectives
@@ -182,6 +185,19 @@ class Lifting:
         return Matrix((left.shape[0], self.columns + self.count + 1), *map(np.concatenate, entries))
 
 
+def _require_bounded(capped: CappedProblem) -> None:
+    if capped.is_open.any():
+        name = capped.parameters.names[int(capped.is_open.argmax())]
+        raise capped.refusal(
+            f"so the parameter set must be bounded, but {quoted(name)} has no end",
+            f"give it a lower and an upper bound, as in `bounds: {{{name}: [0, 100]}}`",
+        )
+    reach = np.abs(capped.extremes).max(axis=0)
+    if any((np.abs(side.value * reach[side.column]) > tolerances.FARTHEST_SHIFT).any() for side in capped.shifts):
+        cause = "the parameters move a side so far that HiGHS would treat it as infinite"
+        raise capped.place.error(cause, "narrow the range")
+
+
 def _with_idle_integers_fixed(model: LinearModel, shifts: Shifts) -> FeasibleSet:
     """An integer variable that decides nothing gets its whole value nearest 0, and counts as continuous."""
     feasible, deciding = model.feasible, deciding_integers(model, shifts)
@@ -208,3 +224,16 @@ def _units(capped: CappedProblem, parameter: int, width: float) -> tuple[float, 
         unit = min(unit if capped.is_mip else max(unit, width / most), width / fewest)
         unit = max(unit, min(width, tolerances.VISIBLE_SHIFT / sizes.min(initial=math.inf)))
     return math.ldexp(1, math.frexp(unit)[1]), math.ldexp(1, math.frexp(min(unit, natural))[1])
+
+
+def location(
+    names: Sequence[str], priced: Collection[int], caps: Collection[int], point: Floats, prices: Sequence[float]
+) -> str:
+    """Caps and prices as one assignment. A parameter that is both may have a different value as each."""
+    parts = []
+    for at, name in enumerate(names):
+        if at in priced and at in caps and point[at] != prices[at]:
+            parts.append(f"{name}={short(prices[at], 12)} in the costs and {short(point[at], 12)} in the constraints")
+        else:
+            parts.append(f"{name}={short(prices[at] if at in priced else point[at], 12)}")
+    return ", ".join(parts)

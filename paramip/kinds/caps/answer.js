@@ -1,7 +1,8 @@
 // The plan at any parameter values is a blend of stored plans. lookup.py and priced_lookup.py do the same.
 
 function answerAt(at) {
-  const { faces, edges, priced, signs, ranges, leastSlack, prices } = data.graph;
+  const { faces, edges } = data.shape;
+  const { priced, signs, ranges, leastSlack, prices } = data.graph;
   const without = (headline, proof) => ({ headline, proof, label: "", shares: [] });
   if (!faces.length) return without("Too many plans for this file", "Use paramip query.");
   const sizes = at.map(Math.abs);
@@ -42,7 +43,7 @@ function promised(value) {
 
 // For caps alone: the highest plane is that of the point's face.
 function blendOnFace(at) {
-  const { faces, free } = data.graph;
+  const [{ faces }, { free }] = [data.shape, data.graph];
   const highest = (planes) => planes.reduce((top, plane) => Math.max(top, height(plane, at) - error(plane, at)), -Infinity);
   const top = highest(faces.map((face) => face[1]));
   const nearestOf = (candidates) =>
@@ -65,7 +66,7 @@ function blendOnFace(at) {
 
 // With prices: one LP over the plans, and one over the faces for the slopes and for the bound.
 function blendOfAll(at) {
-  const { faces, priced, priceAxes } = data.graph;
+  const [{ faces }, { priced, priceAxes }] = [data.shape, data.graph];
   const values = data.solutions.map(({ f }) => dot(f, [...at, 1]));
   const weights = cheapestBlend(values.map((_, corner) => capOffsets(corner, at)), values.map((value) => data.sign * value));
   const shares = weights.map((share, corner) => [corner, share]).filter(([, share]) => share > 1e-9);

@@ -1,0 +1,36 @@
+"""Convex shapes in floats, for pictures. Each is a polygon, a segment or a point, with one corner a row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from paramip.base.arrays import Array
+
+
+def around(points: Array) -> Array:
+    """The order of a shape's corners, given in one or two coordinates: rising, or anticlockwise."""
+    if points.shape[1] < 2:
+        return points[:, 0].argsort()
+    sizes = np.ptp(points, axis=0)
+    offsets = (points - points.mean(axis=0)) / np.where(sizes > 0, sizes, 1)
+    return np.arctan2(offsets[:, 1], offsets[:, 0]).argsort()
+
+
+def size_of(shape: Array) -> float:
+    """Its length or its area, by the number of its coordinates. The corners are in order."""
+    if shape.shape[1] < 2:
+        return float(np.ptp(shape))
+    x, y = (shape - shape[0]).T
+    return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
+
+
+def clipped(shape: Array, heights: Array) -> Array:
+    """The part of a shape where a linear function, with these heights at its corners, is at least 0."""
+    kept = []
+    for at in range(len(shape)):
+        before, here = heights[at - 1], heights[at]
+        if min(before, here) < 0 < max(before, here):
+            kept.append(shape[at - 1] + before / (before - here) * (shape[at] - shape[at - 1]))
+        if here >= 0:
+            kept.append(shape[at])
+    return np.array(kept, float).reshape(-1, shape.shape[1])

@@ -1,1 +1,0 @@
-"""Pictures and the report's data for parameters in constraints."""

@@ -1,1 +1,0 @@
-"""The picture of a front, and the data behind the report's sliders."""

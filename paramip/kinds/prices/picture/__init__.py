@@ -1,1 +1,0 @@
-"""Pictures of where each plan is best, and the data for the report."""

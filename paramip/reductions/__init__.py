@@ -1,0 +1,1 @@
+"""Changes of a problem, each with its way back."""
