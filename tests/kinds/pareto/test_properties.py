@@ -15,7 +15,17 @@ from paramip.oracles import speedups
 from tests.support.models import expression
 from tests.support.random_fronts import COSTS, Program, fewest_plans, matches, non_dominated, random_program
 
-SEEDS = range(max(1, int(os.environ.get("PARAMIP_EXAMPLES", "0")) // 100))
+QUICK = max(1, int(os.environ.get("PARAMIP_EXAMPLES", "0")) // 100)
+
+
+@pytest.fixture(params=[*range(QUICK), *(pytest.param(QUICK + more, marks=pytest.mark.slow) for more in range(2))])
+def seed(request):
+    return request.param
+
+
+def in_turn(choices, costs, shift):
+    """Goes round the choices from one kind of costs to the next, so that a single seed already meets them all."""
+    return choices[(list(COSTS).index(costs) + shift) % len(choices)]
 
 
 @pytest.fixture(params=["listing", "short lists", "searching"])
@@ -45,45 +55,44 @@ def covers(result, program, eps=0, abs_eps=0):
 
 @pytest.mark.parametrize("costs", COSTS)
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_exact_front_is_that_of_brute_force(objectives, costs, effort, write):
-    for seed in SEEDS:
-        program = random_program(seed, objectives, costs, variables=11 - 2 * (objectives - 1))
-        result = paramip.solve(paramip.load(write("m.json", program.text)), pareto=True, jobs=1 + seed % 2)
-        assert result.status == "optimal" and is_whole_front(result, program), seed
+def test_exact_front_is_that_of_brute_force(seed, objectives, costs, effort, write):
+    program = random_program(seed, objectives, costs, variables=11 - 2 * (objectives - 1))
+    jobs = in_turn([1, 2], costs, seed + objectives)
+    result = paramip.solve(paramip.load(write("m.json", program.text)), pareto=True, jobs=jobs)
+    assert result.status == "optimal" and is_whole_front(result, program)
 
 
 @pytest.mark.parametrize("costs", COSTS)
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_every_point_is_matched_within_the_slack(objectives, costs, effort, write):
-    for seed in SEEDS:
-        program = random_program(seed, objectives, costs, variables=10 - objectives)
-        gap = float(f"{float(np.ptp(program.front, axis=0).max()) / 5:.1g}") or 1
-        slacks = [{"abs_eps": gap}, {"eps": 0.1}, {"eps": 0.05, "abs_eps": gap / 2}]
-        slack = slacks[0 if costs == "negative" else (seed + objectives + len(costs)) % 3]
-        result = paramip.solve(paramip.load(write("m.json", program.text)), pareto=True, jobs=2 - seed % 2, **slack)
-        assert result.status == "approximate" and covers(result, program, **slack), seed
-        if objectives == 2:
-            assert len(result.solutions) <= 2 * fewest_plans(program.front, program.senses, **slack), seed
+def test_every_point_is_matched_within_the_slack(seed, objectives, costs, effort, write):
+    program = random_program(seed, objectives, costs, variables=10 - objectives)
+    gap = float(f"{float(np.ptp(program.front, axis=0).max()) / 5:.1g}") or 1
+    slacks = [{"abs_eps": gap}, {"eps": 0.1}, {"eps": 0.05, "abs_eps": gap / 2}]
+    slack = slacks[0 if costs == "negative" else (seed + objectives + len(costs)) % 3]
+    jobs = in_turn([2, 1], costs, seed + objectives)
+    result = paramip.solve(paramip.load(write("m.json", program.text)), pareto=True, jobs=jobs, **slack)
+    assert result.status == "approximate" and covers(result, program, **slack)
+    if objectives == 2:
+        assert len(result.solutions) <= 2 * fewest_plans(program.front, program.senses, **slack)
 
 
 @pytest.mark.parametrize("costs", COSTS)
-def test_verify_passes_a_front_and_misses_no_point(costs, write):
-    for seed in SEEDS:
-        program = random_program(seed, 2 + seed % 2, costs, variables=6)
-        problem = paramip.load(write("m.json", program.text))
-        result = paramip.solve(problem, pareto=True)
-        assert paramip.verify(problem, result).factor == 1
-        if len(program.front) > 2:
-            stopped = paramip.solve(problem, pareto=True, max_solutions=len(program.front) - 1)
-            paramip.verify(problem, stopped)
-            forged = write("r.json", json.dumps(stopped.to_dict() | {"status": "optimal", "open": []}))
-            with pytest.raises(paramip.CheckFailed, match="which no plan matches exactly"):
-                paramip.verify(problem, forged)
+def test_verify_passes_a_front_and_misses_no_point(seed, costs, write):
+    program = random_program(seed, in_turn([2, 3, 4], costs, seed), costs, variables=6)
+    problem = paramip.load(write("m.json", program.text))
+    result = paramip.solve(problem, pareto=True)
+    assert paramip.verify(problem, result).factor == 1
+    if len(program.front) > 2:
+        stopped = paramip.solve(problem, pareto=True, max_solutions=len(program.front) - 1)
+        paramip.verify(problem, stopped)
+        forged = write("r.json", json.dumps(stopped.to_dict() | {"status": "optimal", "open": []}))
+        with pytest.raises(paramip.CheckFailed, match="which no plan matches exactly"):
+            paramip.verify(problem, forged)
 
 
 @pytest.mark.parametrize("eps", [0, 0.03])
 @pytest.mark.parametrize(("objectives", "costs"), [(2, "small"), (2, "large"), (3, "cents"), (4, "ties")])
-def test_stop_after_any_call_is_true_and_resumes(objectives, costs, eps, effort, write, monkeypatch):
+def test_stop_after_any_call_is_true_and_resumes(seed, objectives, costs, eps, effort, write, monkeypatch):
     take = Calls.take
 
     def take_and_stop(calls):
@@ -93,23 +102,23 @@ def test_stop_after_any_call_is_true_and_resumes(objectives, costs, eps, effort,
         return taken
 
     monkeypatch.setattr(Calls, "take", take_and_stop)
-    for seed in SEEDS:
-        program = random_program(seed, objectives, costs, variables=10 - objectives)
-        problem, earlier = paramip.load(write("m.json", program.text)), None
-        for allowed in itertools.count(objectives + 1, 2):  # noqa: B007
-            result = paramip.solve(problem, pareto=True, eps=eps, resume=earlier)
-            result.save(earlier := "r.json")
-            document, plans = result.to_dict(), points_of(result)
-            for point in program.front:
-                is_open = any(in_box(point, box, program.senses) for box in document["open"])
-                assert is_open or any(matches(plan, point, program.senses, eps) for plan in plans), seed
-            if (factor := result.certified_factor) is not None:
-                assert covers(result, program, eps=round(abs(factor - 1), 14)), seed
-            if (gap := document["guarantee"]["certified_abs_eps"]) is not None:
-                assert covers(result, program, abs_eps=gap), seed
-            if result.status != "stopped":
-                break
-        assert covers(result, program, eps) and (eps or is_whole_front(result, program)), seed
+    program = random_program(seed, objectives, costs, variables=10 - objectives)
+    problem, earlier = paramip.load(write("m.json", program.text)), None
+    jobs = in_turn([1, 2], costs, seed + bool(eps))
+    for allowed in itertools.count(objectives + 1, 2):  # noqa: B007
+        result = paramip.solve(problem, pareto=True, eps=eps, resume=earlier, jobs=jobs)
+        result.save(earlier := "r.json")
+        document, plans = result.to_dict(), points_of(result)
+        for point in program.front:
+            is_open = any(in_box(point, box, program.senses) for box in document["open"])
+            assert is_open or any(matches(plan, point, program.senses, eps) for plan in plans)
+        if (factor := result.certified_factor) is not None:
+            assert covers(result, program, eps=round(abs(factor - 1), 14))
+        if (gap := document["guarantee"]["certified_abs_eps"]) is not None:
+            assert covers(result, program, abs_eps=gap)
+        if result.status != "stopped":
+            break
+    assert covers(result, program, eps) and (eps or is_whole_front(result, program))
 
 
 def in_box(point, box, senses):
@@ -119,7 +128,7 @@ def in_box(point, box, senses):
 
 @pytest.mark.parametrize("slack", [{"eps": 0.08}, {"abs_eps": 2.5}])
 @pytest.mark.parametrize("objectives", [2, 3])
-@pytest.mark.parametrize("seed", range(3 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(3 * QUICK))
 def test_mixed_model_is_matched_within_the_slack(seed, objectives, slack, write):
     """Four binaries and a continuous x4, which the first binary switches on. Some objectives reach 0."""
     draw = np.random.default_rng([seed, objectives])
