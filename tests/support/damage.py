@@ -19,6 +19,8 @@ SAMPLES = IN_EACH_FORMAT | {
 WORDS = """0 -1 1e30 -1e30 1e-30 1e308 inf -inf nan 1/3 0,5 99999999999999999999 ² ٣ null true ~ x é 💥
 [ ] { } [] {} : , - + * / ( ) <= = < &a *a << ' " # \\ $ End ROWS RHS N e k bounds"""
 
+NUMBERS = ["0", "1", "2", "3", "7", "10", "0.5", "2.5", "1e-7", "1e6", "1e12"]
+
 PIECES = [*WORDS.split(), "", " ", "\n", "\t", "\0", "\n  ", '"\\ud800"']
 
 
@@ -30,3 +32,10 @@ def damaged(text, seed):
         at, other = random.randrange(len(tokens)), random.randrange(len(tokens))
         tokens[at : at + random.choice([0, 1, 1, 1, 4])] = [random.choice([random.choice(PIECES), tokens[other]])]
     return "".join(tokens)
+
+
+def renumbered(text, seed):
+    """The text with one number replaced. That mostly keeps its syntax, so the damage gets past the parser."""
+    random = Random(seed)
+    start, end = random.choice([found.span() for found in re.finditer(r"(?<![\w.])\d[\d.]*(?:e-?\d+)?", text)])
+    return text[:start] + random.choice(NUMBERS) + text[end:]
