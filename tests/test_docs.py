@@ -2,6 +2,7 @@
 
 A block with title="NAME" is saved as that file, another `python` block is run, and in a `console` block each command
 must print what follows it. Timings and counts of calls may differ, and so may the last digits of a long number.
+A command must exit with 0, unless a line of its output starts with `error:`, `FAILED` or `Stopped`. Then it must not.
 """
 
 import importlib.util
@@ -20,6 +21,7 @@ from tests.support.paths import INSTANCES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+FAILURE = re.compile(r"^(error:|FAILED |Stopped )", re.MULTILINE)
 
 
 def comparable(text):
@@ -28,12 +30,15 @@ def comparable(text):
 
 
 def console(command):
+    """What the command prints, and the exit code of the last part that failed, be it in a pipe, a list or a loop."""
+    script = f"set -o pipefail; trap 'failure=$?' ERR\n{command}\nexit $failure"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     if hasattr(os, "sched_setaffinity"):  # which ε-set is found can depend on the number of jobs
         cores, worker = sorted(os.sched_getaffinity(0)), int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
         merged["preexec_fn"] = lambda: os.sched_setaffinity(0, {cores[worker % len(cores)]})
-    return subprocess.run(["bash", "-c", command], env=os.environ | {"PATH": path}, text=True, **merged).stdout
+    done = subprocess.run(["bash", "-c", script], env=os.environ | {"PATH": path}, text=True, **merged)
+    return done.stdout, done.returncode
 
 
 WITH_EXAMPLES = [
@@ -70,9 +75,11 @@ def check_session(page, body):
     """With PARAMIP_REWRITE_DOCS=1, the page gets what the commands print now, for you to review in the diff."""
     rewritten = ""
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
-        printed = console(command)
+        printed, code = console(command)
         is_same = comparable(printed) == comparable(expected)
         assert is_same or os.environ.get("PARAMIP_REWRITE_DOCS"), f"{command}\nprints:\n{printed}"
+        if not (code == 141 and "| head" in command):  # the pipe was closed before the command could end
+            assert bool(code) == bool(FAILURE.search(printed)), f"{command}\nexits with {code} after:\n{printed}"
         rewritten += f"$ {command}\n{expected if is_same else printed}"
     if rewritten != body:
         page.write_text(page.read_text("utf-8").replace(body, rewritten, 1), "utf-8")
