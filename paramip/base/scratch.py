@@ -23,7 +23,7 @@ import struct
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,10 +47,31 @@ _EVENTS: dict[str, Sequence[tuple[int, int | None]]] = {
 _OS_FUNCTIONS = "open stat listdir scandir chdir mkdir rmdir remove unlink rename replace chmod utime truncate symlink"
 _REDIRECTED = [(builtins, "open"), (io, "open"), (shutil, "rmtree"), *((os, name) for name in _OS_FUNCTIONS.split())]
 _COPIES: list[Scratch] = []
+_THREAD = threading.local()  # it `is_busy` while its file operations are our own
 
 
 class _Outside(PermissionError):
     """A write would reach the original."""
+
+
+@contextlib.contextmanager
+def noting_new_files(made: set[str]) -> Iterator[None]:
+    """Collects the files and folders that Python creates meanwhile."""
+    is_on, known = True, set[str]()
+
+    def note(event: str, arguments: tuple[Any, ...]) -> None:
+        if is_on and event in _EVENTS and not vars(_THREAD).get("is_busy"):
+            for at, at_folder in _EVENTS[event] if event != "open" or arguments[2] & _WRITING else ():
+                path = _absolute(arguments[at], at_folder and arguments[at_folder])
+                if path not in known and not os.path.lexists(path):
+                    made.add(path)
+                known.add(path)  # for what is removed and made again was there before
+
+    sys.addaudithook(note)
+    try:
+        yield
+    finally:
+        is_on = False
 
 
 def scratch_for(folders: Sequence[Path], since: float, has_evidence: bool) -> Scratch:
@@ -72,7 +93,6 @@ class Scratch:
         self._since, self._has_evidence = since - _CLOCK_TICK, has_evidence
         self._moved: set[str] = set()  # the absolute paths that now stand for their copies
         self._is_entered = self._is_sealed = False
-        self._thread = threading.local()
         self._bytes_left = _ALL_FILES
         (own_folder() / "tmp").mkdir()
         os.mkdir(self._root)
@@ -91,6 +111,13 @@ class Scratch:
     def place_for(self, path: Path) -> Path:
         """Where code should run that belongs at this path. Without links it stays, and only its writes are moved."""
         return Path(self._copy_of(path)) if self._has_links else path
+
+    def place_to_write(self, path: str) -> str:
+        """For compiled code, which the audit hook does not see."""
+        for _ in range(2):  # the first may only note the path
+            with contextlib.suppress(_Outside):
+                sys.audit("os.truncate", self._place_of(path), 0)
+        return str(self._place_of(path))
 
     def original(self, text: str) -> str:
         """The text with the user's own paths in it."""
@@ -112,6 +139,17 @@ class Scratch:
             self._is_entered = True
             os.chdir(self.original(os.getcwd()))  # which leads into the copy, as does each path within that folder
             yield
+
+    def forget(self, made: Collection[str]) -> None:
+        """Takes what earlier runs have created in the user's folders out of the copy, lest it serve as a cache."""
+        within = tuple(folder + os.sep for folder in self._folders)
+        for path in sorted(map(self.original, made)):
+            copy = self._copy_of(path)
+            if path.startswith(within) and "__pycache__" not in path and os.path.lexists(copy):
+                self._detach(os.path.dirname(copy))
+                if self._holds(os.path.realpath(os.path.dirname(copy))):
+                    is_folder = os.path.isdir(copy) and not os.path.islink(copy)
+                    (shutil.rmtree if is_folder else os.unlink)(copy)
 
     def _copy_trees(self, folders: list[str], entries_left: int) -> None:
         """The nearest folders come first, and of those the latest. Any that would take too long stays a link."""
@@ -172,13 +210,13 @@ class Scratch:
         return (path + os.sep).startswith(str(own_folder()) + os.sep)
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in _EVENTS or not self._is_entered or vars(self._thread).get("is_busy"):
+        if event not in _EVENTS or not self._is_entered or vars(_THREAD).get("is_busy"):
             return
         if threading.current_thread().name == LOADING_THREAD:  # which removes the copy if the parent dies
             return
         if (event == "open" and not arguments[2] & _WRITING) or (event == "os.chdir" and not self._has_links):
             return
-        self._thread.is_busy = True
+        _THREAD.is_busy = True
         try:
             paths = [_absolute(arguments[at], at_folder and arguments[at_folder]) for at, at_folder in _EVENTS[event]]
             if event == "os.mkdir" and os.path.exists(paths[0]):
@@ -186,7 +224,7 @@ class Scratch:
             is_removal = event == "os.remove"  # of a link itself, and not of what it leads to
             outside = [path for path in paths if not self._is_made_safe(os.path.dirname(path) if is_removal else path)]
         finally:
-            self._thread.is_busy = False
+            _THREAD.is_busy = False
         if outside and event != "sqlite3.connect":  # which may only want to read
             self._moved.update(outside)
             raise _Outside(f"only the script's own run may change {outside[0]}")
@@ -216,7 +254,7 @@ class Scratch:
         return call
 
     def _place_of(self, argument: Any) -> Any:
-        if not self._moved or not isinstance(argument, str | Path) or vars(self._thread).get("is_busy"):
+        if not self._moved or not isinstance(argument, str | Path) or vars(_THREAD).get("is_busy"):
             return argument
         path = Path(os.path.abspath(argument))
         is_moved = not self._moved.isdisjoint(map(str, (path, *path.parents)))

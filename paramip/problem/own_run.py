@@ -25,4 +25,4 @@ class OwnRun:
     seconds: float = 0
     skippable: int | None = None  # the number under which `--build` would give the same model without that solve
     can_run_again: bool = False  # whether a run at other parameter values answers the same question
-    may_loop: bool = False  # its solve is in a loop that has ended after one round, but may go on at other values
+    further_runs: int = 0  # that `solve` should make at other values, since the script may then solve another model

@@ -24,10 +24,14 @@ from paramip.results.solution import Choice
 _KEY = "own_run"
 ChoiceAt = Callable[[list[float]], Choice]
 
-_MOST_RUNS_OF_A_LOOP, _MOST_CANDIDATES = 50, 200
+_MOST_CANDIDATES = 200
 _HIDDEN_CONSTRAINTS = (
     "the likely cause is a constraint that only the solver knows, as from a callback: write it into the model; "
     "or that the solver stopped early, though it reports an optimum: ask it for a smaller gap"
+)
+_LOOSE_SOLVER = (
+    "the likely cause is a large big M, with which the script's solver takes a near-integer for an integer: make it "
+    "smaller, or tighten that solver's integrality tolerance; or a change that only the solver was told of"
 )
 
 
@@ -37,7 +41,7 @@ def add_comparison(problem: ParametricProblem, result: ResultData, choice_at: Ch
     assert own is not None
     if fault := disagreement(own, result, choice_at):
         cause = f"paramip does not read the model that the script solves: {fault}"
-        raise Place(problem.file).error(cause, _HIDDEN_CONSTRAINTS)
+        raise Place(problem.file).error(cause, _LOOSE_SOLVER if "beats" in fault else _HIDDEN_CONSTRAINTS)
     if own.value is None:
         text = f"Not compared with an own solve of the script, since {own.lack}."
         with contextlib.suppress(InputError, InfeasibleError):
@@ -48,14 +52,14 @@ def add_comparison(problem: ParametricProblem, result: ResultData, choice_at: Ch
     else:
         text = f"This agrees with the script's own solve in {own.where}, which gives {short(own.value, 10)}."
         result.details[_KEY] = {"compared": True, "value": tidy(own.value), "text": text}
-    if own.may_loop and own.can_run_again and problem.built_at:
+    if own.further_runs and own.can_run_again and problem.built_at:
         # A loop that adds cuts ends at once where the first solution happens to need none.
         try:
             with child_for_user_code(problem.built_at) as child:
-                runs = check_by_running(child, result, choice_at, stop, _MOST_RUNS_OF_A_LOOP)
+                runs = check_by_running(child, result, choice_at, stop, own.further_runs)
         except CheckFailed as failure:
             raise Place(problem.file).error(str(failure)) from None
-        loop = "The script solves in a loop, which may go on at other values."
+        loop = "The script has further solves, which may lead to another model at other values."
         result.details[_KEY]["text"] += f" {loop} {runs}"
         if stop.is_from_outside():
             Place(problem.file).warn(f"{loop} The run was stopped before that was ruled out", "run `paramip verify`")

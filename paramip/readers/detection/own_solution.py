@@ -36,7 +36,7 @@ def compared(own: OwnBuild, split: Split | None, place: Place) -> OwnRun:
     can_run_again = split is not None and split.can_run_script
     if own.solve and own.may_be_first_round and not can_run_again and not own.solve.is_skipped:
         raise not_one_model(own.solve, "solves in a loop that may go on at other numbers, as one that adds cuts does")
-    return replace(run, skippable=skippable, can_run_again=can_run_again, may_loop=own.may_be_first_round)
+    return replace(run, skippable=skippable, can_run_again=can_run_again, further_runs=own.further_runs)
 
 
 def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | None, place: Place) -> OwnRun:

@@ -12,7 +12,7 @@ import numpy as np
 from paramip.errors import Place, quoted
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, not_understood
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 
 # Minimise c·x with A·x = b and G·x ≤ h. Any other part of the export is refused.
 _PARTS = {
@@ -115,7 +115,7 @@ def _handover(problem: Any, *arguments: Any, **keywords: Any) -> Handover:
         settings.include(Settings({"solver": problem.solver_stats.solver_name}))
         return Answer(float(problem.value), None, is_optimal=True)
 
-    def nudge(_: ExitStack) -> None:
+    def nudge(_: ExitStack, nudged: Shift) -> None:
         for variable in problem.variables():
             if variable.value is not None:
                 variable.save_value(nudged(variable.value))

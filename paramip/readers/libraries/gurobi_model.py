@@ -23,7 +23,7 @@ from paramip.readers.libraries.arrays import (
     distinct,
     lazy_constraints,
 )
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 from paramip.readers.libraries.own_file import OwnFile
 
 _SETTINGS = ("LazyConstraints", "MIPGap", "MIPGapAbs", "FeasibilityTol", "IntFeasTol", "BarConvTol")
@@ -132,21 +132,24 @@ def watch(gurobipy: Any, watcher: Watch) -> None:
                 return None
             return Answer(model.ObjVal, model.getAttr("X", model.getVars()), model.Status == gurobipy.GRB.OPTIMAL)
 
-        def nudge(undo: ExitStack) -> None:
+        def nudge(undo: ExitStack, nudged: Shift) -> None:
             for owner in (gurobipy.Var, gurobipy.MVar, gurobipy.Model):
                 for getter in vars(owner).keys() & {"__getattr__", "getAttr"}:
-                    undo.enter_context(replaced(owner, getter, _nudging(getattr(owner, getter))))
+                    undo.enter_context(replaced(owner, getter, _nudging(getattr(owner, getter), nudged)))
 
         return Handover(model, Settings({name: getattr(model.Params, name) for name in _SETTINGS}), answer, nudge)
 
     for method in vars(gurobipy.Model).keys() & {"optimize", "optimizeAsync"}:
         watcher.solves(gurobipy.Model, method, handover)
+    for owner, method in ((gurobipy.Model, "write"), (gurobipy.Model, "setParam"), (gurobipy.Env, "setParam")):
+        watcher.writes(owner, method)
+    watcher.writes(gurobipy, "setParam")
 
 
-def _nudging(getter: Any) -> Any:
+def _nudging(getter: Any, nudged: Shift) -> Any:
     def get(owner: Any, name: str, *arguments: Any) -> Any:
         found = getter(owner, name, *arguments)
-        if name.lower() != "x":
+        if name.lower() not in ("x", "objval"):
             return found
         if isinstance(found, dict):
             return type(found)({key: nudged(value) for key, value in found.items()})

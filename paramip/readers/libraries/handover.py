@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, Protocol
 
 from paramip import tolerances
 
+Shift = Callable[[Any], Any]  # of a number or an array
+
 
 class Answer(NamedTuple):
     """The solution that a script's own solver has given."""
@@ -87,8 +89,8 @@ class Handover(NamedTuple):
     model: Any
     settings: Settings
     answer: Callable[[Any], Answer | None]  # of what the call has returned; None if there is no solution (yet)
-    # Shifts the values that the script will read, by `nudged`. What it puts on the stack is undone after the run.
-    nudge: Callable[[contextlib.ExitStack], None]
+    # Shifts the values that the script will read, by that function. What it puts on the stack is undone after the run.
+    nudge: Callable[[contextlib.ExitStack, Shift], None]
 
 
 class Watch(Protocol):
@@ -100,13 +102,11 @@ class Watch(Protocol):
     def builds(self, owner: Any, method: str, framework: Callable[..., Any]) -> None:
         """In this method, a framework builds a model. `framework` gets its arguments, and gives the description."""
 
+    def writes(self, owner: Any, method: str) -> None:
+        """This method is compiled code that may be given the path of a file to write."""
+
     def ignores(self, owner: Any, method: str) -> None:
         """What is solved inside this method is a step in building a model."""
-
-
-def nudged(value: Any) -> Any:
-    """Too little to change a decision, and enough to show in a model that is built on it."""
-    return value + tolerances.NUDGE * (1 + abs(value))
 
 
 def _is_flag(value: Any) -> bool:

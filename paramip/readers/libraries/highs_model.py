@@ -13,7 +13,7 @@ from paramip.errors import Place
 from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 from paramip.readers.libraries.own_file import OwnFile, silent_highs
 from paramip.readers.matrix_source import with_infinities
 
@@ -81,15 +81,16 @@ def _filled(names: list[str], count: int, prefix: str) -> list[str]:
 
 def watch(highspy: Any, watcher: Watch) -> None:
     core = highspy._core._Highs
-    solution = core.getSolution
+    solution, value = core.getSolution, core.getObjectiveValue
 
-    def nudged_solution(model: Any) -> Any:
-        found = solution(model)
-        found.col_value = nudged(np.array(found.col_value))
-        return found
+    def nudge(undo: ExitStack, nudged: Shift) -> None:
+        def nudged_solution(model: Any) -> Any:
+            found = solution(model)
+            found.col_value = nudged(np.array(found.col_value))
+            return found
 
-    def nudge(undo: ExitStack) -> None:
         undo.enter_context(replaced(core, "getSolution", nudged_solution))
+        undo.enter_context(replaced(core, "getObjectiveValue", lambda model: nudged(value(model))))
 
     def handover(model: Any) -> Handover:
         def answer(_: Any) -> Answer | None:
@@ -102,3 +103,5 @@ def watch(highspy: Any, watcher: Watch) -> None:
 
     watcher.solves(core, "run", handover)
     watcher.solves(highspy.Highs, "solve", handover)  # which may call `run` in another thread
+    for method in ("writeModel", "writeSolution", "writeBasis", "setOptionValue"):
+        watcher.writes(core, method)

@@ -13,7 +13,7 @@ import numpy as np
 from paramip.errors import Place
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct, not_understood
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 from paramip.readers.libraries.own_file import OwnFile
 
 PYPSA_CONSTANT = "objective_constant"  # a fixed variable, since linopy's objectives hold no constant
@@ -132,7 +132,7 @@ def handover(model: Any, *arguments: Any, **keywords: Any) -> Handover:
         is_optimal = model.termination_condition == "optimal"
         return Answer(float(model.objective.value) + _constant(model), x[labels >= 0], is_optimal)
 
-    def nudge(_: ExitStack) -> None:
+    def nudge(_: ExitStack, nudged: Shift) -> None:
         for name in model.variables if model.status == "ok" else ():
             model.variables[name].solution = nudged(model.variables[name].solution)
 

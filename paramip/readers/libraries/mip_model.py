@@ -13,7 +13,7 @@ from paramip.base.user_code import replaced
 from paramip.errors import Place
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, not_understood
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 
 _ADD_LAZY = "add_lazy_constr"
 
@@ -71,7 +71,7 @@ def _code_adds_lazy_constraints(place: Place) -> bool:
 def watch(mip: Any, watcher: Watch) -> None:
     value_of = mip.Var.x.fget
 
-    def nudge(undo: ExitStack) -> None:
+    def nudge(undo: ExitStack, nudged: Shift) -> None:
         nudging = property(lambda variable: None if value_of(variable) is None else nudged(value_of(variable)))
         undo.enter_context(replaced(mip.Var, "x", nudging))
 

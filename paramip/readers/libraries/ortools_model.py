@@ -13,7 +13,7 @@ from paramip.base.user_code import replaced
 from paramip.errors import Place, quoted
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, added_up, not_understood
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 
 # The fields of the export that are read, or that only advise a solver. Any other that is set is refused.
 _OF_MODEL = {"name", "maximize", "objective_offset", "variable", "constraint", "solution_hint", "annotation"}
@@ -82,7 +82,7 @@ def _solvers_handover(pywraplp: Any, solver: Any, parameters: Any = None) -> Han
         x = [variable.solution_value() for variable in solver.variables()]
         return Answer(solver.Objective().Value(), x, status == solver.OPTIMAL)
 
-    def nudge(undo: ExitStack) -> None:
+    def nudge(undo: ExitStack, nudged: Shift) -> None:
         value_of = pywraplp.Variable.SolutionValue  # which `solution_value` calls
         undo.enter_context(replaced(pywraplp.Variable, "SolutionValue", lambda variable: nudged(value_of(variable))))
 
@@ -98,7 +98,7 @@ def _builders_handover(solver: Any, model: Any) -> Handover:
         x = [solver.value(model.var_from_index(at)) for at in range(model.num_variables)]
         return Answer(float(solver.objective_value), x, status.name == "OPTIMAL")
 
-    def nudge(undo: ExitStack) -> None:
+    def nudge(undo: ExitStack, nudged: Shift) -> None:
         value, values = solver.value, solver.values
         undo.enter_context(replaced(solver, "value", lambda of: nudged(value(of))))
         undo.enter_context(replaced(solver, "values", lambda of: nudged(values(of))))

@@ -13,7 +13,7 @@ from paramip.errors import Place, quoted
 from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct, not_understood
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 from paramip.readers.libraries.own_file import OwnFile
 
 _DUMMY = "__dummy"  # fixed at 0; PuLP puts it into an empty objective or constraint
@@ -111,7 +111,7 @@ def _handover(problem: Any, solver: Any = None, *_: Any, **keywords: Any) -> Han
             return None
         return Answer(float(value), [variable.varValue for variable in _variables(problem)], is_optimal)
 
-    def nudge(_: ExitStack) -> None:
+    def nudge(_: ExitStack, nudged: Shift) -> None:
         for variable in _variables(problem):
             if variable.varValue is not None:
                 variable.varValue = nudged(variable.varValue)

@@ -17,7 +17,8 @@ from pyomo.core.kernel.variable import IVariable
 from pyomo.opt import UnknownSolver
 from pyomo.repn.plugins.lp_writer import LPWriter
 
-from paramip.readers.libraries.handover import Answer, Handover, Settings, Watch, nudged
+from paramip import tolerances
+from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
 from paramip.readers.libraries.own_file import OwnFile
 from paramip.readers.libraries.pyomo_source import PyomoSource
 
@@ -90,10 +91,12 @@ def _handover(solver: Any, *arguments: Any, **keywords: Any) -> Handover | None:
         if before is not None and before == [variable.value for variable in _parts(model, pyo.Var, IVariable)]:
             return None
         value = pyo.value(objectives[0], exception=False)
+        if before is not None and not _is_reported(value, results):  # the script has changed what it had loaded
+            return None
         is_optimal = status.endswith(("optimal", "convergencecriteriasatisfied")) and "locally" not in status
         return None if value is None else Answer(float(value), None, is_optimal, _reported_gap(results))
 
-    def nudge(_: ExitStack) -> None:
+    def nudge(_: ExitStack, nudged: Shift) -> None:
         for variable in _parts(model, pyo.Var, IVariable):
             if not variable.fixed and variable.value is not None:
                 variable.set_value(nudged(variable.value), skip_validation=True)
@@ -109,6 +112,15 @@ def _parts(model: Any, kind: Any, kernel_kind: Any) -> list[Any]:
 def _status(results: Any) -> str:
     older = getattr(results, "solver", None)
     return str(getattr(results if older is None else older, "termination_condition", "unknown"))
+
+
+def _is_reported(value: float | None, results: Any) -> bool:
+    """Whether the results have this value for their solution. CBC reports it with either sign."""
+    problem = getattr(results, "problem", None)
+    names = ("incumbent_objective", "best_feasible_objective", "lower_bound", "upper_bound")
+    reported = [getattr(owner, name, None) for owner in (results, problem) for name in names]
+    sizes = [abs(number) for number in reported if isinstance(number, int | float)]
+    return value is not None and any(math.isclose(abs(value), size, rel_tol=tolerances.OWN_SOLUTION) for size in sizes)
 
 
 def _reported_gap(results: Any) -> float:

@@ -26,6 +26,9 @@ class Observer(Protocol):
     def before_building(self, framework: Any) -> None:
         """A framework is about to build a model of this description."""
 
+    def place_to_write(self, path: str) -> str:
+        """Where a write to this absolute path is to go."""
+
 
 @contextlib.contextmanager
 def watching(observer: Observer) -> Iterator[None]:
@@ -96,6 +99,14 @@ class _Watcher:
             return proceed()
 
         self._wrap(owner, method, build)
+
+    def writes(self, owner: Any, method: str) -> None:
+        def write(observer: Observer, proceed: Any, *arguments: Any, **keywords: Any) -> Any:
+            is_path = (isinstance(one, str) and os.path.isabs(one) for one in arguments)
+            moved = [observer.place_to_write(one) if path else one for one, path in zip(arguments, is_path)]
+            return proceed.func(*moved, **keywords)
+
+        self._wrap(owner, method, write)
 
     def ignores(self, owner: Any, method: str) -> None:
         def ignore(observer: Observer, proceed: Callable[[], Any], *arguments: Any, **keywords: Any) -> Any:

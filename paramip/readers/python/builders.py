@@ -42,6 +42,8 @@ class Route(NamedTuple):
     solve: tuple[tuple[Line, ...], int] | None = None  # the lines and turn of the solve at which it is read
     ends_there: bool = False
     rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
+    built_on: Mapping[int, str] = {}  # the digests, by number, of the earlier solves whose solutions the model takes in
+    made: frozenset[str] = frozenset()  # the files that the own run has created
     is_relaxed: bool = False
 
 
@@ -60,6 +62,7 @@ class OwnBuild:
     remarks: list[str] = field(default_factory=list)  # on which of the file's models this is
     solve: Solve | None = None  # the script's own, of this very model
     may_be_first_round: bool = False  # of a loop that goes on at other numbers
+    further_runs: int = 0  # of the whole script at other numbers, which its other solves call for
     has_other_solves: bool = False  # it has solved only other models
     import_seconds: float = 0
     build_seconds: float = 0  # apart from imports: what a further build will take

@@ -68,6 +68,8 @@ def remarks_on(taken: Outcome, main: Outcome | None) -> list[str]:
         )
     if build not in ("", MAIN) and run.function is None:
         return []
+    if log.solves == [last] and not taken.same:
+        return [f"The model is {which}. `--build 1` takes it without that."]
     if any(solve.digest != (taken.same and taken.same.digest) for solve in log.solves):
         flags = "`--build N` takes that of solve N" + ("" if last else f", and `--build {MAIN}` the last")
         if not build:

@@ -19,7 +19,8 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from paramip.base.scratch import Scratch, scratch_for
+from paramip import tolerances
+from paramip.base.scratch import Scratch, noting_new_files, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
 from paramip.readers.names import Candidate
@@ -53,6 +54,7 @@ class PythonFile(Builder):
         self._script = Script(fields, path.resolve(), folder.resolve(), _data_file(fields, folder), command_line)
         self._began, self.has_had_own_run = time.time(), False
         self._has_evidence = False  # of where the script writes, from its own run
+        self._made: set[str] = set()  # the files that its runs have created
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
         script, whole = self._script, functools.partial(self._whole_run, changes, watched)
@@ -80,6 +82,7 @@ class PythonFile(Builder):
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         readings: list[Reading | InputError] = []
         self._has_evidence = route.follows_own_run
+        self._made |= route.made
         run, read_solves = self._run(changes, (), route.as_main, is_own=False), list[Solve]()
 
         def finish(model: Any) -> None:
@@ -96,7 +99,15 @@ class PythonFile(Builder):
                 if route.ends_there:
                     raise Reached
 
-        run.before, run.forgives = at_solve, not route.ends_there
+        def after(solve: Solve) -> None:
+            if solve.number in route.built_on:
+                solve.read(self.place)
+                if solve.digest != route.built_on[solve.number]:
+                    what = "builds its model on the solution of this solve, which changes with the parameters too"
+                    readings.append(not_one_model(solve, what))
+                    raise Reached
+
+        run.before, run.after, run.forgives = at_solve, after, not route.ends_there
         with self._in_scratch(run), contextlib.suppress(Reached):
             run.run()
             model = run.model()
@@ -110,6 +121,7 @@ class PythonFile(Builder):
         return readings[0]
 
     def own_solve(self, changes: Changes, route: Route) -> Solve | None:
+        self._made |= route.made
         outcome = self._whole_run(changes, (), route.as_main, is_own=False)
         refuse_algorithms(outcome, outcome.run.log)
         if outcome.last and not outcome.same:
@@ -137,8 +149,9 @@ class PythonFile(Builder):
 
     @contextlib.contextmanager
     def _in_scratch(self, run: ScriptRun, seals: bool = True) -> Iterator[None]:
+        self._copy().forget(self._made)
         try:
-            with run.entered(), self._copy().entered(seals):
+            with run.entered(), self._copy().entered(seals), noting_new_files(self._made):
                 yield
         except InputError as error:
             note = "\n  note: this run is in a scratch copy, and cannot write elsewhere; use relative paths"
@@ -168,10 +181,13 @@ class PythonFile(Builder):
         run.before, run.after = before, after
         # An import may yet be followed by the own run, which must be free to write.
         with run.entered() if is_at_home else self._in_scratch(run, seals=as_main or not is_first):
-            with contextlib.suppress(Reached):
+            with contextlib.suppress(Reached), noting_new_files(self._made):
                 run.run()
             is_ours = is_at_home and run.calls_function()  # that call is no part of the user's run
-            with self._copy().entered(seals=False) if is_ours else contextlib.nullcontext():
+            with (
+                self._copy().entered(seals=False) if is_ours else contextlib.nullcontext(),
+                noting_new_files(self._made),
+            ):
                 return outcome_of(run, self.source)
 
     def _imported(self, whole: Callable[..., Outcome]) -> Outcome | None:
@@ -192,14 +208,15 @@ class PythonFile(Builder):
         build.route = Route(
             as_main=run.as_main,
             follows_own_run=run.is_at_home and run.function is None,
+            made=frozenset(self._made),
             is_relaxed=taken.source.is_relaxed,
         )
         if run.function is not None:
             build.function = run.name
             build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
         if last:
-            self._refuse_dependent_rounds(run, last)
-            build.route = build.route._replace(rounds=run.log.count_rounds(last))
+            build.route = build.route._replace(rounds=run.log.count_rounds(last), built_on=self._built_on(run, last))
+            build.further_runs = run.log.further_runs(last)
             build.may_be_first_round = run.log.may_be_first_round(last)
         if last and last is taken.same and not run.has_returned_model:
             ends_there = last.is_skipped or not run.log.may_solve_again(last)
@@ -209,34 +226,46 @@ class PythonFile(Builder):
         build.remarks = remarks_on(taken, main)
         return build
 
-    def _refuse_dependent_rounds(self, run: ScriptRun, last: Solve) -> None:
-        """The rounds of a loop are scenarios, unless they change when the solutions before them are nudged."""
-        rounds, solves = run.log.rounds_of(last), run.log.solves
-        if last.is_skipped or len({solve.digest for solve in rounds}) == 1:
-            return
-        again, end = self._run(run.changes, (), run.as_main, is_own=False), rounds[:_NUDGED_ROUNDS][-1].number
-        changed = []
-
-        def after(solve: Solve) -> None:
-            if solve.number > rounds[0].number:
-                solve.read(self.place)
-                changed.extend([solve] if solve.snapshot and solve.digest != solves[solve.number - 1].digest else [])
-            if changed or solve.number >= end:
-                raise Reached
-            if solve.lines == last.lines and solve.has_returned:
-                solve.handover.nudge(undo)
-
-        again.after = after
-        with (
-            contextlib.suppress(InputError, Reached),
-            silenced(),
-            contextlib.ExitStack() as undo,
-            self._in_scratch(again),
-        ):
-            again.run()
-            again.model()
-        if changed:
+    def _built_on(self, run: ScriptRun, last: Solve) -> dict[int, str]:
+        """The digests of the earlier solves, if the model takes in their solutions. A loop's rounds must not."""
+        rounds = run.log.rounds_of(last)[:_NUDGED_ROUNDS]
+        if not last.is_skipped and self._shows_nudges(run, rounds[:-1], rounds[1:]):
             raise not_one_model(last, "builds each round of a loop on the one before, as a rolling horizon does")
+        earlier = run.log.solves[: rounds[0].number - 1]
+        return {solve.number: solve.digest for solve in earlier} if self._shows_nudges(run, earlier, rounds[:1]) else {}
+
+    def _shows_nudges(self, run: ScriptRun, nudged: list[Solve], later: list[Solve]) -> bool:
+        """Whether a later solve gets another model when the solutions of the nudged ones are shifted."""
+        originals, changed = {solve.number: solve for solve in later}, []
+
+        def compare(solve: Solve) -> None:
+            if (original := originals.get(solve.number)) and original.lines == solve.lines:
+                solve.read(self.place)
+                changed.extend([solve] if solve.snapshot and solve.digest != original.digest else [])
+            if changed or solve.number >= later[-1].number:
+                raise Reached
+
+        def after(size: float, solve: Solve) -> None:
+            compare(solve)
+            if solve.has_returned and any(solve.number == one.number for one in nudged):
+                solve.handover.nudge(undo, lambda value: value + size * (1 + abs(value)))
+
+        for size in tolerances.NUDGES if nudged else ():
+            again = self._run(run.changes, (), run.as_main, is_own=False)
+            again.after = functools.partial(after, size)
+            if later[-1].is_skipped:
+                again.before = compare
+            with (
+                contextlib.suppress(InputError, Reached),
+                silenced(),
+                contextlib.ExitStack() as undo,
+                self._in_scratch(again),
+            ):
+                again.run()
+                again.model()
+            if changed:
+                return True
+        return False
 
 
 def _start_of(path: Path) -> bytes:

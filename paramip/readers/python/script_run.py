@@ -80,7 +80,7 @@ class ScriptRun:
         self.before: Callable[[Solve], None] = lambda solve: None
         self.after: Callable[[Solve], None] = lambda solve: None
         self.log = SolveLog(self.trees, self._note_solve, lambda solve: self.after(solve))
-        self.is_at_home, self._began = scratch is None, time.monotonic()
+        self.is_at_home, self._scratch, self._began = scratch is None, scratch, time.monotonic()
         self.name = ""
         self.function: Any = None  # that returns the model, if one does
         self.has_returned_model = False  # and has not only solved one
@@ -106,6 +106,9 @@ class ScriptRun:
 
     def before_building(self, framework: Any) -> None:
         change_attributes_once(framework, self.changes.attributes, self._cells)
+
+    def place_to_write(self, path: str) -> str:
+        return self._scratch.place_to_write(path) if self._scratch else path
 
     def run(self) -> None:
         self._forgiving(self._run_module, f"running {self.script.path.name}")

@@ -7,11 +7,13 @@ import contextlib
 import hashlib
 import inspect
 import itertools
+import math
+import threading
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from paramip.base.numerals import short
@@ -23,6 +25,7 @@ from paramip.readers.objectives import ModelSource, read_objectives
 from paramip.readers.python.lines import Line, Trees, statements_around
 
 _MOST_LISTED = 8
+_MOST_FURTHER_SOLVES, _MOST_FURTHER_RUNS = 50, 12
 
 
 class Snapshot(NamedTuple):
@@ -63,6 +66,7 @@ class Solve:
     callees: set[str]  # the names that they called
     call: int  # equal for the solves inside one call of an installed package
     was_relaxed_at_call: bool  # and not only in a library below, which a run that ends here does not reach
+    thread: threading.Thread = field(default_factory=threading.current_thread)
     snapshot: Snapshot | None = None
     unreadable: InputError | None = None
     is_skipped: bool = False
@@ -115,6 +119,7 @@ class SolveLog:
         self.solves: list[Solve] = []
         self._trees, self._before, self._after = trees, before, after
         self._last_call: Any = None
+        self._thread = threading.current_thread()
 
     def solve(self, handover: Handover, proceed: Callable[[], Any]) -> Any:
         self.note_last_answer()
@@ -154,22 +159,34 @@ class SolveLog:
         )
         return len(self.rounds_of(solve)) == 1 and any(exits)
 
+    def further_runs(self, solve: Solve) -> int:
+        """How often to run the script at other numbers, where a solution may lead it to another model than here."""
+        if solve.is_skipped:
+            return 0
+        if self.may_be_first_round(solve):
+            return _MOST_FURTHER_SOLVES
+        scenarios = [
+            one for one in self.rounds_of(solve) if one.model is not solve.model and one.digest != solve.digest
+        ]
+        if len(scenarios) == solve.number - 1 and not self._has_unmade_call(solve):
+            return 0
+        return min(_MOST_FURTHER_RUNS, math.ceil(_MOST_FURTHER_SOLVES / len(self.solves)))
+
     def may_solve_again(self, solve: Solve, failed: Sequence[Line] | None = None) -> bool:
         """Whether the code has a call like one of this solve's that the run has not made, or a loop may go on.
 
         That is the loop of the solve, or that of the lines at which the run has `failed`.
         """
-        made = {line for other in self.solves for line in other.lines}
-        for file, tree in self._trees.items():
-            for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
-                numbers = range(call.lineno, (call.end_lineno or call.lineno) + 1)
-                if _name_of(call) in solve.callees and made.isdisjoint(Line(file, number) for number in numbers):
-                    return True
         has_left_loop = failed is not None and not statements_around(self._trees, failed, ast.For, ast.While)
-        return self.is_in_loop(solve) and not has_left_loop
+        return self._has_unmade_call(solve) or (self.is_in_loop(solve) and not has_left_loop)
 
     def algorithm_around(self, solve: Solve) -> InputError | None:
         """The refusal, if the solve is one round of a loop whose outcome holds only at the numbers that were run."""
+        if len({one.digest for one in self.rounds_of(solve) if one.thread is not self._thread}) > 1:
+            return solve.place.error(
+                "the script solves several models in threads, so none of them is the last",
+                "solve them one after another, or name a function that builds one with --build",
+            )
         same_model = [other for other in self.solves if other.model is solve.model]
         for one, other in itertools.pairwise(same_model):
             # What a script adds before a loop that solves several times is only the setting of that loop.
@@ -191,6 +208,15 @@ class SolveLog:
             rounds = f" (the last of {last.turn} there, from solve {first.number} on)" if last.turn > 1 else ""
             texts.append(f"  {last}{rounds}: {short(last.answer.value, 10) if last.answer else 'no solution'}")
         return texts if len(texts) <= _MOST_LISTED else [*texts[: _MOST_LISTED - 2], "  ...", texts[-1]]
+
+    def _has_unmade_call(self, solve: Solve) -> bool:
+        made = {line for other in self.solves for line in other.lines}
+        for file, tree in self._trees.items():
+            for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+                numbers = range(call.lineno, (call.end_lineno or call.lineno) + 1)
+                if _name_of(call) in solve.callees and made.isdisjoint(Line(file, number) for number in numbers):
+                    return True
+        return False
 
     def _new_solve(self, handover: Handover) -> Solve:
         frames = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())][::-1]

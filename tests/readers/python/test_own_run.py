@@ -141,6 +141,15 @@ ALGORITHMS = {
         "m.cuts = pyo.ConstraintList()",
         f"while {SOLVE} and 55 < price < 79 and not m.cuts:\n    m.cuts.add(m.wind <= 9)",
     ),
+    "cuts at other prices, after a first solve": script(
+        COST, SOLVE, f"while m.wind() > 95 and price < 79:\n    m.cut = pyo.Constraint(expr=m.wind <= 9)\n    {SOLVE}"
+    ),
+    "cuts at other prices, in a fixed number of rounds": script(
+        COST,
+        f"for _ in range(3):\n    {SOLVE}\n    if m.wind() > 95 and 55 < price < 79: m.c = pyo.Constraint(expr=m.wind <= 9)",
+    ),
+    "a second stage": DAY + "first = day(100)\nday(first / 2)",
+    "a rounded stock": DAY + "stock = 0\nfor delivery in (40, 50, 60): stock = round(day(stock + delivery) / 9)",
     "cuts in new models": DAY + "limits = []\nwhile day(100, limits) > 80: limits.append(90 - 10 * len(limits))",
     "cuts in a function's model": builder("", COST, "m.cuts = pyo.ConstraintList()")
     + f"m = build_model()\nwhile {SOLVE} and m.gas() > 85: {CUT}",
@@ -152,7 +161,7 @@ ALGORITHMS = {
 def test_an_algorithm_is_not_taken_for_one_model(name, run, plant_file):
     said = run("solve", plant_file("price = 30\n" + ALGORITHMS[name]), exit=2).stderr
     assert "holds only at the numbers that it was run with" in said
-    assert "--build" not in said
+    assert "--build" not in said.partition("error:")[2].partition("note:")[0]
 
 
 ROUNDS = {
@@ -179,6 +188,22 @@ def test_a_rolling_horizon_is_told_from_scenarios(library, shell, write):
         done = shell("solve", write("m.py", f"import {library}\nprice, used = 3, 0\n{loop}"), "--vary", "price=1:5")
         assert done.returncode == code, done.stderr
         assert "rolling horizon" in done.stderr if code else "which gives 9." in done.stdout
+
+
+def test_a_second_stage_is_taken_if_the_parameter_leaves_the_first_alone(solved, plant_file):
+    first = f"m = plant(); {COST.replace('price', '1')}; {SOLVE}\n"
+    assert images(solved(plant_file(f"price = 30\n{DAY}{first}day(m.gas() / 10)"))) == [[0, 5000], [10, 4500]]
+
+
+def test_scenarios_in_threads_have_no_last_one(run, plant_file):
+    start = "for stock in (10, 20): thread = threading.Thread(target=day, args=[stock]); thread.start(); thread.join()"
+    assert "in threads" in run("solve", plant_file(f"import threading\nprice = 30\n{DAY}{start}"), exit=2).stderr
+
+
+@pytest.mark.parametrize("change, is_compared", [("", True), ("m.gas.value = 1", False)])
+def test_values_that_a_script_sets_itself_are_not_its_solvers(change, is_compared, solved, plant_file):
+    load = "m.solutions.load_from(pyo.SolverFactory('appsi_highs').solve(m, load_solutions=False))"
+    assert solved(plant_file(script("price = 30", COST, load, change)))["own_run"]["compared"] is is_compared
 
 
 def test_scenarios_are_listed_with_their_optima_and_can_be_chosen(run, solved, plant_file):

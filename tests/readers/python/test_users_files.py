@@ -44,6 +44,12 @@ HABITS = {
         "",
     ),
     "compiled code": ("import highspy; h = highspy.Highs(); h.addVariable(obj=PRICE); h.writeModel('m.lp')", ""),
+    "a library's writer": (
+        "import highspy; h = highspy.Highs(); h.addVariable(obj=PRICE); done = h.writeModel('TOP/results/m.lp')",
+        "if done == highspy.HighsStatus.kError: os._exit(1)",
+    ),
+    "a cache": ("os.path.exists('c') or Path('c').write_text(str(PRICE)); PRICE = float(Path('c').read_text())", ""),
+    "a new folder": ("os.mkdir('new')", ""),
     "a database": ("db = sqlite3.connect('db'); db.execute(f'pragma user_version = {int(PRICE)}'); db.close()", ""),
     "the exit": (f"atexit.register(lambda: open('last', 'w').{WRITE})", "os.sys.exit()"),
     "a thread": ("", f"threading.Thread(target=lambda: (time.sleep(0.1), open('late', 'w').{WRITE})).start()"),
@@ -86,14 +92,14 @@ def code_for(habit):
 def test_files_are_as_a_plain_run_leaves_them(habit, project, solved, monkeypatch):
     monkeypatch.setattr(scratch, "_LARGE_FILE", 5000)
     files, expected = project(code_for(habit))
-    key = "line11[35]" if habit == "an absolute path" else "PRICE"
+    key = "line11[35]" if habit in ("an absolute path", "a cache") else "PRICE"
     assert images(solved("top/src/s.py", "--vary", f"{key}=10:80", "-j", 2)) == SWITCH_AT_50
     assert files() == expected
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("has", ["links", "neither"])
-@pytest.mark.parametrize("habit", HABITS)
+@pytest.mark.parametrize("habit", [habit for habit in HABITS if habit not in ("a cache", "a new folder")])
 def test_verify_on_a_system_without_landlock(habit, has, project, solved, run, monkeypatch):
     if has == "neither" and habit in ("another program", "compiled code", "a database"):
         pytest.skip("the manual states this limit")
