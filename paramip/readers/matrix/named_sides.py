@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from paramip.errors import quoted, suggestion
 from paramip.readers.builder import LinearForm
 from paramip.readers.formulas import REST, Formula
-from paramip.readers.matrix.declared_parameters import priced_terms
 from paramip.readers.matrix.ranges import Ranges
 from paramip.readers.matrix_source import FormWithProducts, MatrixSource
 from paramip.readers.moving_sides import MovingSides
@@ -64,7 +64,7 @@ class MatrixSides:
 
     def terms(self, objective: Objective) -> list[Objective]:
         """f_1 ... f_{p+1}, with what the file's own Parameters multiply."""
-        return priced_terms(objective, self._names, self._source, self._followed)
+        return _priced_terms(objective, self._names, self._source, self._followed)
 
     def _follow(self, side: _Side, formula: Formula) -> None:
         values = getattr(self._builder, side.field)
@@ -180,3 +180,32 @@ def _in_words(name: str, sides: list[_Side], members: int) -> str:
     of_variable = f"{ends.pop()} bound" if len(ends) == 1 else "value"
     what = "right-hand side" if sides[0].is_row else of_variable
     return f"the {what} of {name}" if members == 1 else f"the {members:,} {what}s of {name}"
+
+
+def _priced_terms(
+    objective: Objective, names: Sequence[str], source: MatrixSource, followed: Mapping[str, Mapping[int, float]]
+) -> list[Objective]:
+    """The terms f_1 ... f_{p+1} let a file's Parameters, as JuMP's, follow ours where they multiply a variable.
+
+    `followed` gives a file's Parameter as a slope along each of ours, and a constant at REST.
+    """
+    *terms, rest = objective.terms(names)
+    for term in terms:
+        for _, part in term.parts:
+            if isinstance(part.handle, FormWithProducts) and followed.keys() & part.handle.products:
+                raise objective.place.error(
+                    f"{quoted(part.name)} holds a parameter, so multiplying it by one is not linear",
+                    "multiply variables only",
+                )
+    parts = {at: list(term.parts) for at, term in enumerate(terms)}
+    parts[REST] = []
+    for factor, part in rest.parts:
+        form = part.handle
+        if not isinstance(form, FormWithProducts):
+            parts[REST].append((factor, part))
+            continue
+        parts[REST].append((factor, replace(part, handle=form.rest)))
+        for name, multiplied in form.products.items():
+            for at, slope in followed.get(name, {REST: source.declared_parameters[name].value}).items():
+                parts[at].append((factor * slope, replace(part, handle=multiplied)))
+    return [*(replace(term, parts=parts[at]) for at, term in enumerate(terms)), replace(rest, parts=parts[REST])]
