@@ -6,15 +6,12 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
-
 from paramip.base import limits
 from paramip.base.numerals import exact, quick_real
-from paramip.errors import Place, quoted
-from paramip.problem.linear_model import Indices, Mask
+from paramip.errors import InputError, Place, quoted
 from paramip.readers import parameter_set
 from paramip.readers.builder import LinearForm, ModelBuilder
-from paramip.readers.matrix.words import Words, chunks, key, last_line, read_matrix_text
+from paramip.readers.matrix.words import PLAIN_DECIMAL, Entries, last_line, numbered_lines, read_matrix_text
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.objectives import sense_named
 
@@ -25,23 +22,21 @@ _BOUND_VALUES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}  # how many numbers eac
 def read_vlp(path: Path) -> MatrixSource:
     place = Place(str(path))
     data, reader, has_ended = read_matrix_text(path), None, False
-    for words in chunks(data, place):
-        lines = np.flatnonzero(~np.isin(words.initials(words.first), list(b"cC")))  # the others are comments
-        if reader is None and len(lines):
-            reader = _Reader(words.line_text(lines[0]).lower().split(), place.at(int(words.line[lines[0]])))
-            lines = lines[1:]
-        if reader is None:
+    for line, text in numbered_lines(data):
+        words = text.split()
+        if not words or words[0][0] in "cC":  # a comment
             continue
-        if not has_ended:
-            kinds = words.upper_keys(words.first[lines])
-            ends = ((kinds == key("E")) | (kinds == key("END"))).nonzero()[0]
-            has_ended, end = len(ends) > 0, min(ends, default=len(lines))
-            reader.read_lines(words, lines[:end], kinds[:end] == key("A"))
-            lines = lines[end + 1 :]
-        if len(lines):
-            here = place.at(int(words.line[lines[0]]))
-            here.warn("what follows the `e` line is ignored", "move it down, or delete the rest")
+        if reader is None:
+            reader = _Reader(text.lower().split(), place.at(line))
+        elif has_ended:
+            place.at(line).warn("what follows the `e` line is ignored", "move it down, or delete the rest")
             break
+        elif words[0] in ("a", "A"):
+            reader.read_entry(words, line)
+        elif words[0].lower() in ("e", "end"):
+            has_ended = True
+        else:
+            reader.read_other(text.lower().split(), line)
     if reader is None:
         raise place.error("the file has no problem line", f"start with `{_HEADER}`")
     if not has_ended:
@@ -52,7 +47,7 @@ def read_vlp(path: Path) -> MatrixSource:
 
 
 class _Reader:
-    """Collects the lines that follow the problem line."""
+    """The reader collects the lines that follow the problem line."""
 
     def __init__(self, header: list[str], place: Place) -> None:
         self.place = place
@@ -78,26 +73,25 @@ class _Reader:
         self.cone: dict[tuple[int, int], Fraction] = {}
         self.bounds: dict[str, dict[int, tuple[float, float, int]]] = {"i": {}, "j": {}}
         self.builder = ModelBuilder(place)
+        self.entries = Entries()
         self.last_row, self.last_column = -1, 0  # the highest that an `a` line names
 
-    def read_lines(self, words: Words, lines: Indices, is_entry: Mask) -> None:
-        others = lines[~is_entry]
-        for line, number in zip(others.tolist(), words.line[others].tolist()):
-            self._read(words.line_text(line).lower().split(), number)
-        if is_entry.any():
-            self._read_entries(words, lines[is_entry])
+    def read_entry(self, words: list[str], line: int) -> None:
+        try:
+            row, column = self._indices(words, self.rows, self.columns, line)
+        except InputError:  # an index may be written as 2.0
+            indices = [float(word) if PLAIN_DECIMAL.fullmatch(word) else 0.0 for word in words[1:3]]
+            fits = (index.is_integer() and 0 < index <= most for index, most in zip(indices, (self.rows, self.columns)))
+            if len(words) != 4 or not all(fits):
+                raise
+            row, column = (int(index) - 1 for index in indices)
+        self.entries.add(row, column, quick_real(words[3], self.place, line), line)
+        if row > self.last_row:
+            self.last_row = row
+        if column > self.last_column:
+            self.last_column = column
 
-    def _read_entries(self, words: Words, lines: Indices) -> None:
-        first, is_whole = words.first[lines], words.count[lines] == 4
-        row, column = (words.decimals(first + field * is_whole) - 1 for field in (1, 2))
-        is_plain = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
-        for at in (~(is_plain & (row == row.round()) & (column == column.round()))).nonzero()[0]:
-            fields, line = words.line_words(lines[at]), int(words.line[lines[at]])
-            row[at], column[at] = self._indices(fields, self.rows, self.columns, line)
-        self.builder.add_entries(row, column, words.numbers(first + 3), words.line[lines])
-        self.last_row, self.last_column = max(self.last_row, int(row.max())), max(self.last_column, int(column.max()))
-
-    def _read(self, words: list[str], line: int) -> None:
+    def read_other(self, words: list[str], line: int) -> None:
         kind = words[0]
         if kind == "o":
             objective, column = self._indices(words, len(self.forms), self.columns, line)
@@ -148,6 +142,7 @@ class _Reader:
 
     def finish(self) -> MatrixSource:
         builder = self.builder
+        self.entries.hand_to(builder)
         # Rows and columns past the last one mentioned are free or fixed at 0, whatever the header counts.
         used_columns = (*self.bounds["j"], self.last_column, *(j for f in self.forms for j in f.coefficients))
         for column in range(max(used_columns) + 1):

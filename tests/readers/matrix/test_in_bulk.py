@@ -1,15 +1,13 @@
-"""What is read many at a time must mean what it does one by one, wherever the chunks are cut."""
+"""What is read many at a time must mean what it does one by one, wherever the batches are cut."""
 
 import warnings
 from random import Random
 
-import numpy as np
 import pytest
 
 import paramip
-from paramip.errors import Place
-from paramip.readers.matrix import lp_runs, lp_text, words
-from tests.support.damage import SAMPLES, damaged
+from paramip.readers.matrix import lp, lp_text
+from tests.support.damage import damaged
 
 
 @pytest.fixture
@@ -26,23 +24,13 @@ def outcome(compiled):
     return outcome
 
 
-def test_numbers_are_rounded_as_float_rounds_them():
-    random, texts = Random(1), ["0", "-0", "+.5", "5.", "1e5", "-1.5E-7", "999999999999999", "9007199254740993"]
-    for _ in range(5000):
-        digits = "".join(random.choices("0123456789", k=random.randint(1, 22)))
-        point = random.randint(0, len(digits))
-        texts.append(random.choice(["", "-", "+"]) + digits[:point] + random.choice([".", ".", ""]) + digits[point:])
-    texts += [f"{random.uniform(0, 100):.17g}" for _ in range(5000)] + [f"{2**52 + n}.5" for n in range(9)]
-    for longest in (1, 2, 3, 5, 8, 9, 16, 30):
-        chosen = [text for text in texts if len(text) <= longest]
-        read = words.Words(" ".join(chosen).encode(), 1, Place()).numbers(np.arange(len(chosen)))
-        assert read.tolist() == list(map(float, chosen))
-
-
-def test_what_is_no_number_is_not_taken_for_one():
-    texts = ["-", ".", "+.", "1.2.3", "1-2", "--1", "1_0", "٣", "1,5", "nan", "inf", "1e999", "1e-999", "0x1", "1/2"]
-    for text in texts:
-        assert np.isnan(words.Words(text.encode(), 1, Place()).ordinary_numbers(np.arange(1))).all(), text
+@pytest.mark.parametrize(
+    "text", ["-", ".", "+.", "1.2.3", "1-2", "--1", "1_0", "1٣", "1,5", "-nan", "+inf", "1e999", "1e-999", "0x1", "1/2"]
+)
+def test_what_is_no_number_is_not_taken_for_one(text, write):
+    read = lp_text.LpText(write("m.lp", f"2.5 {text} 0"))
+    assert read.numbers.tolist() == [2.5, 0]
+    assert read.word(1) == text
 
 
 def random_lp(seed):
@@ -77,25 +65,14 @@ def random_lp(seed):
 def test_runs_of_lp_statements(seed, monkeypatch, write, outcome):
     text = random_lp(seed)
     path = write("m.lp", damaged(text, seed) if seed % 4 == 0 else text)
-    monkeypatch.setattr(lp_runs, "SHORTEST", 10**9)
+    monkeypatch.setattr(lp, "SHORTEST", 10**9)
     one_by_one = outcome(path)
     assert seed % 4 == 0 or not isinstance(one_by_one, str)
-    monkeypatch.setattr(lp_runs, "SHORTEST", 1)
+    monkeypatch.setattr(lp, "SHORTEST", 1)
     assert outcome(path) == one_by_one
-    monkeypatch.setattr(words, "CHUNK_BYTES", 200)
-    for module in (lp_runs, lp_text):
-        monkeypatch.setattr(module, "WINDOW", 20 + seed)
+    monkeypatch.setattr(lp_text, "_BATCH", 40)
+    monkeypatch.setattr(lp_text, "WINDOW", 20 + seed)
     assert outcome(path) == one_by_one
-
-
-@pytest.mark.parametrize("name", ["m.vlp", "m.mop", "bounds.mps"])
-def test_a_chunk_for_each_line(name, monkeypatch, outcome, write):
-    texts = [SAMPLES[name], *(damaged(SAMPLES[name], seed) for seed in range(40))]
-    whole = [outcome(write(name, text)) for text in texts]
-    monkeypatch.setattr(words, "CHUNK_BYTES", 0)
-    for text, expected in zip(texts, whole):
-        found = outcome(write(name, text))
-        assert found == expected or (isinstance(found, str) and isinstance(expected, str))  # of two faults, either
 
 
 @pytest.mark.parametrize(
@@ -108,7 +85,13 @@ def test_a_chunk_for_each_line(name, monkeypatch, outcome, write):
 )
 @pytest.mark.parametrize("value", ["1,5", "1e16"])
 def test_error_deep_in_a_file_has_its_line(name, head, line, tail, value, monkeypatch, compiled, write):
-    monkeypatch.setattr(words, "CHUNK_BYTES", 5000)
+    monkeypatch.setattr(lp_text, "_BATCH", 1000)
     body = "".join(line.format(at).replace("VALUE", value if at == 2345 else "1.5") for at in range(1, 3000))
     with pytest.raises(paramip.InputError, match=f"{name}:2348: "):
         compiled(write(name, head + body + tail))
+
+
+def test_a_bound_that_lacks_its_column_is_refused_before_its_set_is_known(compiled, write):
+    text = "ROWS\n N cost\nCOLUMNS\n x cost 1\nBOUNDS\n UP BND 4\n LO BND x 1\nENDATA\n"
+    with warnings.catch_warnings(action="error"), pytest.raises(paramip.InputError, match=r"m\.mps:6: .* lacks its"):
+        compiled(write("m.mps", text))
