@@ -172,7 +172,6 @@ NEGLIGIBLE_TERM = 1e-12  # of its row's largest coefficient: a term that cannot 
 RESIDUE_ENTRY = 1e-12  # a larger coefficient is meant, however large the others in its row are
 SMALLEST_COST = 1e-100  # products of smaller costs with weights and values would underflow
 WIDEST_COST_RATIO = 1e14  # beyond it, the smallest cost is lost in the rounding of the largest
-DECIMAL_TIE = 1e-9  # relative: far more than the error of the correction that decides how a long decimal rounds
 READER_AGREEMENT = 1e-12  # relative: two readers of one file differ only in the order in which they add
 WRITER_ROUNDING = 1e-11  # relative: the libraries write at least 12 digits of a number into their files
 

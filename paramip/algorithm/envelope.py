@@ -14,7 +14,7 @@ from paramip import tolerances
 from paramip.oracles.highs import highs_api
 
 
-class Envelope:
+class ConcaveBound:
     """The concave envelope of all lower bounds that the oracle has proven."""
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate, Image
-from paramip.algorithm.envelope import Envelope
+from paramip.algorithm.envelope import ConcaveBound
 from paramip.algorithm.goal import Weights
 from paramip.geometry.cone import Generator
 from paramip.geometry.lower_image import LowerImage
@@ -33,7 +33,7 @@ class Pool:
         self.optimal_at: dict[Vector, Weights] = {}  # where a solution was proven optimal
         self.geometry_seconds = 0.0
         self.allows_any_order = False  # whether the oracle's latest answer came with an LP basis, or needed none
-        self._envelope = Envelope()
+        self._envelope = ConcaveBound()
         self._warm: deque[WarmStart] = deque(maxlen=_WARM_STARTS)
         self._images: tuple[list[Candidate], np.ndarray] = ([], np.zeros(0))
 

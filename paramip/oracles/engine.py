@@ -13,7 +13,7 @@ from paramip.base.stopping import Monitor
 from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
 
 
-class Task(NamedTuple):
+class SearchTask(NamedTuple):
     """One run of branch and bound, and the conditions on which it may end early."""
 
     feasible: FeasibleSet  # the engine's own, perhaps with tighter bounds or fewer integers
@@ -34,7 +34,7 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What a `Task` has proven and found."""
+    """What a `SearchTask` has proven and found."""
 
     bound: float  # inf if there is no feasible point
     x: Floats | None
@@ -90,7 +90,7 @@ class Engine(Protocol):
         It starts from `basis` or else from the last one. `step` is how far the costs have moved since, from 0 to 2.
         """
 
-    def approximate(self, task: Task, step: float) -> Outcome | None:
+    def approximate(self, task: SearchTask, step: float) -> Outcome | None:
         """Solves an LP only to within the task's gaps, with a checked point, or until its bound reaches `bound_stop`.
 
         None if that has failed, or if `relax` is expected to be cheaper from a basis that is `step` away.
@@ -107,7 +107,7 @@ class Engine(Protocol):
 
     def diver(self, costs: Floats) -> Diver: ...
 
-    def search(self, task: Task) -> Outcome:
+    def search(self, task: SearchTask) -> Outcome:
         """Runs branch and bound. The x that it returns is integer only within the solver's tolerance."""
 
     def clone(self, monitor: Monitor) -> Engine:

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from paramip.errors import SolverError
-from paramip.oracles.engine import LpSolver, Outcome, Task, objective_tolerance
+from paramip.oracles.engine import LpSolver, Outcome, SearchTask, objective_tolerance
 from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
 
 _BRANCHES = 2000  # of our own, on nearly integral points, before the model is given up as badly scaled
@@ -22,10 +22,10 @@ _BRANCHES = 2000  # of our own, on nearly integral points, before the model is g
 class RepairingSearch:
     """An engine's branch and bound, made to return only points that are feasible once rounded."""
 
-    def __init__(self, search: Callable[[Task], Outcome], solve_lp: LpSolver) -> None:
+    def __init__(self, search: Callable[[SearchTask], Outcome], solve_lp: LpSolver) -> None:
         self._search, self._solve_lp, self._branches = search, solve_lp, 0
 
-    def solve(self, task: Task) -> Outcome:
+    def solve(self, task: SearchTask) -> Outcome:
         bound, raw, complete = self._search(task)
         if raw is None or (task.start is not None and np.array_equal(raw, task.start)):
             return Outcome(bound, raw, complete)
@@ -34,7 +34,7 @@ class RepairingSearch:
             return Outcome(_repaired_bound(task.costs, bound, raw, x), x, complete)
         return self._branch(task, raw, x, bound) if complete else Outcome(bound, x, False)
 
-    def _branch(self, task: Task, raw: Floats, repaired: Floats | None, bound: float) -> Outcome:
+    def _branch(self, task: SearchTask, raw: Floats, repaired: Floats | None, bound: float) -> Outcome:
         """Excludes a point that owes its value to the integrality tolerance, by branching with exact bounds."""
         feasible = task.feasible
         weight = np.bincount(feasible.matrix.column, np.abs(feasible.matrix.value), len(raw)) + np.abs(task.costs)

@@ -6,7 +6,7 @@ import math
 from collections import deque
 
 from paramip.base.stopping import Monitor
-from paramip.oracles.engine import Task
+from paramip.oracles.engine import SearchTask
 from paramip.problem.linear_model import FeasibleSet
 
 _PATIENCE = 1  # a search looks for a better solution for this many times the work that its best one took
@@ -22,7 +22,7 @@ def root_round_work(feasible: FeasibleSet, share: float = 1) -> float:
 class SearchProgress:
     """Follows a run from its callback, and says when one of its task's conditions ends it."""
 
-    def __init__(self, task: Task, monitor: Monitor) -> None:
+    def __init__(self, task: SearchTask, monitor: Monitor) -> None:
         self._task, self._monitor = task, monitor
         self._began = monitor.work
         self.best = math.inf  # the value of the best solution, as the solver reports it

@@ -16,7 +16,7 @@ from paramip.algorithm import client
 from paramip.algorithm.envelope import Envelope
 from paramip.base.stopping import Monitor, Stop
 from paramip.oracles import speedups
-from paramip.oracles.engine import Task
+from paramip.oracles.engine import SearchTask
 from paramip.oracles.factory import OracleFactory
 from paramip.oracles.ladder import rung_statistics, rungs
 from paramip.oracles.presolve.presolved import PresolvedModel
@@ -165,7 +165,9 @@ def test_wide_lp_keeps_a_working_set_here_and_a_whole_basis_on_a_cluster(monkeyp
 )
 def test_when_a_long_search_settles_for_less(lean, long, bounds, best, ends_at):
     monitor = Monitor(Stop())
-    progress = SearchProgress(Task(None, None, bound_stop=10, lean=lean, settle_after=long, settle_gap=2), monitor)
+    progress = SearchProgress(
+        SearchTask(None, None, bound_stop=10, lean=lean, settle_after=long, settle_gap=2), monitor
+    )
     ends = []
     for monitor.work, bound in enumerate(bounds, 1):
         ends += [monitor.work] * bool(progress.should_end(bound, best, nodes=0))

@@ -13,7 +13,7 @@ from paramip.algorithm.lifted import corner_of
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.curve import Curve, Span
 from paramip.kinds.integer_cap.designs import Chord
-from paramip.kinds.integer_cap.envelope import Envelope, Segment, joined
+from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment, joined
 from paramip.kinds.integer_cap.result import Bound, IntegerCapResult, Piece
 from paramip.oracles.protocol import Found
 from paramip.problem.guarantee import Guarantee, certificate, sign_of, status_of
@@ -54,7 +54,7 @@ def result_of(
     return replace(result, guarantee=claims)
 
 
-def stored_plans(axis: Axis, envelope: Envelope) -> tuple[list[Plan], list[Piece]]:
+def stored_plans(axis: Axis, envelope: LowerEnvelope) -> tuple[list[Plan], list[Piece]]:
     """One plan for a piece on which one is feasible all along, and otherwise the blends at the piece's two ends."""
     plans, pieces, ids = list[Plan](), list[Piece](), dict[tuple[bytes, float, float], int]()
     for segment in envelope.pieces:

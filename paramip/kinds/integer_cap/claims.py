@@ -32,7 +32,7 @@ class Question(NamedTuple):
     stage: Stage
 
 
-class Claims:
+class ProofTargets:
     """Works out, from the plans on some spans, what must be proven there."""
 
     def __init__(self, axis: Axis, goal: Goal) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from paramip import tolerances
-from paramip.kinds.integer_cap.envelope import Envelope, Segment
+from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment
 from paramip.problem.guarantee import Guarantee, Sense, proven_factor, proven_gap, sign_of
 
 
@@ -29,7 +29,7 @@ class Curve:
 
     def __init__(self, low: float, high: float) -> None:
         self.low, self.high = low, high
-        self.plans, self._negated_bounds = Envelope(), Envelope()
+        self.plans, self._negated_bounds = LowerEnvelope(), LowerEnvelope()
         self.resolution: Callable[[float], float] = self.slack  # at a jump in this place
 
     def slack(self, point: float) -> float:
@@ -45,7 +45,7 @@ class Curve:
             self._negated_bounds.add(bound.negated())
 
     def forget_bounds(self) -> None:
-        self._negated_bounds = Envelope()
+        self._negated_bounds = LowerEnvelope()
 
     def bound_at(self, point: float) -> Segment | None:
         negated = self._negated_bounds.lowest(point)

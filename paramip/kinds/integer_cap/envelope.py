@@ -30,7 +30,7 @@ class Segment(NamedTuple):
         return self._replace(value=-self.value, slope=-self.slope)
 
 
-class Envelope:
+class LowerEnvelope:
     """Its pieces are in order and overlap only at their ends, where the lower one counts."""
 
     def __init__(self, pieces: Iterable[Segment] = ()) -> None:
@@ -119,7 +119,7 @@ def _without(old: Segment, won: list[Segment]) -> list[Segment]:
     return [old.over(low, high) for low, high in rests if low < high]
 
 
-def lower_hull(envelope: Envelope) -> list[Segment]:
+def lower_hull(envelope: LowerEnvelope) -> list[Segment]:
     """The edges of the convex hull below all pieces, in order."""
     corners: list[tuple[float, float]] = []
     for point, value in sorted({(end, piece.at(end)) for piece in envelope.pieces for end in (piece.low, piece.high)}):

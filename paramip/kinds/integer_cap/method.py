@@ -20,7 +20,7 @@ from paramip.kinds.integer_cap.check import mixes_designs
 from paramip.kinds.integer_cap.curve import Curve
 from paramip.kinds.integer_cap.oracle import window_oracle
 from paramip.kinds.integer_cap.pruning import drop_needless_designs
-from paramip.kinds.integer_cap.record import Record, TooManyPlans
+from paramip.kinds.integer_cap.record import SearchState, TooManyPlans
 from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.kinds.integer_cap.search import Search
 from paramip.kinds.integer_cap.tracing import Tracer
@@ -54,7 +54,7 @@ class IntegerCapMethod:
 
     def run(self, setting: Setting) -> str | None:
         axis, curve, asked = self._axis, self._curve, self._goal.guarantee
-        record = Record(axis, curve, self._goal)
+        record = SearchState(axis, curve, self._goal)
         if setting.earlier:
             self._resume(record, setting.earlier)
         if most := self.options.max_solutions:
@@ -88,7 +88,7 @@ class IntegerCapMethod:
         factor = curve.proven(self.problem.sense)[0]
         return Progress(len(designs), len(curve.shortfalls(self._goal.guarantee)), factor)
 
-    def _resume(self, record: Record, earlier: Earlier) -> None:
+    def _resume(self, record: SearchState, earlier: Earlier) -> None:
         axis, old, tracer = self._axis, earlier.result, Tracer(self._axis, self._goal.tolerance)
         assert isinstance(old, IntegerCapResult)
         for piece in old.pieces:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import copy
 
-from paramip.kinds.integer_cap.envelope import Envelope
-from paramip.kinds.integer_cap.record import Record
+from paramip.kinds.integer_cap.envelope import LowerEnvelope
+from paramip.kinds.integer_cap.record import SearchState
 
 _NEIGHBOURS = 4  # pieces on each side, whose designs may take over
 
 
-def drop_needless_designs(record: Record) -> None:
+def drop_needless_designs(record: SearchState) -> None:
     """One sweep along the cap, which keeps the guarantee proven at each step."""
     curve, designs, asked = record.curve, record.designs, record.goal.guarantee
     for design in dict.fromkeys(piece.owner.design for piece in curve.plans.pieces):
@@ -20,7 +20,7 @@ def drop_needless_designs(record: Record) -> None:
             continue
         near = pieces[max(0, own[0] - _NEIGHBOURS) : own[-1] + _NEIGHBOURS + 1]
         trial = copy.copy(curve)
-        trial.plans = Envelope(piece for piece in pieces if piece.owner.design != design)
+        trial.plans = LowerEnvelope(piece for piece in pieces if piece.owner.design != design)
         for other in dict.fromkeys(piece.owner.design for piece in near if piece.owner.design != design):
             for segment in designs[other]:
                 trial.plans.add(segment)

@@ -9,7 +9,7 @@ import numpy as np
 
 from paramip.algorithm.goal import Goal
 from paramip.kinds.integer_cap.axis import Axis
-from paramip.kinds.integer_cap.claims import GAP_SHARE, Claims, Question, Stage, ends_of
+from paramip.kinds.integer_cap.claims import GAP_SHARE, ProofTargets, Question, Stage, ends_of
 from paramip.kinds.integer_cap.curve import Curve, Span
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.weighted_sums import WeightedSums
@@ -28,7 +28,7 @@ class Questions:
 
     def __init__(self, axis: Axis, curve: Curve, goal: Goal) -> None:
         self._axis, self._curve, self._goal, self._asked = axis, curve, goal, goal.guarantee
-        self._claims, self.weighted_sums = Claims(axis, goal), WeightedSums(axis, curve, goal)
+        self._claims, self.weighted_sums = ProofTargets(axis, goal), WeightedSums(axis, curve, goal)
         self._probed: list[float] = []  # the caps of the probes so far
 
     def runs(self, spans: list[Span]) -> list[list[Span]]:

@@ -12,7 +12,7 @@ from paramip.base.numerals import assignment, short
 from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.curve import Curve
 from paramip.kinds.integer_cap.designs import segments_of
-from paramip.kinds.integer_cap.envelope import Envelope, Segment
+from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment
 from paramip.oracles.protocol import Answer, Found, InvalidBoundError, Query
 
 
@@ -20,18 +20,18 @@ class TooManyPlans(Exception):
     """A further design would take the result past --max-solutions."""
 
 
-class Record:
+class SearchState:
     """All that a solve has found. Its curve is true at any moment."""
 
     def __init__(self, axis: Axis, curve: Curve, goal: Goal) -> None:
         self.axis, self.curve, self.goal = axis, curve, goal
         self.designs: dict[bytes, list[Segment]] = {}  # with their whole curves, also where others are better
-        self.fits: Callable[[Envelope], bool] = lambda plans: True  # whether the result has room for these plans
+        self.fits: Callable[[LowerEnvelope], bool] = lambda plans: True  # whether the result has room for these plans
 
     def add_design(self, solutions: list[Found]) -> bool:
         """Takes solutions with the same integer values, and says whether they improve on the plans so far."""
         segments, plans = segments_of(self.axis, solutions, self.goal.tolerance), self.curve.plans
-        trial = Envelope(plans.pieces)
+        trial = LowerEnvelope(plans.pieces)
         gains = [trial.add(segment) for segment in segments]
         if not any(gains):
             return False

@@ -14,7 +14,7 @@ from paramip.base.numerals import tidy
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.projection import vertices_of
 from paramip.kinds.integer_cap.curve import Curve
-from paramip.kinds.integer_cap.envelope import Envelope, Segment
+from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment
 from paramip.problem.guarantee import sign_of
 from paramip.results.blends import CapSolution, read_corner
 from paramip.results.data import VERSION_WITH_KIND, ResultData
@@ -81,7 +81,7 @@ class IntegerCapResult(ResultData):
             first, last = (sign * self.solutions[piece.plans[end]].f[0] for end in (0, -1))
             slope = (last - first) / (piece.high - piece.low) if first != last else 0
             segments.append(Segment(piece.low, piece.high, piece.low, first, slope, piece.error, piece))
-        curve.plans = Envelope(segments)
+        curve.plans = LowerEnvelope(segments)
         for low, high, value, slope in self.bounds:
             curve.add_bound(Segment(low, high, low, sign * value, sign * slope + 0.0))
         for low, high in self.infeasible:

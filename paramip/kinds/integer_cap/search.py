@@ -18,11 +18,11 @@ from paramip import tolerances
 from paramip.algorithm.client import OracleClient
 from paramip.base.stopping import Stopped
 from paramip.errors import SolverError, UnboundedError
-from paramip.kinds.integer_cap.claims import GAP_SHARE, Claims, Question, Stage
+from paramip.kinds.integer_cap.claims import GAP_SHARE, ProofTargets, Question, Stage
 from paramip.kinds.integer_cap.curve import Span, gap_of
 from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.questions import Questions
-from paramip.kinds.integer_cap.record import Record
+from paramip.kinds.integer_cap.record import SearchState
 from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.kinds.integer_cap.window_starts import WindowStarts
 from paramip.oracles.protocol import Answer, Found, Query
@@ -59,7 +59,7 @@ class _Task(NamedTuple):
 class Search:
     """Keeps the open intervals in a queue, and all jobs busy with them."""
 
-    def __init__(self, record: Record, client: OracleClient) -> None:
+    def __init__(self, record: SearchState, client: OracleClient) -> None:
         axis, curve, goal = record.axis, record.curve, record.goal
         self._record, self._axis, self._curve, self._client = record, axis, curve, client
         self._asked, self._tracer = goal.guarantee, Tracer(axis, goal.tolerance)
@@ -67,7 +67,7 @@ class Search:
         self._waiting: list[tuple[float, float]] = []  # intervals that join the queue after the next answer
         self._order, self._widening = itertools.count(), 1
         self._is_unbounded = False  # the relaxation, and so the model wherever it is feasible
-        self._claims = Claims(axis, goal)
+        self._claims = ProofTargets(axis, goal)
         self._questions, self._starts = Questions(axis, curve, goal), WindowStarts()
 
     def run(self) -> None:

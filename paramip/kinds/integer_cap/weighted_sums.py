@@ -11,9 +11,9 @@ import numpy as np
 
 from paramip.algorithm.goal import Goal
 from paramip.kinds.integer_cap.axis import Axis
-from paramip.kinds.integer_cap.claims import GAP_SHARE, Claims, Question, Stage, ends_of
+from paramip.kinds.integer_cap.claims import GAP_SHARE, ProofTargets, Question, Stage, ends_of
 from paramip.kinds.integer_cap.curve import Curve, Span
-from paramip.kinds.integer_cap.envelope import Envelope, Segment, lower_hull
+from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment, lower_hull
 from paramip.oracles.protocol import Query
 
 _HULL_SHARE = 0.5  # of the loss that is allowed: bounds this near the plans' convex hull need no weighted sum
@@ -27,7 +27,7 @@ class WeightedSums:
     """Chooses their slopes, and asks about each slope once."""
 
     def __init__(self, axis: Axis, curve: Curve, goal: Goal) -> None:
-        self._axis, self._curve, self._asked, self._claims = axis, curve, goal.guarantee, Claims(axis, goal)
+        self._axis, self._curve, self._asked, self._claims = axis, curve, goal.guarantee, ProofTargets(axis, goal)
         self._slopes: list[float] = []  # of the sums so far
         self._tightest: float | None = None  # the cap from which the last sum towards the tight end set out
 
@@ -52,7 +52,7 @@ class WeightedSums:
 
     def _untried_slope(self, run: list[Span]) -> float | None:
         """That of the plans' convex hull where the bounds lie furthest below it, unless they all lie near it."""
-        hull, widest, slope = Envelope(lower_hull(self._curve.plans)), 0.0, None
+        hull, widest, slope = LowerEnvelope(lower_hull(self._curve.plans)), 0.0, None
         for low, high, plan, _ in run:
             for cap in np.linspace(low, high, _SAMPLES).tolist():
                 edge, bound = hull.lowest(cap), self._curve.bound_at(cap)

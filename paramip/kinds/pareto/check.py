@@ -22,7 +22,7 @@ from paramip.kinds.pareto.scales import Scaled
 from paramip.kinds.pareto.wording import how_closely
 from paramip.oracles import speedups
 from paramip.oracles.choice import choose_oracle
-from paramip.oracles.engine import Task
+from paramip.oracles.engine import SearchTask
 from paramip.oracles.highs import highs_api, mip
 from paramip.oracles.highs.plain_lp import solve_lp
 from paramip.oracles.integrality_repair import RepairingSearch
@@ -151,7 +151,7 @@ def _solution_in(model: LinearModel, oracle: OracleSpec, stop: Stop, corner: Flo
             plain = PresolvedModel(part, 1, speedups.NONE)
             costs = plain.objectives.costs(weights, plain.objectives.scale(weights))
             search = RepairingSearch(partial(mip.search, options={}, monitor=monitor), solve_lp)
-            bound, x, _ = search.solve(Task(plain.feasible, costs, objective_stop=math.inf, lean=True))
+            bound, x, _ = search.solve(SearchTask(plain.feasible, costs, objective_stop=math.inf, lean=True))
             found = None if x is None else plain.from_solver(Sparse.of(x), solve_lp)
     except InfeasibleError:
         return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.stopping import Monitor, Stopped
-from paramip.kinds.pareto.screening import Room
+from paramip.kinds.pareto.screening import ReducedCostBudget
 from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Mask
 
 _WORK_PER_NUMBER = 2  # a pass gives up after this much work for each number that its list may hold
@@ -32,7 +32,7 @@ class Listed(NamedTuple):
 
 
 def listed(
-    feasible: FeasibleSet, costs: Floats, limits: Floats, room: Room, numbers: float, monitor: Monitor
+    feasible: FeasibleSet, costs: Floats, limits: Floats, room: ReducedCostBudget, numbers: float, monitor: Monitor
 ) -> Listed:
     """The points with costs·x ≤ limits. Where a list of so many `numbers` cannot hold all, those that take the least
     of the budget."""
@@ -101,7 +101,7 @@ class _Sets:
     The objectives' rows come last. A row with a dual also takes from the budget, as far as it ends from its side.
     """
 
-    def __init__(self, lower: Floats, upper: Floats, sides: Floats, room: Room, numbers: float) -> None:
+    def __init__(self, lower: Floats, upper: Floats, sides: Floats, room: ReducedCostBudget, numbers: float) -> None:
         self._numbers = numbers
         self._lower, self._upper, self.budget = lower[:, None], upper[:, None], room.budget
         self._priced = room.duals.nonzero()[0]

@@ -15,7 +15,7 @@ from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError, SolverError
 from paramip.kinds.pareto.listing import Listed, listed
 from paramip.kinds.pareto.region import weighted
-from paramip.kinds.pareto.screening import Room, Screen
+from paramip.kinds.pareto.screening import ReducedCostBudget, Screen
 from paramip.oracles import speedups
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.factory import OracleFactory, RetryingOracle
@@ -109,7 +109,7 @@ class BoxOracle:
             return Answer(found=best, others=found[1:])
         return self._search_or_split(query._replace(start=best or query.start), feasible)
 
-    def _list(self, feasible: FeasibleSet, limits: Floats, room: Room, is_patient: bool) -> Listed:
+    def _list(self, feasible: FeasibleSet, limits: Floats, room: ReducedCostBudget, is_patient: bool) -> Listed:
         """With longer lists while they come near. A kind of model on which listing keeps failing gets little of it."""
         model, monitor, began = self._model, self._monitor, self._monitor.work
         if not self._may_list or self._wasted > _TRIAL * (1 + self._wins) + _RETRY_SHARE * self._searched:

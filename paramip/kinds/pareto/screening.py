@@ -18,7 +18,7 @@ from paramip.oracles.lp_method import DUAL
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Matrix
 
 
-class Room(NamedTuple):
+class ReducedCostBudget(NamedTuple):
     """For every solution x in the box, reduced·(x - base) + duals·(row activities - their sides) ≤ budget.
 
     Each term on the left is at least 0, so a negative budget proves the box empty.
@@ -57,7 +57,7 @@ class Screen:
         status = highs.addCol(1, -math.inf, math.inf, len(costs), self._limit_rows, -np.ones(len(costs)))
         highs_api.check(status, "adding a column")
 
-    def room(self, limits: Sequence[float]) -> Room | None:
+    def room(self, limits: Sequence[float]) -> ReducedCostBudget | None:
         """None where the LP says nothing."""
         rows, highs = self._rows, self._simplex.highs
         sides = (np.array(limits) - self._model.constants[:-1]) / self._sizes
@@ -76,7 +76,7 @@ class Screen:
         return _room(limited, len(sides), np.array(solution.row_dual), np.array(solution.col_value[:-1]))
 
 
-def _room(rows: FeasibleSet, objectives: int, duals: Floats, relaxed: Floats) -> Room | None:
+def _room(rows: FeasibleSet, objectives: int, duals: Floats, relaxed: Floats) -> ReducedCostBudget | None:
     """The last rows are the limits on the objectives."""
     sides, matrix = np.where(duals > 0, rows.row_lower, rows.row_upper), rows.matrix
     duals, sides = np.where(np.isfinite(sides), [duals, sides], 0.0)
@@ -91,4 +91,4 @@ def _room(rows: FeasibleSet, objectives: int, duals: Floats, relaxed: Floats) ->
     terms = sizes @ np.where(np.isfinite(ends), ends, 0).max(axis=0) + np.abs(duals) @ np.abs(sides)
     own = duals[:-objectives]
     margin = tolerances.RELATIVE_OBJECTIVE * terms + tolerances.MIP_FEASIBILITY * np.abs(own).sum()
-    return Room(float(margin - reduced @ base - duals @ sides), base, reduced, own)
+    return ReducedCostBudget(float(margin - reduced @ base - duals @ sides), base, reduced, own)

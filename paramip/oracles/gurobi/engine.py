@@ -12,7 +12,7 @@ from gurobipy import GRB
 
 from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError
-from paramip.oracles.engine import Outcome, Task, closed_bound
+from paramip.oracles.engine import Outcome, SearchTask, closed_bound
 from paramip.oracles.gurobi.session import GurobiModel, checked, new_environment
 from paramip.oracles.highs import plain_lp
 from paramip.oracles.lp_method import BARRIER, COLD, DUAL, PRIMAL, MethodChoice
@@ -68,7 +68,7 @@ class GurobiEngine:
             raise Stopped
         raise InfeasibleError() if status == GRB.INFEASIBLE and self._is_cold else self._lp.failure()
 
-    def approximate(self, task: Task, step: float) -> None:
+    def approximate(self, task: SearchTask, step: float) -> None:
         """Gurobi's LPs are always solved in full."""
 
     def relaxed_x(self) -> Sparse:
@@ -91,7 +91,7 @@ class GurobiEngine:
             lp.start_from(self._lp.basis())
         return _Diver(lp, self._is_large)
 
-    def search(self, task: Task) -> Outcome:
+    def search(self, task: SearchTask) -> Outcome:
         """Gurobi needs no lean settings, so a search with a budget of work goes on to its end."""
         with checked():
             mip = self._mip
@@ -135,7 +135,7 @@ class GurobiEngine:
             methods.begin(method, monitor.work - before, methods.fill_work)
         return status
 
-    def _prepare(self, mip: GurobiModel, task: Task) -> None:
+    def _prepare(self, mip: GurobiModel, task: SearchTask) -> None:
         offset, limits = task.offset if task.rel_gap else 0.0, mip.model.Params
         mip.model.reset()  # or the last solution would be a start, whatever the task
         start = np.full(len(task.costs), GRB.UNDEFINED) if task.start is None else task.start

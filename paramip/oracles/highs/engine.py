@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from paramip.base.stopping import Monitor
-from paramip.oracles.engine import Outcome, Task
+from paramip.oracles.engine import Outcome, SearchTask
 from paramip.oracles.highs import highs_api, mip, plain_lp
 from paramip.oracles.highs.diver import HighsDiver
 from paramip.oracles.highs.relaxation import Relaxation
@@ -43,7 +43,7 @@ class HighsEngine:
         highs_api.claim_thread(self._threads)
         return self._relaxation.solve(costs, basis, step)
 
-    def approximate(self, task: Task, step: float) -> Outcome | None:
+    def approximate(self, task: SearchTask, step: float) -> Outcome | None:
         highs_api.claim_thread(self._threads)
         return self._rough_lp.solve(task, self._relaxation.methods, step) if self._rough_lp else None
 
@@ -61,7 +61,7 @@ class HighsEngine:
         simplex.fill_work = self._relaxation.methods.fill_work
         return HighsDiver(simplex, self._feasible, costs, self._relaxation.whole_basis())
 
-    def search(self, task: Task) -> Outcome:
+    def search(self, task: SearchTask) -> Outcome:
         return mip.search(task, self._options, self._monitor)
 
     def clone(self, monitor: Monitor) -> HighsEngine:

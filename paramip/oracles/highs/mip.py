@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramip.base.stopping import Monitor
-from paramip.oracles.engine import Outcome, Task, closed_bound, objective_tolerance
+from paramip.oracles.engine import Outcome, SearchTask, closed_bound, objective_tolerance
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.highs_api import Callback, Status
 from paramip.oracles.progress import SearchProgress, root_round_work
@@ -38,7 +38,7 @@ _LEAST_SHARE = 0.1  # of the continuous columns, which presolve leaves even when
 _FEASIBLE = 2  # HiGHS's primal_solution_status
 
 
-def search(task: Task, options: Mapping[str, Any], monitor: Monitor) -> Outcome:
+def search(task: SearchTask, options: Mapping[str, Any], monitor: Monitor) -> Outcome:
     """As `Engine.search`. Fixed integers are taken out first, since HiGHS is slow to remove thousands of them."""
     feasible = task.feasible
     is_fixed = feasible.integer & (feasible.lower == feasible.upper)
@@ -58,7 +58,9 @@ def search(task: Task, options: Mapping[str, Any], monitor: Monitor) -> Outcome:
     return Outcome(bound, x, complete)
 
 
-def _run(task: Task, fixed_cost: float, round_work: float, options: Mapping[str, Any], monitor: Monitor) -> Outcome:
+def _run(
+    task: SearchTask, fixed_cost: float, round_work: float, options: Mapping[str, Any], monitor: Monitor
+) -> Outcome:
     """`fixed_cost` is the cost of the columns that were taken out."""
     offset = task.offset + fixed_cost if task.rel_gap else 0.0
     shift = fixed_cost - offset  # from HiGHS's values to the task's
@@ -112,7 +114,7 @@ def _run(task: Task, fixed_cost: float, round_work: float, options: Mapping[str,
 
 
 def _without_start(
-    task: Task, fixed_cost: float, round_work: float, options: Mapping[str, Any], monitor: Monitor, known: Floats
+    task: SearchTask, fixed_cost: float, round_work: float, options: Mapping[str, Any], monitor: Monitor, known: Floats
 ) -> Outcome:
     """The search again, with the `known` solution's value as a cutoff in place of a start."""
     value = float(task.costs @ known) + fixed_cost
@@ -123,7 +125,7 @@ def _without_start(
     return Outcome(min(bound, value), x, complete)
 
 
-def _settings(task: Task, cutoff: float, monitor: Monitor) -> dict[str, Any]:
+def _settings(task: SearchTask, cutoff: float, monitor: Monitor) -> dict[str, Any]:
     # HiGHS looks at its own clock in places where it calls no callback.
     limits = {"mip_rel_gap": task.rel_gap, "mip_abs_gap": task.abs_gap, "time_limit": monitor.seconds_left()}
     settings: dict[str, Any] = {key: float(limit) for key, limit in limits.items()} | {"objective_bound": cutoff}

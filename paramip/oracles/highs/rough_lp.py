@@ -15,7 +15,7 @@ import numpy as np
 from paramip.base.stopping import Monitor
 from paramip.errors import SolverError
 from paramip.oracles.dual_bound import dual_bound, implied_bounds
-from paramip.oracles.engine import Outcome, Task
+from paramip.oracles.engine import Outcome, SearchTask
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.barrier import Barrier, Stalled
 from paramip.oracles.highs.simplex import Simplex
@@ -44,7 +44,7 @@ class RoughLp:
         self._work: float | None = None  # of one solve, as a moving average
         self._misses, self._streak, self._longest_streak = 0, 0, _FIRST_STREAK
 
-    def solve(self, task: Task, methods: MethodChoice, step: float) -> Outcome | None:
+    def solve(self, task: SearchTask, methods: MethodChoice, step: float) -> Outcome | None:
         """As `Engine.approximate`."""
         gap = min(_WIDEST_GAP, _GAP_SHARE * _relative_gap(task))
         if gap < _NARROWEST_GAP or not self._is_linking.any():
@@ -91,7 +91,7 @@ class RoughLp:
         reward = _REWARD * gap * float(np.median(np.abs(costs[costs != 0])))
         return np.where(np.isinf(upper), -reward, np.where(np.isinf(lower), reward, 0))
 
-    def _outcome(self, task: Task, shift: Floats, gap: float, budget: float) -> Outcome | None:
+    def _outcome(self, task: SearchTask, shift: Floats, gap: float, budget: float) -> Outcome | None:
         feasible, costs = self._feasible, task.costs
         point = Barrier(feasible, self._options, self._monitor).point(costs + shift, gap, budget)
         if point is None:
@@ -128,7 +128,7 @@ class RoughLp:
         return x if self._feasible.contains(x) else None
 
 
-def _relative_gap(task: Task) -> float:
+def _relative_gap(task: SearchTask) -> float:
     """The gap that the task allows, as a share of a value without the objective's constant."""
     value = 0.0 if task.start is None else float(task.costs @ task.start)
     if not value:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from paramip import tolerances
 from paramip.base.stopping import Monitor
-from paramip.oracles.engine import Engine, Task
+from paramip.oracles.engine import Engine, SearchTask
 from paramip.oracles.protocol import is_worth_a_cut
 from paramip.oracles.speedups import Speedups
 from paramip.problem.linear_model import FeasibleSet, Floats
@@ -101,11 +101,11 @@ class Attempt:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def task(self, feasible: FeasibleSet) -> Task:
+    def task(self, feasible: FeasibleSet) -> SearchTask:
         """A search for this query over `feasible`, which is the model's set or a part of it."""
         is_inside = self.x is not None and not len(feasible.violated_bounds(self.x))
         start = self.x if is_inside else None
-        return Task(
+        return SearchTask(
             feasible,
             self.costs,
             offset=self.offset,

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from paramip import tolerances
 from paramip.errors import InfeasibleError
-from paramip.oracles.engine import Task
+from paramip.oracles.engine import SearchTask
 from paramip.oracles.integrality_repair import RepairingSearch
 from paramip.oracles.ladder.attempt import Attempt
 from paramip.oracles.ladder.rung_statistics import LONG_SEARCH
@@ -29,21 +27,15 @@ def full_search(attempt: Attempt) -> None:
     _search(attempt, task._replace(cutoff=math.inf) if attempt.is_hard else task)
 
 
-def search_task(attempt: Attempt) -> Task:
-    """With a cutoff, and without the integers that their reduced costs fix."""
-    threshold, value, feasible = attempt.threshold, attempt.value, attempt.feasible
+def search_task(attempt: Attempt) -> SearchTask:
+    """The run prunes at the threshold, where that is below the best solution."""
+    threshold, value = attempt.threshold, attempt.value
     is_below = value == math.inf or threshold < value - tolerances.USEFUL_CUTOFF * (
         abs(value) + abs(value + attempt.offset) + 1
     )
     # The margin covers the tolerance with which a solver prunes.
     cutoff = threshold + attempt.margin if is_below and attempt.speedups.cutoff else math.inf
-    if attempt.x is not None and attempt.speedups.reduced_cost_fixing:
-        # Reduced-cost fixing: moving such a column by 1 would already cost more than the threshold or the start.
-        fixed = np.abs(attempt.reduced) > min(threshold, value) - attempt.lp_value + attempt.margin
-        fixed &= feasible.integer & (np.abs(attempt.relaxed - attempt.relaxed.round()) < tolerances.INTEGRALITY)
-        fixed &= np.abs(attempt.x - attempt.relaxed) < 0.5  # the start stays feasible
-        feasible = feasible.fixing(fixed, attempt.relaxed.round()) if fixed.any() else feasible
-    task = attempt.task(feasible)._replace(cutoff=cutoff)
+    task = attempt.task(attempt.feasible)._replace(cutoff=cutoff)
     if not (attempt.may_pause and attempt.has_gaps):
         return task
     slack = _SLACK_SHARE * (attempt.start_value - threshold) if attempt.start_value < math.inf else 0
@@ -52,10 +44,8 @@ def search_task(attempt: Attempt) -> Task:
     )
 
 
-def _search(attempt: Attempt, task: Task) -> None:
+def _search(attempt: Attempt, task: SearchTask) -> None:
     bound, x, attempt.is_complete = RepairingSearch(attempt.engine.search, attempt.engine.solve_lp).solve(task)
-    if task.feasible is not attempt.feasible:  # the points that fixing cut off are only known to cost this much
-        bound = min(bound, attempt.threshold, attempt.value)
     if bound == math.inf:
         raise InfeasibleError
     if x is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError
-from paramip.oracles.engine import Engine, Task
+from paramip.oracles.engine import Engine, SearchTask
 from paramip.oracles.integrality_repair import RepairingSearch
 from paramip.oracles.ladder.attempt import Attempt
 from paramip.oracles.ladder.rung_statistics import RungStatistics
@@ -135,7 +135,7 @@ class LadderOracle:
         model, offset = self._model, self._model.objectives.offset(query.weights)
         if not (query.rel_gap or query.abs_gap) or model.feasible.size < LARGE_LP:
             return None
-        task = Task(
+        task = SearchTask(
             model.feasible,
             costs,
             offset=offset * scale,
@@ -175,7 +175,7 @@ class LadderOracle:
         zero = np.zeros(len(self._model.feasible.lower))
         if self._is_mip:
             search = RepairingSearch(self._engine.search, self._engine.solve_lp)
-            outcome = search.solve(Task(self._model.feasible, zero))
+            outcome = search.solve(SearchTask(self._model.feasible, zero))
             if not outcome.complete:
                 raise Stopped
             if outcome.x is None:

@@ -31,7 +31,7 @@ from paramip.readers.detection.locations import Locations
 from paramip.readers.detection.param_rules import point_out_values
 from paramip.readers.detection.params import local_name
 from paramip.readers.detection.probe_points import Point, probe_points
-from paramip.readers.detection.probing import Probe, Prober, Rebuilder, Task
+from paramip.readers.detection.probing import BuildRequest, Probe, Prober, Rebuilder
 from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.libraries.pyomo_compiler import expression_of
@@ -157,7 +157,7 @@ class _Detection:
     def _rebuilder(self, own: OwnBuild, locations: Locations) -> Rebuilder:
         return Rebuilder(self._prober, locations.variation(), own.route, self._mutable, self._request.takes_active)
 
-    def _task(self, own: OwnBuild, locations: Locations, point: Point) -> Task:
+    def _task(self, own: OwnBuild, locations: Locations, point: Point) -> BuildRequest:
         return self._rebuilder(own, locations).task(point)
 
     def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> list[Probe]:
@@ -216,7 +216,7 @@ class _Detection:
             moving_quantities=moving,
         )
 
-    def _difference(self, task: Task, first: Probe) -> Mismatch | None:
+    def _difference(self, task: BuildRequest, first: Probe) -> Mismatch | None:
         """Between a further build and the first. None also if that build fails."""
         again = self._workers.run([task])[0]
         try:
@@ -240,7 +240,7 @@ class _Detection:
                 f"if both should follow, vary the number itself: `paramip inspect --match {root_of(name)}` has its key",
             )
 
-    def _require_repeatable(self, task: Task, first: Probe) -> None:
+    def _require_repeatable(self, task: BuildRequest, first: Probe) -> None:
         if mismatch := self._difference(task, first):
             raise self._builder.place.error(
                 f"two builds with the same arguments give different models: see {mismatch}",

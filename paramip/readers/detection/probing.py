@@ -33,7 +33,7 @@ from paramip.readers.python.builders import Builder, Finished, Reading, Route, s
 from paramip.readers.python.changes import Changes
 
 
-class Task(NamedTuple):
+class BuildRequest(NamedTuple):
     """One further build."""
 
     point: Point
@@ -59,10 +59,10 @@ class Prober:
     def __init__(self, builder: Builder, request: Request) -> None:
         self._builder, self._request = builder, request
 
-    def probe(self, task: Task) -> Probe:
+    def probe(self, task: BuildRequest) -> Probe:
         return self._built(task, partial(self._probe_of, task))
 
-    def plain_build(self, task: Task, folder: Path) -> PlainBuild:
+    def plain_build(self, task: BuildRequest, folder: Path) -> PlainBuild:
         def read(model: Any, source: ModelSource, objective: Objective) -> PlainBuild:
             declared, is_rounded = [part.name for part in source.declared()], isinstance(model, str | os.PathLike)
             is_models_own = objective.sense is not None and objective.label in declared and not objective.priced
@@ -74,13 +74,13 @@ class Prober:
 
         return self._built(task, read)
 
-    def own_run(self, task: Task) -> OwnRun:
+    def own_run(self, task: BuildRequest) -> OwnRun:
         """Of the whole script, with its own solver."""
         with self._building(task):
             solve = self._builder.own_solve(task.changes, task.route)
         return own_run_of(solve, task.point, None, self._builder.place)
 
-    def _built(self, task: Task, use: Callable[[Any, ModelSource, Objective], Reading]) -> Reading:
+    def _built(self, task: BuildRequest, use: Callable[[Any, ModelSource, Objective], Reading]) -> Reading:
         builder, request = self._builder, replace(self._request, takes_active=task.takes_active)
 
         def read(model: Any) -> Reading:
@@ -96,7 +96,7 @@ class Prober:
             return builder.build(task.changes, task.route, read)
 
     @contextlib.contextmanager
-    def _building(self, task: Task) -> Iterator[None]:
+    def _building(self, task: BuildRequest) -> Iterator[None]:
         try:
             with silenced(), rarely_collecting():
                 yield
@@ -104,7 +104,7 @@ class Prober:
             where = assignment(self._request.names, task.point)
             raise InputError(f"{error}\n  note: the model was being built at {where}") from error.__cause__
 
-    def _probe_of(self, task: Task, built: Any, source: ModelSource, objective: Objective) -> Probe:
+    def _probe_of(self, task: BuildRequest, built: Any, source: ModelSource, objective: Objective) -> Probe:
         with warnings.catch_warnings(record=True, action="always", category=ParamipWarning) as caught:
             model = source.compile(objective.terms(self._request.names))[0]
         quantities = {}
@@ -133,9 +133,9 @@ class Rebuilder:
     mutable: Collection[str]  # the Params without whose mutability the code does not run
     takes_active: bool
 
-    def task(self, point: Point) -> Task:
+    def task(self, point: Point) -> BuildRequest:
         changes = replace(self.variation.at(point), mutable=self.mutable)
-        return Task(point, changes, self.route, takes_active=self.takes_active)
+        return BuildRequest(point, changes, self.route, takes_active=self.takes_active)
 
     def __call__(self, order: tuple[Point, Path | None]) -> PlainBuild | OwnRun:
         """For `verify`: a plain build in the folder, or without one a run of the whole script."""

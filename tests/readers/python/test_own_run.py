@@ -146,7 +146,7 @@ ALGORITHMS = {
     ),
     "cuts at other prices, in a fixed number of rounds": script(
         COST,
-        f"for _ in range(3):\n    {SOLVE}\n    if m.wind() > 95 and 55 < price < 79: m.c = pyo.Constraint(expr=m.wind <= 9)",
+        f"for _ in range(3):\n    {SOLVE}\n    if 55 < price < 79: m.c = pyo.Constraint(expr=m.wind <= 9)",
     ),
     "a second stage": DAY + "first = day(100)\nday(first / 2)",
     "a rounded stock": DAY + "stock = 0\nfor delivery in (40, 50, 60): stock = round(day(stock + delivery) / 9)",
