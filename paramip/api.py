@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol
 
 from paramip.errors import Place
-from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import option_name
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.readers.model_file.forms import built_problem, function_problem
 from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
@@ -108,15 +107,8 @@ class Problem:
 
         Examples
         --------
-        >>> import paramip
-        >>> import pyomo.environ as pyo
-        >>> model = pyo.ConcreteModel()
-        >>> model.gas_price = pyo.Param(initialize=30, mutable=True)
-        >>> model.demand = pyo.Param(initialize=100, mutable=True)
-        >>> model.gas = pyo.Var(bounds=(0, 100))
-        >>> model.wind = pyo.Var(bounds=(0, 60))
-        >>> model.balance = pyo.Constraint(expr=model.gas + model.wind == model.demand)
-        >>> model.cost = pyo.Objective(expr=model.gas_price * model.gas + 50 * model.wind)
+        With the `model` from the example of `Problem`:
+
         >>> problem = paramip.Problem.from_pyomo(model, bounds={"gas_price": (10, 80)})
         >>> [plan.x for plan in paramip.solve(problem).solutions]
         [{'gas': 100}, {'gas': 40, 'wind': 60}]

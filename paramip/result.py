@@ -9,10 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paramip.base.json_text import json_lines
+from paramip.base.text_formats import json_lines
 from paramip.errors import InputError, Place
 from paramip.kinds.registry import picture_of, read_result, view_of
-from paramip.report import notebook
+from paramip.report import fragments
 from paramip.report.picture import Picture
 from paramip.report.request import picture_request, require_matplotlib
 from paramip.report.text.view import View
@@ -305,10 +305,10 @@ class Result:
         >>> ax.figure.savefig("power.png")
         """
         names = [] if stack is None else list(map(str, stack if isinstance(stack, list | tuple) else [stack]))
-        return notebook.plot(self._picture(fix or {}, range or {}, None if color is None else str(color), names), ax)
+        return fragments.plot(self._picture(fix or {}, range or {}, None if color is None else str(color), names), ax)
 
     def _repr_html_(self) -> str:
-        return notebook.as_html(self._data, self._view, lambda: self._picture({}, {}, None, []))
+        return fragments.as_html(self._data, self._view, lambda: self._picture({}, {}, None, []))
 
     def _picture(
         self, fix: Mapping[str, Any], ranges: Mapping[str, Any], color: str | None, stack: list[str]

@@ -9,11 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from paramip.algorithm.client import OracleClient
 from paramip.algorithm.failures import ALLOW_UNBOUNDED, fix_for_negative_optimum
 from paramip.algorithm.method import Method
 from paramip.algorithm.pool import Pool
-from paramip.algorithm.setting import Earlier, Setting
+from paramip.algorithm.setting import Earlier, OracleClient, Setting
 from paramip.base.stopping import Stop, Stopped
 from paramip.errors import InfeasibleError, NegativeOptimumError, Place, SolverError, UnboundedError
 from paramip.execution.calls import Calls

@@ -11,10 +11,9 @@ import numpy as np
 from paramip import tolerances
 from paramip.errors import CheckFailed, InputError, quoted
 from paramip.kinds.registry import kind_of, view_of
-from paramip.problem.function_model import FunctionModel
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.readers.model_file.reading import input_files
 from paramip.report.text.wording import closeness, count
 from paramip.results import defined_variables

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate, Image
-from paramip.algorithm.client import OracleClient
 from paramip.algorithm.goal import Goal, Weights
+from paramip.algorithm.setting import OracleClient
 from paramip.base.stopping import Stopped
 from paramip.errors import InputError, SolverError
 from paramip.geometry.cone import Generator

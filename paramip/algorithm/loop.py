@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from paramip.algorithm.candidate import Image, needed_solutions
-from paramip.algorithm.client import OracleClient
 from paramip.algorithm.goal import Goal
 from paramip.algorithm.scheduler import Scheduler
+from paramip.algorithm.setting import OracleClient
 from paramip.algorithm.vertex_queue import VertexQueue
 from paramip.geometry.cone import Generator
 

@@ -6,17 +6,19 @@ A phase takes a state that is true as it stands, and yields better ones. A stop 
 from __future__ import annotations
 
 import contextlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from paramip.algorithm.candidate import Candidate, Image, needed_solutions
 from paramip.algorithm.goal import Goal
 from paramip.algorithm.initialisation import first_solution, initial_bounds
 from paramip.algorithm.loop import FreeCuts, refine
-from paramip.algorithm.pruning import without_slivers
+from paramip.algorithm.loss import tighten
 from paramip.algorithm.setting import Setting
-from paramip.algorithm.tightening import tighten
 from paramip.algorithm.vertex_queue import NeighboursFirst, VertexQueue, WorstFirst, gap_of
 from paramip.base.stopping import Stop, Stopped
 from paramip.errors import SolverError
@@ -118,3 +120,28 @@ def _cut_with(setting: Setting, state: State, solutions: list[Candidate]) -> Non
             pool.cut(image, candidate)
         elif len(image.solutions) != setting.most_solutions and (generator := state.goal.violated_by(image, candidate)):
             pool.cut(image, candidate, generator)
+
+
+def without_slivers(image: Image, goal: Goal) -> list[Candidate] | None:
+    """Finds slivers: solutions that have a facet of the lower image only through rounding noise.
+
+    The needed solutions less some slivers, no two of them neighbours; None if there is no sliver.
+    """
+    if all(candidate.is_simple for candidate in image.solutions.values()):
+        return None
+    faces, facets = image.faces(), image.facets().intersection(image.solutions)
+    slivers: set[int] = set()
+    for row in sorted(facets, reverse=True):
+        face, found = faces[row], image.solutions[row].found
+        # Rivals share a corner with it. The corner with the most facets is skipped, since a cone's apex has all.
+        around = Counter(other for corner in sorted(face, key=lambda g: len(g.tight))[:-1] for other in corner.tight)
+        rivals = [other for other in (around or face[0].tight) if other in facets and other != row]
+        if not rivals or not slivers.isdisjoint(rivals):
+            continue
+        # The lead over the rivals is concave on the face, so its value at the corners' sum bounds it everywhere.
+        total = np.sum([corner.weights for corner in face], axis=0)
+        lead = (np.array([image.solutions[other].found.f for other in rivals]) - found.f) @ total
+        noise = min(goal.noise(found, corner.weights) for corner in face if any(corner.lam) or len(face) == 1)
+        if lead.min() <= noise / 2:
+            slivers.add(row)
+    return [image.solutions[row] for row in sorted(facets - slivers)] if slivers else None

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 
 from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate, Image
-from paramip.algorithm.client import OracleClient, Reply
 from paramip.algorithm.goal import Goal
+from paramip.algorithm.setting import OracleClient, Reply
 from paramip.algorithm.vertex_queue import Paused, VertexQueue
 from paramip.execution.calls import Call
 from paramip.geometry.cone import Generator

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import threading
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 LOADING_THREAD = "paramip-loading"  # the name of a thread that holds no lock and prints nothing to descriptor 1
+_NEW_OBJECTS = 2_000_000  # between two passes; a limit all the same, since the user's code may make real garbage
 
 
 def is_only_thread() -> bool:
@@ -70,3 +72,14 @@ def describe_exception(error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.text:
         lines.append(f"  {error.filename}:{error.lineno}\n    {error.text.strip()}")
     return "\n".join(lines)
+
+
+@contextlib.contextmanager
+def rarely_collecting() -> Iterator[None]:
+    """Holds back Python's garbage collector, which takes a third of a large Pyomo build's time and finds nothing."""
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], _NEW_OBJECTS), *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

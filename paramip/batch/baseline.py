@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from paramip.base.files import write_atomically
-from paramip.base.json_text import json_lines
+from paramip.base.text_formats import json_lines
 from paramip.errors import InputError, Place
 from paramip.kinds.registry import kind_in, kind_of
 from paramip.results.data import VERSION_WITH_KIND, ResultData

@@ -5,9 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from xml.etree import ElementTree
 
-from paramip.base.csv_text import csv_text, inert
 from paramip.base.files import write_atomically
-from paramip.base.json_text import json_lines
+from paramip.base.text_formats import csv_text, inert, json_lines
 from paramip.batch.instance import Outcome
 from paramip.errors import printable
 

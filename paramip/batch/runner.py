@@ -11,19 +11,20 @@ import sys
 import time
 from collections.abc import Callable
 from multiprocessing.connection import wait
+from pathlib import Path
 from typing import Any
 
 from paramip.base.files import suffix
+from paramip.base.processes import CAN_FORK, CAN_SIGNAL
 from paramip.base.stopping import Stop
-from paramip.base.system import CAN_FORK, CAN_SIGNAL
 from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
-from paramip.batch.stale import set_aside, stamp
 from paramip.errors import InputError
 from paramip.problem.options import Options, usable_cores
 from paramip.readers.model_file.reading import declared_options, input_files
 from paramip.readers.model_file.settings import chosen_options
 
 _MOST_HANDLES = 60  # that Windows can wait for at once; the others are polled after the timeout
+Stamp = tuple[int, int] | None
 
 
 def run_all(
@@ -144,3 +145,26 @@ def _time_limit(instance: Instance, plan: Plan) -> float:
     except InputError:
         return math.inf  # the instance ends with the same error
     return math.inf if limit is None else limit
+
+
+def stamp(path: Path | None) -> Stamp:
+    """A mark of the file that changes whenever the file is replaced."""
+    try:
+        return (path.stat().st_ino, path.stat().st_mtime_ns) if path and path.is_file() else None
+    except OSError:
+        return None
+
+
+def set_aside(path: Path | None, before: Stamp, outcome: Outcome) -> None:
+    """An earlier result of an instance that has now failed is renamed, so that no script takes it for the new one."""
+    if path is None or before is None or outcome.result or outcome.earlier_result or stamp(path) != before:
+        return
+    target = path.with_name(f"{path.name}.stale")
+    try:
+        path.replace(target)
+    except OSError as error:
+        outcome.warnings.append(f"{path} is from an earlier run, and cannot be renamed: {error.strerror}")
+        target = path
+    else:
+        outcome.warnings.append(f"{outcome.name} gave no result, so its earlier one is now {target}")
+    outcome.earlier_result = str(target)

@@ -15,18 +15,16 @@ from dataclasses import replace
 from typing import Any
 
 from paramip.base.files import check_writable, make_folder
-from paramip.base.processes import ChildDied
+from paramip.base.processes import CAN_SIGNAL, ChildDied
 from paramip.base.stopping import Stop
-from paramip.base.system import CAN_SIGNAL
 from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
 from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
 from paramip.checkpoints import Checkpoints
 from paramip.errors import InputError, ParamipError, ParamipWarning, Place, SolverError
 from paramip.kinds.registry import read_result, view_of
-from paramip.problem.function_model import FunctionModel
 from paramip.problem.options import Options
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
 from paramip.result import Result

@@ -21,7 +21,7 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from paramip.base.system import CAN_SIGNAL
+from paramip.base.processes import CAN_SIGNAL
 from paramip.base.user_code import LOADING_THREAD
 from paramip.cli.signals import EXIT_CODES, on_signal
 

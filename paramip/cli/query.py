@@ -103,8 +103,8 @@ def _print_numbers(heading: str, numbers: list[tuple[str, float, str]]) -> None:
 
 def _answer_many(path: Path, table: Path, as_json: bool) -> None:
     """An infeasible row is an answer too, so all rows are printed before the exit code says that there was one."""
-    from paramip.base.csv_text import csv_text, inert
     from paramip.base.numerals import tidy
+    from paramip.base.text_formats import csv_text, inert
     from paramip.kinds.registry import read_result, view_of
     from paramip.readers.points import read_points
     from paramip.report.text.wording import count

@@ -22,7 +22,7 @@ def command(result: str, as_csv: bool) -> None:
       paramip show model.result.json
       paramip show model.result.json --csv > plans.csv
     """
-    from paramip.base.csv_text import csv_text, inert
+    from paramip.base.text_formats import csv_text, inert
     from paramip.cli.summary import print_guarantee, print_plans
     from paramip.kinds.registry import read_result, view_of
 

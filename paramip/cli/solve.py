@@ -49,8 +49,8 @@ def command(
 
     click.get_current_context().with_resource(head_start(Path(model)))
     from paramip.base.files import check_output, stem
-    from paramip.base.json_text import json_lines
     from paramip.base.stopping import Stop
+    from paramip.base.text_formats import json_lines
     from paramip.checkpoints import Checkpoints
     from paramip.cli.progress import watching
     from paramip.cli.summary import print_summary

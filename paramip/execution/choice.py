@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from paramip.base.processes import CAN_FORK
 from paramip.base.stopping import Stop
-from paramip.base.system import CAN_FORK
 from paramip.execution.forks import Forks
 from paramip.execution.protocol import Executor
 from paramip.execution.threads import Threads

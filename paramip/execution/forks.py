@@ -1,20 +1,35 @@
-"""Light oracle calls spread over forked processes."""
+"""Light oracle calls spread over forked processes, since threads would only queue for the GIL."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+import gc
+import os
+import pickle
+import select
+import signal
+import socket
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+import numpy as np
 
 from paramip.base.stopping import Monitor, Stop
 from paramip.errors import SolverError
-from paramip.execution.forked_process import Fork
 from paramip.execution.protocol import CallStatistics, Lanes, Pending
-from paramip.execution.threads import HEAVY, Threads
-from paramip.oracles.protocol import Oracle, Query
+from paramip.execution.threads import HEAVY, LaneOracles, Threads
+from paramip.oracles.protocol import Answer, Found, Oracle, Query
+from paramip.problem.linear_model import Sparse
 
 # In units of work.
 _FORK = 15_000  # must have been done for each process before any is started, so that a small solve forks none
 _PYTHON, _STEP = 100, 100  # the Python around each call: in the oracle, and in the loop
 _FEW_LANES, _MANY_LANES = 5, 8  # per job; more keep it busy past the odd long call, but crowd the CPU's cache
+_MOMENT = 0.005  # seconds for which a socket is polled before sleeping on it
+_HEADER = 8  # bytes before each message, which give its length
 
 
 class Forks(Threads):
@@ -60,3 +75,157 @@ class Forks(Threads):
     def _should_fork(self, statistics: CallStatistics) -> bool:
         is_light = statistics.calls > 0 and statistics.mean < HEAVY / 2
         return is_light and statistics.work + _PYTHON * statistics.calls >= _FORK * (self._jobs - 1)
+
+
+class Fork:
+    """A copy of a warm oracle. Answers come back in the order asked, so the process itself is the pending call."""
+
+    monitor: Monitor | None = None
+
+    def __init__(self, oracles: LaneOracles, stop: Stop) -> None:
+        self._socket, theirs = socket.socketpair()
+        # The child keeps these blocked: it stops when we tell it to, or when we are gone.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1))
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # our other thread is idle
+                self._child = os.fork()
+            if not self._child:
+                self._socket.close()
+                _serve(oracles, stop, theirs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            theirs.close()
+        self._socket.setblocking(False)  # neither side may block on a large message while the other does too
+        self._stop, self._has_told_stop, self._poll = stop, False, select.poll()
+        self._outgoing, self._incoming = bytearray(), bytearray()
+
+    def submit(self, lane: int, query: Query) -> Fork:
+        self._outgoing += _framed((lane, _packed_query(query)))
+        self._exchange(0)
+        return self
+
+    def wait(self, seconds: float) -> Answer | None:
+        if self._stop.reason and not self._has_told_stop:
+            self._has_told_stop = True
+            os.kill(self._child, signal.SIGUSR1)
+        incoming = self._incoming
+        while not (end := _frame_end(incoming)):
+            if not self._exchange(seconds):
+                return None
+        outcome = pickle.loads(incoming[_HEADER:end])
+        del incoming[:end]
+        if isinstance(outcome, BaseException):
+            raise outcome
+        return _unpacked_answer(outcome)
+
+    def close(self) -> None:
+        self._socket.close()
+        with contextlib.suppress(OSError):
+            os.kill(self._child, signal.SIGKILL)
+            os.waitpid(self._child, 0)
+
+    def _exchange(self, seconds: float) -> bool:
+        """Send what the socket takes; then, given time, wait for it to move."""
+        try:
+            if self._outgoing:
+                with contextlib.suppress(BlockingIOError):
+                    del self._outgoing[: self._socket.send(self._outgoing, socket.MSG_NOSIGNAL)]
+            if not seconds:
+                return False
+            self._poll.register(self._socket, select.POLLIN | (select.POLLOUT if self._outgoing else 0))
+            events = _soon(self._poll) or self._poll.poll(1000 * seconds)
+            if events and events[0][1] != select.POLLOUT:
+                if not (data := self._socket.recv(2**16)):
+                    raise ConnectionError
+                self._incoming += data
+            return bool(events)
+        except ConnectionError:
+            raise SolverError("a process that ran HiGHS has died, perhaps for lack of memory; try --jobs 1") from None
+
+
+def _soon(poll: select.poll) -> list[tuple[int, int]]:
+    """Events within a moment, without sleeping: on a busy host, waking a core takes longer than many calls."""
+    deadline = time.perf_counter() + _MOMENT
+    while not (events := poll.poll(0)) and time.perf_counter() < deadline:
+        os.sched_yield()
+    return events
+
+
+def _messages(connection: socket.socket) -> Iterator[Any]:
+    poll, incoming = select.poll(), bytearray()
+    poll.register(connection, select.POLLIN)
+    while True:
+        while end := _frame_end(incoming):
+            yield pickle.loads(incoming[_HEADER:end])
+            del incoming[:end]
+        _soon(poll)
+        if not (data := connection.recv(2**16)):
+            return
+        incoming += data
+
+
+def _frame_end(incoming: bytearray) -> int:
+    """Where the first message ends, or 0 while it is not whole."""
+    end = _HEADER + int.from_bytes(incoming[:_HEADER], "little")
+    return end if len(incoming) >= end else 0
+
+
+def _packed(found: Found | None) -> Any:
+    """Built-in types only: pickling classes and arrays takes about as long as a warm LP solve."""
+    return found and (found.f, found.size, found.x.indices.tobytes(), found.x.values.tobytes())
+
+
+def _unpacked(packed: tuple[Any, ...] | None) -> Found | None:
+    if packed is None:
+        return None
+    f, size, indices, values = packed
+    return Found(f, size, Sparse(np.frombuffer(indices, np.int32), np.frombuffer(values)))
+
+
+def _packed_query(query: Query) -> tuple[Any, ...]:
+    """Without `warm`, here and in an answer: a light call starts from its lane's last basis."""
+    return tuple(query._replace(start=_packed(query.start), warm=None))
+
+
+def _unpacked_query(packed: tuple[Any, ...]) -> Query:
+    query = Query(*packed)
+    return query._replace(start=_unpacked(query.start))
+
+
+def _packed_answer(answer: Answer) -> tuple[Any, ...]:
+    return tuple(answer._replace(found=_packed(answer.found), direction=_packed(answer.direction), warm=None))
+
+
+def _unpacked_answer(packed: tuple[Any, ...]) -> Answer:
+    answer = Answer(*packed)
+    return answer._replace(found=_unpacked(answer.found), direction=_unpacked(answer.direction))
+
+
+def _framed(message: object) -> bytes:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return len(data).to_bytes(_HEADER, "little") + data
+
+
+def _serve(oracles: LaneOracles, stop: Stop, connection: socket.socket) -> NoReturn:
+    """The life of the child: one thread answers queries, and this one waits for a stop or the parent's death."""
+
+    def answer_queries() -> None:
+        try:
+            for lane, query in _messages(connection):
+                outcome: object = oracles.ready(lane).outcome(_unpacked_query(query))
+                if isinstance(outcome, Answer):
+                    outcome = _packed_answer(outcome)
+                connection.sendall(_framed(outcome))
+        finally:
+            os._exit(0)
+
+    try:
+        gc.freeze()  # the parent's objects are not ours to collect, and visiting them would copy their pages
+        parent = os.getppid()
+        # HiGHS keeps a pool of helpers for each thread. A fork has lost the old thread's, and a new one gets its own.
+        threading.Thread(target=answer_queries).start()
+        while os.getppid() == parent:
+            if signal.sigtimedwait((signal.SIGUSR1,), 0.5):
+                stop.request("parent")
+    finally:
+        os._exit(0)

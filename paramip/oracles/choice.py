@@ -15,14 +15,13 @@ from paramip.oracles.factory import OracleFactory
 from paramip.oracles.function import FunctionOracle
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.large_lp import hint_at_extras
-from paramip.oracles.presolve.spans import warn_of_wide_span
+from paramip.oracles.presolve.presolved import warn_of_wide_span
 from paramip.oracles.protocol import Oracle, OracleSpec
 from paramip.oracles.solver_options import check_options
-from paramip.problem.function_model import FunctionModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options, usable_cores
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
 
 _FIRST_WORK = 1 / 3  # per row, column and entry; guessed low, so that only a large model starts on all jobs

@@ -16,7 +16,7 @@ from paramip.base.stopping import Monitor
 from paramip.base.user_code import describe_exception
 from paramip.errors import InputError, ParamipError, SolverError, quoted
 from paramip.oracles.protocol import Answer, Found, InvalidBoundError, Query
-from paramip.problem.function_model import FunctionModel
+from paramip.problem.parametric import FunctionModel
 
 _FORM = "return (x, f): a dict of the solution's non-zero variables, and the list of its {} objective values"
 

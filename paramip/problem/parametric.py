@@ -4,19 +4,68 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from paramip.problem.definitions import Definitions
-from paramip.problem.function_model import FunctionModel
+from paramip.problem.affine import Definitions
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import Floats, LinearModel
 from paramip.problem.options import Options
-from paramip.problem.own_run import OwnRun
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.pyomo_model import PyomoModel
-from paramip.problem.reporting import Reporting
+
+Quantity = Callable[[Any, Sequence[float]], float]  # of x (Sparse for a LinearModel, else by name) and f
+
+
+@dataclass(frozen=True)
+class FunctionModel:
+    """A function from weights to (x, f), which promises a solution within the factor `alpha` of the optimum."""
+
+    function: Callable[[list[float]], Any]
+    alpha: float
+    terms: int  # how many weights it takes: p + 1, or p for a multi-objective problem
+    source: str  # its code and arguments, which stand in for the model in the fingerprint
+
+    def identity(self) -> Iterator[bytes]:
+        """The parts from which the problem's fingerprint is hashed."""
+        yield f"{self.alpha} {self.source}".encode(errors="backslashreplace")
+
+
+@dataclass(frozen=True)
+class Reporting:
+    """What a model file's `report:` asks for, with its names looked up. It is no part of the mathematics.
+
+    The variables by which solutions are labelled, and the named quantities that are computed for each.
+    """
+
+    # The variables that each name in `label` stands for; None for the user's own oracle, which declares none.
+    label: Mapping[str, list[str] | None] = field(default_factory=dict)
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class OwnRun:
+    """What a script's own solver has found. A result must agree with it.
+
+    Without a `value` there is nothing to compare, and `lack` says why.
+    """
+
+    lack: str = ""
+    where: str = ""  # such as "line 12 of plant.py"
+    value: float | None = None
+    sense: Sense = "min"
+    error: float = 0  # that the solver's tolerances explain in the value
+    gap: float = math.inf  # by which a plan may be better, beyond that error
+    model: LinearModel | None = None  # ours, at the numbers of that run and with its objective
+    has_fitted: bool = False  # whether the script's solution itself was found feasible in that model
+    point: tuple[float, ...] | None = None  # the parameter values of that run, if they are within the range
+    seconds: float = 0
+    skippable: int | None = None  # the number under which `--build` would give the same model without that solve
+    can_run_again: bool = False  # whether a run at other parameter values answers the same question
+    further_runs: int = 0  # that `solve` should make at other values, since the script may then solve another model
+
 
 Model = LinearModel | PyomoModel | FunctionModel
 

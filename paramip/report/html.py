@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from paramip.base.json_text import script_json
+from paramip.base.text_formats import script_json
 from paramip.report import fragments
 from paramip.report.components import components, stored
 from paramip.report.figure import DPI, Drawing, draw

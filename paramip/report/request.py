@@ -13,7 +13,7 @@ import numpy as np
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, exact, short
 from paramip.errors import InputError, Place, quoted
-from paramip.geometry.affine import affine_coordinates
+from paramip.geometry.polygons import affine_coordinates
 from paramip.geometry.projection import vertices_of
 from paramip.geometry.rational import integral
 from paramip.problem.parameters import ParameterSet

@@ -17,7 +17,7 @@ from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
 from paramip.errors import Place, quoted
-from paramip.problem.definitions import Definitions
+from paramip.problem.affine import Definitions
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.data import ResultData

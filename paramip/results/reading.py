@@ -6,16 +6,16 @@ import contextlib
 import json
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from paramip.base import limits
 from paramip.base.files import INPUT_ENDINGS, read_text, suffix
-from paramip.base.numerals import exact
+from paramip.base.numerals import exact, short
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.parameters import ParameterSet
-from paramip.results.data import VERSION_WITH_KIND
+from paramip.results.data import FORMAT, VERSION_WITH_KIND
 
 _VERSIONS = (1, 2, VERSION_WITH_KIND)
 _SCHEMA = Path(__file__).parents[1] / "schemas/result.schema.json"
@@ -121,3 +121,18 @@ def _schema_for(entries: dict[str, Any]) -> dict[str, Any]:
         for name, more in {"each": 0, "point": 0, "row": 0, "terms": 1, "term_names": 1}.items():
             schema["$defs"][name] |= {"minItems": count + more, "maxItems": count + more}
     return schema
+
+
+def as_result(baseline: Document) -> Document:
+    """A baseline has no variables, and is otherwise a result."""
+    listed = baseline.entries.get("solutions")
+    if isinstance(listed, list):
+        listed = [corner | {"x": {}} if isinstance(corner, dict) else corner for corner in listed]
+    return replace(baseline, entries=baseline.entries | {"format": FORMAT, "solutions": listed}).validated()
+
+
+def disagreement(where: str, earlier: float, later: float) -> str:
+    return (
+        f"at {where} the value is {short(later, 12)}, "
+        f"but the baseline has {short(earlier, 12)}: more than the two guarantees allow"
+    )

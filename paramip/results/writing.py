@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 from paramip.base.files import write_atomically
-from paramip.base.json_text import json_lines
+from paramip.base.text_formats import json_lines
 from paramip.results.data import ResultData
 
 _GZIP = 31  # zlib's code for a gzip header, which then holds no date

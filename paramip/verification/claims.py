@@ -11,8 +11,13 @@ from paramip.base.numerals import short
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import integral
-from paramip.problem.guarantee import Guarantee
+from paramip.oracles.linear_objectives import LinearObjectives
+from paramip.oracles.protocol import Found
+from paramip.problem.guarantee import Guarantee, sign_of
+from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.parameters import ParameterSet
+from paramip.problem.parametric import FunctionModel, ParametricProblem
+from paramip.problem.pyomo_model import PyomoModel
 from paramip.results.data import ResultData
 
 
@@ -69,3 +74,43 @@ def promises_of(result: ResultData) -> dict[str, tuple[float, float]]:
     if result.status == "optimal":
         promised["the status `optimal`"] = (1, 0)
     return promised
+
+
+def checked_solutions(problem: ParametricProblem, result: ResultData, tolerance: float) -> list[Found]:
+    """Checks the stored solutions and directions against the model itself.
+
+    The stored solutions in minimised form. Raises unless each x is feasible and gives its objective values f.
+    """
+    model, sign = problem.model, sign_of(problem.sense)
+    objectives = LinearObjectives(model, 1) if isinstance(model, LinearModel) else None
+    original, checked = problem.original and problem.original(), []
+    for position, solution in enumerate(result.solutions):
+        if solution.id != position:
+            raise CheckFailed(f"the solution at position {position} has the id {solution.id}")
+        x, size = solution.x, [abs(value) for value in solution.f]
+        if not isinstance(model, FunctionModel):
+            source = original or model
+            if violation := source.violation(x):
+                raise CheckFailed(f"solution {solution.id} is not feasible: {violation}")
+            if isinstance(model, PyomoModel):
+                size = model.sizes(solution.f)
+            elif objectives is not None:
+                f, size, _ = objectives.found(Sparse.of(model.vector(x)))  # type: ignore[assignment]
+            if not isinstance(source, LinearModel):
+                f = source.image()
+            compare_terms(f"solution {solution.id}", solution.f, f, size, tolerance, problem.objective)
+        checked.append(Found([sign * value for value in solution.f], size, None))
+    return checked
+
+
+def compare_terms(
+    what: str,
+    stored: Sequence[float],
+    true: Sequence[float],
+    size: Sequence[float],
+    tolerance: float,
+    names: Sequence[str],
+) -> None:
+    for name, claimed, value, magnitude in zip(names, stored, true, size):
+        if not abs(claimed - value) <= tolerance * magnitude + tolerances.CANCELLATION * abs(value):
+            raise CheckFailed(f"{what} claims {name} = {short(claimed, 15)}, but its x gives {short(value, 15)}")

@@ -16,8 +16,7 @@ from paramip.base.processes import Child, child_for_user_code
 from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed, InfeasibleError, InputError, Place
 from paramip.problem.guarantee import sign_of
-from paramip.problem.own_run import OwnRun
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import OwnRun, ParametricProblem
 from paramip.results.data import ResultData
 from paramip.results.solution import Choice
 

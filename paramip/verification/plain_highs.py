@@ -16,7 +16,7 @@ import numpy as np
 
 from paramip.base.stopping import Monitor, Stop
 from paramip.errors import SolverError
-from paramip.oracles.engine import Task
+from paramip.oracles.engine import SearchTask
 from paramip.oracles.highs import highs_api, mip
 from paramip.oracles.highs.highs_api import Status
 from paramip.oracles.highs.large_lp import give_start
@@ -115,7 +115,7 @@ class _ScaledHighs:
         scale = self._cost_scale(query, COST_SIZE)
         costs = self._objectives.costs(query.weights, scale)
         threshold = (query.threshold - self._objectives.offset(query.weights)) * scale
-        task = Task(self._feasible, costs, bound_stop=threshold, nodes=0, work=_PATIENCE)
+        task = SearchTask(self._feasible, costs, bound_stop=threshold, nodes=0, work=_PATIENCE)
         raw = mip.search(task, {}, Monitor(self._stop)).x
         point = None if raw is None else repaired_point(self._feasible, costs, raw, solve_lp)
         return None if point is None else self._found(Sparse.of(point))
@@ -132,7 +132,7 @@ class _ScaledHighs:
     ) -> tuple[float, Floats | None]:
         """The bound and best point of a search to a gap of 0 where that is quick, and otherwise to the threshold."""
         search = RepairingSearch(partial(mip.search, options=options, monitor=Monitor(self._stop)), solve_lp)
-        exact, is_large = Task(self._feasible, costs), self._feasible.size > _LARGE
+        exact, is_large = SearchTask(self._feasible, costs), self._feasible.size > _LARGE
         tasks = [exact._replace(bound_stop=threshold)]
         if threshold < math.inf and not is_large:
             tasks.insert(0, exact._replace(nodes=0, work=_PATIENCE))

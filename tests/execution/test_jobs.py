@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import paramip
 from paramip.execution import forks, threads
-from paramip.execution.forked_process import Fork
+from paramip.execution.forks import Fork
 from paramip.oracles.ladder.oracle import LadderOracle
 from paramip.oracles.protocol import Answer
 from tests.support import truth

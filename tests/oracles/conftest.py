@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from paramip.algorithm import client
+from paramip.algorithm import setting
 from paramip.execution import threads
 from paramip.oracles import speedups
 from paramip.oracles.highs import relaxation
@@ -27,7 +27,7 @@ def as_if_large():
     def as_if_large(patch, only=None):
         for module, name in (
             *((rung_statistics, name) for name in ("_PAUSE", "LONG_SEARCH")),
-            *((client, "_COSTLY"), (relaxation, "EXPENSIVE_LP"), (threads, "HEAVY"), (branching, "LONG_SEARCH")),
+            *((setting, "_COSTLY"), (relaxation, "EXPENSIVE_LP"), (threads, "HEAVY"), (branching, "LONG_SEARCH")),
         ):
             patch.setattr(module, name, 0)
         patch.setattr(HighsEngine, "short_search", 0)

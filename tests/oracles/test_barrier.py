@@ -15,9 +15,9 @@ import paramip
 from benchmarks import models
 from paramip.base.stopping import Monitor, Stop, Stopped
 from paramip.oracles import lp_method
-from paramip.oracles.dual_bound import dual_bound
 from paramip.oracles.factory import OracleFactory
 from paramip.oracles.highs import barrier, highs_api, rough_lp
+from paramip.oracles.highs.rough_lp import dual_bound
 from paramip.oracles.protocol import Query
 from paramip.problem.linear_model import FeasibleSet, Matrix
 from tests.support.paths import PARAMIP

@@ -12,15 +12,14 @@ from hypothesis import strategies as st
 
 import paramip
 from benchmarks import models
-from paramip.algorithm import client
-from paramip.algorithm.envelope import Envelope
+from paramip.algorithm import setting
+from paramip.algorithm.envelope import ConcaveBound
 from paramip.base.stopping import Monitor, Stop
 from paramip.oracles import speedups
-from paramip.oracles.engine import SearchTask
+from paramip.oracles.engine import SearchProgress, SearchTask
 from paramip.oracles.factory import OracleFactory
 from paramip.oracles.ladder import rung_statistics, rungs
 from paramip.oracles.presolve.presolved import PresolvedModel
-from paramip.oracles.progress import SearchProgress
 from paramip.oracles.protocol import Query
 from tests.support import truth
 from tests.support.results import images, without_stats
@@ -67,9 +66,9 @@ def test_heuristic_finds_feasible_points_and_gives_no_bound(only, sense, monkeyp
 def test_cheap_rungs_come_first_everywhere(monkeypatch, as_if_large):
     as_if_large(monkeypatch)
     monkeypatch.setattr(speedups, "ACTIVE", replace(speedups.ACTIVE, enumeration=False))
-    submit, asked = client.OracleClient.submit, []
+    submit, asked = setting.OracleClient.submit, []
     monkeypatch.setattr(
-        client.OracleClient, "submit", lambda s, g, q, lane: asked.append((g, q)) or submit(s, g, q, lane)
+        setting.OracleClient, "submit", lambda s, g, q, lane: asked.append((g, q)) or submit(s, g, q, lane)
     )
     paramip.solve(paramip.load(covering(2).write()), eps=0.01, jobs=1)
     first = next(at for at, (_, query) in enumerate(asked) if query.rung)
@@ -132,7 +131,7 @@ def test_stored_basis_survives_pickling_and_spares_a_new_oracle_its_iterations(m
 
 @pytest.mark.parametrize("seed", range(5))
 def test_envelope_is_the_best_mix_of_bounds_and_none_outside_them(seed):
-    random, envelope, units = np.random.default_rng(seed), Envelope(), np.array([1e6, 1e-3, 1])
+    random, envelope, units = np.random.default_rng(seed), ConcaveBound(), np.array([1e6, 1e-3, 1])
     points = np.c_[np.r_[[[0, 0], [0, 1], [1, 0], [1, 1]], random.random((5, 2))], np.ones(9)]
     bounds, target = random.random(9), np.array([*random.random(2), 1])
     for point, bound in zip(points, bounds):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import paramip
-from paramip.oracles.presolve.big_m import with_small_m
+from paramip.oracles.presolve.bounds import with_small_m
 from tests.support import truth
 from tests.support.models import ORTHANT, expression
 from tests.support.results import images

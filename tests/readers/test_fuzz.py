@@ -9,7 +9,7 @@ import pytest
 
 import paramip
 from paramip.kinds.prices.regions import Regions
-from paramip.kinds.prices.table import plan_table
+from paramip.kinds.prices.view import plan_table
 from paramip.readers.points import read_points
 from tests.support.damage import SAMPLES, damaged, renumbered
 from tests.support.paths import ROOT

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from paramip.kinds.prices import enumeration
+from paramip.kinds.prices import check
 from tests.support import truth
 from tests.support.models import FREIGHT, FREIGHT_IMAGES
 from tests.support.paths import CASES
@@ -134,8 +134,8 @@ def test_region_by_region_finds_the_corners_of_one_enumeration(program, seed):
     guesses = [random.sample(range(len(everything)), min(2, len(everything))) for _ in everything]
 
     def tight_sets(sparse):
-        with mock.patch.object(enumeration, "_SPARSE", sparse):
-            rays, lines = enumeration.enumerate_generators(walls, everything, guesses)
+        with mock.patch.object(check, "_SPARSE", sparse):
+            rays, lines = check.enumerate_generators(walls, everything, guesses)
         best = [min(truth.dot(w, f) for f in everything) for w in rays]
         return len(lines), sorted(
             ([truth.dot(w, row) == 0 for row in walls], [truth.dot(w, f) == z for f in everything])

@@ -16,8 +16,8 @@ import numpy as np
 from paramip import tolerances
 from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate
-from paramip.algorithm.client import OracleClient, Reply
 from paramip.algorithm.lifted import nowhere_feasible
+from paramip.algorithm.setting import OracleClient, Reply
 from paramip.base.numerals import assignment
 from paramip.errors import InfeasibleError, UnboundedError
 from paramip.geometry.lower_image import LowerImage

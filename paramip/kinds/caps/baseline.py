@@ -13,8 +13,7 @@ from paramip.kinds.caps.lookup import CapLookup
 from paramip.kinds.caps.result import CapResult, read
 from paramip.problem.guarantee import sign_of
 from paramip.reductions.lifting import location
-from paramip.results.baselines import as_result, disagreement
-from paramip.results.reading import Document
+from paramip.results.reading import Document, as_result, disagreement
 from paramip.verification.claims import same_set
 
 _KEPT = ("sense", "parameters", "objective", "guarantee", "faces", "edges", "free", "priced")

@@ -19,9 +19,8 @@ from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import dot, integral, snap
 from paramip.kinds.caps.certificate import shadow_price_sign
-from paramip.kinds.caps.priced_lookup import PricedLookup, lookup_of
-from paramip.kinds.caps.proof import proven_by_faces
-from paramip.kinds.caps.result import CapResult, Face, Plane
+from paramip.kinds.caps.lookup import PricedLookup, lookup_of
+from paramip.kinds.caps.result import CapResult, Face, Plane, proven_by_faces
 from paramip.kinds.caps.wording import covered_range
 from paramip.oracles.protocol import Query
 from paramip.problem.affine import Shifts

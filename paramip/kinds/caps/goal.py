@@ -13,9 +13,9 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.algorithm.candidate import Candidate, Image
-from paramip.algorithm.client import OracleClient
 from paramip.algorithm.goal import Goal, Weights
 from paramip.algorithm.lifted import negative_optimum
+from paramip.algorithm.setting import OracleClient
 from paramip.geometry.cone import Generator
 from paramip.oracles.protocol import Answer, Query
 from paramip.reductions.lifting import Lifting

@@ -8,21 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from paramip import tolerances
 from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.lifted import refuse_options_for_prices
 from paramip.algorithm.method import OuterApproximation, Progress
 from paramip.algorithm.phases import Phase, State, drop_slivers, prove
-from paramip.algorithm.setting import Setting
+from paramip.algorithm.setting import Earlier, OracleClient, Setting
 from paramip.errors import Place, SolverError
+from paramip.geometry.cone import Generator
 from paramip.geometry.lower_image import LowerImage
 from paramip.kinds.caps.affine_hull import AffineHull, find_affine_hull
 from paramip.kinds.caps.certificate import empty_result, filled_result
 from paramip.kinds.caps.goal import CapGoal
 from paramip.kinds.caps.result import CapResult
-from paramip.kinds.caps.resuming import restore_bounds, stored_corners
-from paramip.kinds.caps.slack import SlackCaps
+from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, InvalidBoundError, Query
 from paramip.problem.capped import CappedProblem
+from paramip.problem.linear_model import Floats
 from paramip.problem.options import Options
 from paramip.reductions.lifting import Lifting
 
@@ -107,3 +109,80 @@ def _check(lifting: Lifting, options: Options) -> None:
 
 
 method = CapMethod
+
+
+class SlackCaps:
+    """Corners that cost no oracle call: a plan that leaves a cap slack is feasible at other values of that cap too.
+
+    Moves each known plan along each cap as far as it stays feasible, and keeps the copies that improve the image.
+    """
+
+    def __init__(self, lifting: Lifting, client: OracleClient, image: Image, goal: CapGoal) -> None:
+        self._lifting, self._client, self._image, self._goal = lifting, client, image, goal
+        self._objectives = LinearObjectives(lifting.model, goal.sign)
+        self._widths = np.ptp(lifting.extremes, axis=0)
+        self._done = 0  # of the pool's solutions
+
+    def cut(self) -> list[Generator]:
+        """Looks at the plans that are new since the last time, and returns the generators that they create."""
+        pool, image, created = self._client.pool, self._image, list[Generator]()
+        waiting = list(pool.seen.values())[self._done :]
+        for plan in waiting:
+            self._client.calls.check_stop()
+            for at in np.flatnonzero(self._widths).tolist():
+                for x in self._lifting.slid(plan.found.x, at):
+                    found = self._objectives.found(x)
+                    if abs(found.f[at] - plan.found.f[at]) <= tolerances.SLACK_CAP * self._widths[at]:
+                        continue
+                    copy = Candidate.of(found, self._goal.tolerance)
+                    if generator := self._goal.cut_off_by(image, copy):
+                        created += pool.cut(image, pool.admit(found), generator)
+                        waiting.append(copy)  # it may move along another cap too
+        self._done = len(pool.seen)
+        return created
+
+
+def stored_corners(client: OracleClient, lifting: Lifting, old: CapResult, earlier: Earlier) -> list[Candidate]:
+    """Continuing from a graph: its corners become cuts again, and its planes and edges settle generators again."""
+    objectives, corners = LinearObjectives(lifting.model, client.pool.sign), []
+    for corner in old.solutions:
+        client.calls.check_stop()
+        x = corner.x
+        earlier.require_feasible(lifting.capped.at_caps(corner.at).violation(x))
+        corners.append(client.pool.admit(objectives.found(lifting.joined(x, corner.at))))
+    return corners
+
+
+def restore_bounds(client: OracleClient, image: Image, goal: CapGoal, lifting: Lifting, old: CapResult) -> None:
+    claims = np.array(list(_claims(old, goal.sign)), float).reshape(-1, lifting.count + len(lifting.terms) + 1)
+    for *weights, bound in claims.tolist():
+        client.pool.add_bound(tuple(weights), bound)
+    for generator in image.generators():
+        client.calls.check_stop()
+        start = image.best_at(generator).found
+        for asked in dict.fromkeys((generator.weights, goal.asked_at(generator))):
+            bound = _implied(claims, np.array(asked), lifting.extremes)
+            goal.settle(generator, Query(asked, start=start), Answer(bound))
+
+
+def _claims(old: CapResult, sign: int) -> Iterator[list[float]]:
+    """Weights, and a bound on the lifted problem there."""
+    for face in old.faces:
+        if face.bound is not None:
+            prices = [face.at[at] for at in old.priced]
+            yield [*(-sign * slope for slope in face.bound.prices), *prices, 1, sign * face.bound.constant]
+    no_prices = [0] * len(old.priced)
+    yield from ([*edge.normal, *no_prices, 0, edge.bound] for edge in old.edges if edge.bound is not None)
+
+
+def _implied(claims: Floats, weights: Floats, extremes: Floats) -> float:
+    """The bound at these weights that follows from the best single claim at the same prices.
+
+    The difference between its multipliers and these is a linear function of θ, which the range of θ bounds.
+    """
+    claims = claims[(claims[:, -2] > 0) == (weights[-1] > 0)] * (weights[-1] or 1)
+    count = extremes.shape[1]
+    claims = claims[np.isclose(claims[:, count:-2], weights[count:-1], tolerances.CANCELLATION, 0).all(axis=1)]
+    missed = weights[:count] - claims[:, :count]
+    least = np.minimum(missed * extremes.min(axis=0), missed * extremes.max(axis=0)).sum(axis=1)
+    return float((claims[:, -1] + least).max(initial=-np.inf))

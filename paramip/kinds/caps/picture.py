@@ -12,7 +12,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
-from paramip.geometry.affine import affine_coordinates
+from paramip.geometry.polygons import affine_coordinates
 from paramip.geometry.projection import vertices_of
 from paramip.kinds.caps.result import CapResult, Plane
 from paramip.kinds.caps.section import CapSection, Cell, PricedSection

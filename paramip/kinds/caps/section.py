@@ -13,10 +13,9 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
-from paramip.geometry.affine import affine_coordinates
-from paramip.geometry.polygons import around, clipped, size_of
+from paramip.geometry.polygons import affine_coordinates, around, clipped, size_of
 from paramip.kinds.caps.blending import barycentric
-from paramip.kinds.caps.priced_lookup import PricedLookup, lookup_of
+from paramip.kinds.caps.lookup import PricedLookup, lookup_of
 from paramip.kinds.caps.result import CapResult
 from paramip.problem.guarantee import sign_of
 from paramip.report.request import PictureRequest

@@ -11,8 +11,7 @@ from paramip.kinds.integer_cap.curve import Curve
 from paramip.kinds.integer_cap.result import IntegerCapResult, read
 from paramip.kinds.integer_cap.wording import name_of
 from paramip.problem.guarantee import sign_of
-from paramip.results.baselines import as_result, disagreement
-from paramip.results.reading import Document
+from paramip.results.reading import Document, as_result, disagreement
 from paramip.verification.claims import same_set
 
 _KEPT = ("sense", "parameters", "objective", "guarantee")

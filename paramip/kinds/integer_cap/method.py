@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,12 +19,11 @@ from paramip.kinds.integer_cap.axis import Axis
 from paramip.kinds.integer_cap.certificate import result_of, stored_plans
 from paramip.kinds.integer_cap.check import mixes_designs
 from paramip.kinds.integer_cap.curve import Curve
-from paramip.kinds.integer_cap.oracle import window_oracle
-from paramip.kinds.integer_cap.pruning import drop_needless_designs
+from paramip.kinds.integer_cap.envelope import LowerEnvelope
+from paramip.kinds.integer_cap.oracle import Tracer, window_oracle
 from paramip.kinds.integer_cap.record import SearchState, TooManyPlans
 from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.kinds.integer_cap.search import Search
-from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.oracles.choice import choose_oracle
 from paramip.oracles.protocol import InvalidBoundError
 from paramip.problem.affine import PRICE_IT, Shifts
@@ -31,8 +31,10 @@ from paramip.problem.capped import CappedProblem, deciding_integers
 from paramip.problem.guarantee import Guarantee
 from paramip.problem.linear_model import Floats
 from paramip.problem.options import Options
-from paramip.problem.reporting import Reporting
+from paramip.problem.parametric import Reporting
 from paramip.reductions.lifting import Lifting
+
+_NEIGHBOURS = 4  # pieces on each side, whose designs may take over
 
 
 class IntegerCapMethod:
@@ -135,3 +137,29 @@ def _require_one_cap(problem: CappedProblem) -> None:
 
 
 method = IntegerCapMethod
+
+
+def drop_needless_designs(record: SearchState) -> None:
+    """With an ε, the search finds more designs than its bounds need. This drops those that their neighbours can
+    replace.
+
+    One sweep along the cap, which keeps the guarantee proven at each step.
+    """
+    curve, designs, asked = record.curve, record.designs, record.goal.guarantee
+    for design in dict.fromkeys(piece.owner.design for piece in curve.plans.pieces):
+        pieces = curve.plans.pieces
+        own = [at for at, piece in enumerate(pieces) if piece.owner.design == design]
+        if not own:
+            continue
+        near = pieces[max(0, own[0] - _NEIGHBOURS) : own[-1] + _NEIGHBOURS + 1]
+        trial = copy.copy(curve)
+        trial.plans = LowerEnvelope(piece for piece in pieces if piece.owner.design != design)
+        for other in dict.fromkeys(piece.owner.design for piece in near if piece.owner.design != design):
+            for segment in designs[other]:
+                trial.plans.add(segment)
+        kept = set(map(id, pieces)) & set(map(id, trial.plans.pieces))
+        changed = [piece for piece in (*pieces, *trial.plans.pieces) if id(piece) not in kept]
+        low, high = min(piece.low for piece in changed), max(piece.high for piece in changed)
+        is_proven = not trial.shortfalls(asked, low - 2 * curve.resolution(low), high + 2 * curve.resolution(high))
+        if is_proven and record.fits(trial.plans):
+            curve.plans = trial.plans

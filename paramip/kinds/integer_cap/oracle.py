@@ -8,14 +8,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from paramip import tolerances
 from paramip.base.stopping import Monitor
 from paramip.errors import InfeasibleError, SolverError
 from paramip.kinds.integer_cap.axis import Axis
-from paramip.kinds.integer_cap.tracing import Tracer
 from paramip.oracles.factory import OracleFactory
+from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, Found, Oracle, OracleSpec, Query, WarmStart, Window
 from paramip.problem.guarantee import Guarantee, sign_of
 from paramip.problem.linear_model import LinearModel
@@ -23,6 +24,7 @@ from paramip.reductions.restriction import Restriction
 
 _CALL_WORK = 3000  # of the Python around a call
 _TRACE_SHARE = 1 / 8  # of ε, by which a design's traced curve may lie above its true one
+Solver = Callable[[list[Query]], list[Found | None]]  # the optimum for each query; None after a stop or a failure
 
 
 class _Solver(NamedTuple):
@@ -147,3 +149,42 @@ def restriction_to(axis: Axis, window: Window) -> Restriction:
 def _without_basis(warm: WarmStart | None) -> WarmStart | None:
     """The pool picks a start by its weights alone, whatever its window, so only what was measured carries over."""
     return warm and warm._replace(basis=None)
+
+
+class Tracer:
+    """The convex curve of an LP's optimum along the cap, by bisection on the slope (Aneja and Nair's dichotomic
+    search).
+
+    Finds the corners of such curves. Solutions are those of the lifted model.
+    """
+
+    def __init__(self, axis: Axis, tolerance: float) -> None:
+        self._axis, self._tolerance = axis, tolerance
+        self.objectives = LinearObjectives(axis.lifting.model, sign_of(axis.problem.sense))
+
+    def slid(self, found: Found) -> list[Found]:
+        """The same plan at the least and at the greatest cap at which it is feasible."""
+        return [self.objectives.found(x) for x in self._axis.lifting.slid(found.x, self._axis.at)]
+
+    def corners(self, solve: Solver, share: float, gap: float) -> list[Found]:
+        """Enough of them to come within `share` of the value plus `gap`, and both ends of the feasible caps."""
+        axis, at = self._axis, self._axis.at
+        (best,) = solve([Query(axis.weights(-axis.drift, 1))])
+        if best is None:
+            return []
+        left, right = corners = self.slid(best)
+        ends = [(1, left, axis.low), (-1, right, axis.high)]
+        ways = [way for way, found, end in ends if abs(found.f[at] - end) > axis.slack(end)]
+        corners += filter(None, solve([Query(axis.weights(way, 0)) for way in ways]))
+        chords = [pair for pair in pairwise(sorted(corners, key=lambda found: found.f[at])) if pair[0] is not left]
+        while chords := [(a, b) for a, b in chords if b.f[at] - a.f[at] > axis.slack(a.f[at])]:
+            queries = [Query(axis.weights((a.f[-1] - b.f[-1]) / (b.f[at] - a.f[at]), 1)) for a, b in chords]
+            shorter = []
+            for (a, b), query, found in zip(chords, queries, solve(queries)):
+                weights = query.weights
+                noise = self._tolerance * max(a.magnitude(weights), b.magnitude(weights))
+                if found and a.value(weights) - found.value(weights) > share * abs(found.f[-1]) + gap + noise / 4:
+                    corners.append(found)
+                    shorter += [(a, found), (found, b)]
+            chords = shorter
+        return corners

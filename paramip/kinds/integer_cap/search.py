@@ -10,26 +10,27 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from paramip import tolerances
-from paramip.algorithm.client import OracleClient
+from paramip.algorithm.setting import OracleClient
 from paramip.base.stopping import Stopped
 from paramip.errors import SolverError, UnboundedError
-from paramip.kinds.integer_cap.claims import GAP_SHARE, ProofTargets, Question, Stage
 from paramip.kinds.integer_cap.curve import Span, gap_of
 from paramip.kinds.integer_cap.envelope import Segment
-from paramip.kinds.integer_cap.questions import Questions
+from paramip.kinds.integer_cap.oracle import Tracer
+from paramip.kinds.integer_cap.questions import GAP_SHARE, ProofTargets, Question, Questions, Stage
 from paramip.kinds.integer_cap.record import SearchState
-from paramip.kinds.integer_cap.tracing import Tracer
-from paramip.kinds.integer_cap.window_starts import WindowStarts
-from paramip.oracles.protocol import Answer, Found, Query
+from paramip.oracles.protocol import Answer, Found, Query, WarmStart, Window
 
 _COARSE = 0.01  # of the value: how far the relaxation's bounds may lie below its curve, since they only serve a stop
 _SHRUNK = 0.75  # of an interval's open length
 _WIDER = 4  # times the resolution, each time that it proves too fine
+_KEPT = 64  # bases, since an exact solve may ask about thousands of windows
+_STEP = 0.05  # the distance that an engine is told: a short one, so that it prefers the basis to a cold start
 
 
 class _Interval(NamedTuple):
@@ -226,3 +227,29 @@ def _length(spans: list[Span]) -> float:
 
 def _outline(spans: list[Span]) -> list[tuple[float, float, float | None]]:
     return [(span.low, span.high, span.plan and span.plan.at(span.low)) for span in spans]
+
+
+class WindowStarts:
+    """Warm starts for windows. Each is a model of its own, but its LP ends a few pivots from that of a window nearby.
+
+    The bases at which the latest windows' LPs ended. There are none where an LP is cheap.
+    """
+
+    def __init__(self) -> None:
+        self._known: deque[tuple[Window, WarmStart]] = deque(maxlen=_KEPT)
+
+    def add(self, window: Window, warm: WarmStart | None) -> None:
+        if warm and warm.basis is not None:
+            self._known.append((window._replace(warm=None), warm._replace(step=_STEP)))
+
+    def nearest(self, window: Window) -> WarmStart | None:
+        """A window that is one point has no column for the cap, so only another such one has a basis for it."""
+        alike = [(other, warm) for other, warm in self._known if _is_point(other) == _is_point(window)]
+        if not alike:
+            return None
+        _, warm = min(alike, key=lambda known: abs(sum(known[0].ends) - sum(window.ends)))
+        return warm
+
+
+def _is_point(window: Window) -> bool:
+    return window.low == window.high

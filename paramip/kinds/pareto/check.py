@@ -35,8 +35,7 @@ from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.reductions.limiting import is_out_of_reach, within
 from paramip.report.text.wording import count
-from paramip.verification.claims import Verdict, asked_guarantee
-from paramip.verification.solutions import checked_solutions
+from paramip.verification.claims import Verdict, asked_guarantee, checked_solutions
 
 
 def check(problem: ParametricProblem, result: ParetoResult, options: Options) -> Verdict:

@@ -14,8 +14,8 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.errors import InputError, Place
-from paramip.kinds.pareto.rates import in_order, rate_heading, rates
 from paramip.kinds.pareto.result import ParetoResult
+from paramip.kinds.pareto.table import in_order, rate_heading, rates
 from paramip.kinds.pareto.wording import objective_headings, objective_names
 from paramip.report.colouring import Colouring, colouring_named
 from paramip.report.picture import (

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from paramip import tolerances
+from paramip.base.arrays import Array
 from paramip.base.numerals import short
-from paramip.kinds.pareto.rates import in_order, rate_heading, rate_unit, rates
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.wording import objective_headings, objective_names, objective_units
 from paramip.report.text.numbers import enough_digits
 from paramip.report.text.view import Finding, Table, data_columns, plan_columns
-from paramip.results.measures import Measure, measures
+from paramip.results.measures import Measure, measures, with_unit
 
 _DIGITS = 6  # at least
 _FAVOUR = 3  # a supported plan counts as this much further from the others, where only some get a row
@@ -138,3 +139,29 @@ def _quantities(result: ParetoResult) -> list[Measure]:
 def _texts(values: list[float]) -> list[str]:
     digits = max(_DIGITS, enough_digits({float(f"{value:.15g}") for value in values if not math.isnan(value)}))
     return ["" if math.isnan(value) else short(value, digits) for value in values]
+
+
+def in_order(result: ParetoResult) -> list[int]:
+    """The plans' positions, from the best in the first objective on."""
+    return np.lexsort((result.points * result.signs).T[::-1]).tolist()
+
+
+def rates(result: ParetoResult, positions: Sequence[int], gained: int = 1) -> Array:
+    """What a step along the front costs, as a rate: so much of the first objective for each unit of another.
+
+    From each of these plans to the next.
+    """
+    changes = np.abs(np.diff(result.points[list(positions)], axis=0))
+    return np.divide(changes[:, 0], changes[:, gained], out=np.full(len(changes), np.nan), where=changes[:, gained] > 0)
+
+
+def rate_unit(result: ParetoResult, gained: int = 1) -> str:
+    """Such as `EUR per t`, with an objective's name where it has no unit."""
+    names, units = objective_names(result), objective_units(result)
+    if units[0] == units[gained]:
+        return f"{names[0]} per {names[gained]}"
+    return f"{units[0] or names[0]} per {units[gained] or names[gained]}"
+
+
+def rate_heading(result: ParetoResult) -> str:
+    return with_unit("rate", rate_unit(result))

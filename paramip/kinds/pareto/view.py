@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.base.csv_text import inert
 from paramip.base.numerals import assignment, tidy
+from paramip.base.text_formats import inert
 from paramip.errors import InputError
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.table import front_columns, front_findings, front_table

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +17,7 @@ from paramip.base.numerals import assignment, short
 from paramip.base.stopping import Monitor, Stop
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
-from paramip.geometry.rational import integral, snap
-from paramip.kinds.prices.enumeration import enumerate_generators
+from paramip.geometry.rational import Vector, dot, integral, snap
 from paramip.kinds.prices.result import CORNER_KEYS, Corner, PriceResult
 from paramip.kinds.prices.view import covered_range
 from paramip.oracles.choice import choose_oracle
@@ -28,9 +29,10 @@ from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.report.text.wording import count
-from paramip.verification.claims import Verdict, asked_guarantee, same_set
+from paramip.verification.claims import Verdict, asked_guarantee, checked_solutions, compare_terms, same_set
 from paramip.verification.plain_highs import PlainHighs
-from paramip.verification.solutions import checked_solutions, compare_terms
+
+_SPARSE = 10  # if a region touches under one in this many others, one enumeration for each beats one for all
 
 
 class _Point(NamedTuple):
@@ -236,3 +238,49 @@ def _unit(model: LinearModel, x: Mapping[str, float]) -> Sparse:
 
 def _recedes(model: LinearModel, x: Mapping[str, float]) -> bool:
     return any(x.values()) and recedes(model.feasible, model.vector(x))
+
+
+def enumerate_generators(
+    walls: cddlib.Rows, images: Sequence[Sequence[Fraction]], neighbours: Sequence[Collection[int]]
+) -> tuple[list[Vector], list[Vector]]:
+    """The w of each extreme ray, and of a basis of the lines, of {(w, z) : walls·w ≥ 0, z ≤ w·f for all images f}.
+
+    `neighbours` guesses which regions touch. It affects the time alone.
+    """
+    if len(images) ** 2 <= _SPARSE * (sum(map(len, neighbours)) + len(images)):
+        rays, lines = cddlib.generators([(*wall, 0) for wall in walls] + [(*f, -1) for f in images])
+        lines = [line[:-1] for line in lines]
+        return [w for ray in rays if any(w := _without(ray[:-1], lines))], lines
+    found: dict[Vector, None] = {}
+    rounded = np.array(images, float)
+
+    def value(w: Vector, at: int) -> Fraction | int:
+        return sum(map(mul, w, images[at]))
+
+    @cache
+    def best_at(w: Vector) -> int:
+        """The position of the best image at w. Floats rule out the clearly worse, and exact numbers decide the rest."""
+        length = max(map(abs, w))
+        weights = np.array([entry / length for entry in w])
+        values, errors = rounded @ weights, tolerances.FLOAT_SCREEN * np.abs(rounded) @ np.abs(weights)
+        return min(np.flatnonzero(values - errors <= (values + errors).min()).tolist(), key=partial(value, w))
+
+    for at, own in enumerate(images):
+        rivals, missed = set[int](), {at, *neighbours[at]}
+        while missed:  # the region against a few rivals is the true one if no other wins at any of its generators
+            rivals |= missed
+            leads = [[a - b for a, b in zip(images[rival], own)] for rival in sorted(rivals)]
+            rays, lines = cddlib.generators([*walls, *leads])
+            vectors = cddlib.spanning(rays, lines)
+            missed = {best_at(w) for w in vectors if value(w, best_at(w)) < value(w, at)}
+        found |= dict.fromkeys(_without(ray, lines) for ray in rays)
+    return list(found), lines
+
+
+def _without(ray: Vector, lines: list[Vector]) -> Vector:
+    """The ray's part at right angles to the lines, which is the same whichever region it came from."""
+    if not lines:
+        return ray
+    line, square = lines[0], dot(lines[0], lines[0])
+    ray, *rest = (integral([square * a - dot(v, line) * b for a, b in zip(v, line)]) for v in (ray, *lines[1:]))
+    return _without(ray, rest)

@@ -15,8 +15,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import short, tidy
-from paramip.geometry.affine import affine_coordinates
-from paramip.geometry.polygons import around
+from paramip.geometry.polygons import affine_coordinates, around
 from paramip.kinds.prices import regions as plan_regions
 from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.prices.section import Section, open_range

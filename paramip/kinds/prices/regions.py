@@ -12,7 +12,7 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.base.numerals import short
-from paramip.geometry.affine import affine_coordinates
+from paramip.geometry.polygons import affine_coordinates
 from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.prices.shares import shares

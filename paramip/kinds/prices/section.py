@@ -10,9 +10,8 @@ import numpy as np
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment
 from paramip.errors import InputError
-from paramip.geometry.affine import affine_coordinates
 from paramip.geometry.lower_image import LowerImage
-from paramip.geometry.polygons import around, size_of
+from paramip.geometry.polygons import affine_coordinates, around, size_of
 from paramip.geometry.rational import integral
 from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.result import PriceResult

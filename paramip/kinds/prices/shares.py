@@ -8,8 +8,8 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
-from paramip.geometry.affine import affine_coordinates
 from paramip.geometry.lower_image import LowerImage
+from paramip.geometry.polygons import affine_coordinates
 from paramip.geometry.rational import integral, snap
 from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.result import PriceResult

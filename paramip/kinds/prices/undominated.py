@@ -21,7 +21,7 @@ from paramip.algorithm.phases import State, drop_slivers
 from paramip.algorithm.setting import Setting
 from paramip.base.stopping import Monitor, Stop
 from paramip.errors import SolverError
-from paramip.kinds.prices.subsets.smallest import with_size_claim
+from paramip.kinds.prices.fewest import with_size_claim
 from paramip.oracles.factory import OracleFactory
 from paramip.oracles.protocol import Query
 from paramip.problem.linear_model import LinearModel, Matrix

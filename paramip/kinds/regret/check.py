@@ -13,7 +13,7 @@ from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
-from paramip.readers.decided import decided_columns
+from paramip.readers.names import decided_columns
 from paramip.verification.claims import Verdict
 
 

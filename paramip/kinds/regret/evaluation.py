@@ -9,9 +9,8 @@ from typing import NamedTuple
 from paramip.algorithm.candidate import Candidate, Image, needed_solutions
 from paramip.algorithm.goal import Goal
 from paramip.algorithm.loop import refine
-from paramip.algorithm.loss import proven_loss
+from paramip.algorithm.loss import proven_loss, tighten
 from paramip.algorithm.setting import Setting
-from paramip.algorithm.tightening import tighten
 from paramip.algorithm.vertex_queue import WorstFirst, absolute_gap, relative_gap
 from paramip.errors import NegativeOptimumError, SolverError
 from paramip.geometry.cone import Generator

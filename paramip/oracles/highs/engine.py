@@ -6,16 +6,18 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from paramip.base.stopping import Monitor
+from paramip.errors import SolverError
 from paramip.oracles.engine import Outcome, SearchTask
 from paramip.oracles.highs import highs_api, mip, plain_lp
-from paramip.oracles.highs.diver import HighsDiver
 from paramip.oracles.highs.relaxation import Relaxation
 from paramip.oracles.highs.rough_lp import RoughLp
-from paramip.oracles.highs.simplex import Simplex
-from paramip.oracles.lp_method import MethodChoice
+from paramip.oracles.highs.simplex import Basis, Simplex
+from paramip.oracles.lp_method import DUAL, MethodChoice
 from paramip.oracles.speedups import Speedups
-from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, Sparse
 
 
 class HighsEngine:
@@ -69,3 +71,24 @@ class HighsEngine:
         clone._monitor, clone._relaxation = monitor, self._relaxation.copy(monitor)
         clone._rough_lp = self._rough_lp and self._rough_lp.copy(monitor)
         return clone
+
+
+class HighsDiver:
+    """A copy of the LP on which a dive moves bounds.
+
+    The ladder's `Diver` on HiGHS, which uses the dual simplex method.
+    """
+
+    def __init__(self, simplex: Simplex, feasible: FeasibleSet, costs: Floats, basis: Basis | None) -> None:
+        self._simplex, self._size = simplex, (sum(feasible.matrix.shape), feasible.size)
+        highs_api.load(self._simplex.highs, feasible, costs, integer=False)
+        self._simplex.start_from(basis)
+
+    def solve(self, columns: Indices, lower: Floats, upper: Floats) -> Floats | None:
+        highs = self._simplex.highs
+        highs_api.check(highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper), "moving bounds")
+        try:
+            status = self._simplex.run(DUAL, *self._size)
+        except SolverError:  # nothing rests on a dive
+            return None
+        return highs_api.solution(highs) if status == highs_api.Status.kOptimal else None

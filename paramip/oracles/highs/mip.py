@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 
 from paramip.base.stopping import Monitor
-from paramip.oracles.engine import Outcome, SearchTask, closed_bound, objective_tolerance
+from paramip.oracles.engine import (
+    Outcome,
+    SearchProgress,
+    SearchTask,
+    closed_bound,
+    objective_tolerance,
+    root_round_work,
+)
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.highs_api import Callback, Status
-from paramip.oracles.progress import SearchProgress, root_round_work
 from paramip.problem.linear_model import Floats
 
 # Rules of HiGHS's presolve. Enumeration is always off: in HiGHS 1.16 it calls some small feasible models infeasible.

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
+from paramip.oracles.engine import root_round_work
 from paramip.oracles.ladder.attempt import Attempt
-from paramip.oracles.progress import root_round_work
 from paramip.problem.linear_model import FeasibleSet
 
 _ROOT_ROUNDS = 30  # of cuts: what a search is taken to cost before one has run

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from paramip import tolerances
 from paramip.base.stopping import Stopped
 from paramip.oracles.ladder.attempt import Attempt
 from paramip.oracles.ladder.branching import full_search, lean_search
-from paramip.oracles.ladder.dive import dive
 from paramip.oracles.ladder.enumeration import enumeration
-from paramip.oracles.ladder.integral_lp import integral_lp
-from paramip.oracles.ladder.relax_and_fix import relax_and_fix
-from paramip.oracles.ladder.rounding import rounding
+from paramip.oracles.ladder.heuristics import dive, relax_and_fix, rounding
 from paramip.oracles.ladder.rung_statistics import Rung, RungKind, RungStatistics
+
+
+def integral_lp(attempt: Attempt) -> None:
+    """The first rung: the LP's optimum is often integer already."""
+    rounded = np.where(attempt.feasible.integer, attempt.relaxed.round(), attempt.relaxed)
+    moved = np.abs(rounded - attempt.relaxed)
+    is_integral = moved.max() <= tolerances.INTEGRALITY and moved @ np.abs(attempt.costs) <= tolerances.ROUNDING_COST
+    if is_integral and attempt.feasible.contains(rounded):
+        attempt.offer(rounded)
+        attempt.prove(float(attempt.costs @ rounded))
+
 
 # A rung can be switched off if `Speedups` has a field of its name.
 LADDER = (

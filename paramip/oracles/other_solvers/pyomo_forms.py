@@ -16,8 +16,7 @@ from paramip.oracles.factory import OracleFactory, RetryingOracle
 from paramip.oracles.highs.plain_lp import solve_lp
 from paramip.oracles.integrality_repair import repaired_point
 from paramip.oracles.linear_objectives import LinearObjectives
-from paramip.oracles.presolve.big_m import with_small_m
-from paramip.oracles.presolve.bounds import tightened
+from paramip.oracles.presolve.bounds import tightened, with_small_m
 from paramip.oracles.protocol import Found, Query
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.pyomo_model import PyomoModel

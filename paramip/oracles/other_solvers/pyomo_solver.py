@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ended
 
 from paramip import tolerances
-from paramip.base.stopping import Monitor
+from paramip.base.stopping import Monitor, Stop
 from paramip.errors import InfeasibleError, SolverError
 from paramip.oracles.other_solvers.families import FAMILIES, Family, family_name, quiet
-from paramip.oracles.other_solvers.interrupting import interrupted_by
 from paramip.oracles.other_solvers.pyomo_forms import MatrixForm, OwnForm
 from paramip.oracles.protocol import Answer, Found, Query
 from paramip.problem.linear_model import LinearModel
@@ -22,6 +22,7 @@ from paramip.problem.pyomo_model import PyomoModel
 
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo's interfaces share temporary files and the process's output streams
 _OPTIMAL = (Ended.optimal, Ended.globallyOptimal)
+_POLL = 0.1  # seconds
 
 
 class PyomoOracle:
@@ -154,3 +155,36 @@ class PyomoOracle:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and math.isfinite(value)
+
+
+@contextlib.contextmanager
+def interrupted_by(stop: Stop, solver: Any, family: str) -> Iterator[None]:
+    """Passes a stop on to a solver that runs inside this process, which Pyomo has no way to do."""
+    interrupt, has_ended = _interrupter(solver, family), threading.Event()
+
+    def watch() -> None:
+        while not has_ended.wait(_POLL):
+            if stop():
+                with contextlib.suppress(Exception):  # the solver may be between two runs
+                    interrupt()
+
+    watcher = threading.Thread(target=watch, name="paramip-interrupt", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+        watcher.join()
+
+
+def _interrupter(solver: Any, family: str) -> Callable[[], object]:
+    def own_model() -> Any:
+        return getattr(solver, "_solver_model", None)
+
+    if family == "cplex" and own_model() is not None:
+        return (own_model().get_aborter() or own_model().use_aborter(solver._cplex.Aborter())).abort
+    if family == "gurobi":
+        return lambda: own_model().terminate()
+    if family == "xpress":
+        return lambda: own_model().interrupt()
+    return lambda: None

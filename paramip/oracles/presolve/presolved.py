@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from paramip.errors import SolverError
+import numpy as np
+
+from paramip import tolerances
+from paramip.errors import Place, SolverError, quoted
 from paramip.oracles.engine import LpSolver
 from paramip.oracles.linear_objectives import LinearObjectives
-from paramip.oracles.presolve.big_m import with_small_m
-from paramip.oracles.presolve.bounds import tightened
+from paramip.oracles.presolve.bounds import tightened, with_small_m
 from paramip.oracles.presolve.scaling import SIZE, Scaling, better_units
 from paramip.oracles.presolve.substitution import Substitution, substitution
 from paramip.oracles.protocol import Found
@@ -51,3 +53,27 @@ class PresolvedModel:
                 raise SolverError("substitution has magnified the solver's error")  # the second try goes without
             x = Sparse.of(dense) if is_direction else self._whole.feasible.denoised(Sparse.of(dense))
         return self._given_objectives.found(self._scaling.from_solver(x, solve_lp, is_direction), is_direction)
+
+
+def warn_of_wide_span(model: LinearModel, place: Place) -> None:
+    """Warns of a row whose coefficients lie so far apart, even in the best units, that HiGHS may be misled.
+
+    Only for a MIP with continuous columns: on others, no span has been seen to mislead.
+    """
+    if not model.feasible.has_free_integers or model.feasible.integer.all():
+        return
+    feasible = with_small_m(Scaling(model, better_units(model)).model.feasible)
+    matrix, sizes = feasible.matrix, np.abs(feasible.matrix.value)
+    matters = sizes * feasible.extent[matrix.column] > tolerances.MIP_FEASIBILITY
+    largest, smallest = np.zeros(matrix.shape[0]), np.full(matrix.shape[0], np.inf)
+    np.maximum.at(largest, matrix.row[matters], sizes[matters])
+    np.minimum.at(smallest, matrix.row[matters], sizes[matters])
+    spans = (largest / smallest)[: len(model.row_names)]  # rows that paramip has added have no name
+    count = int((spans >= tolerances.MISLEADING_SPAN).sum())
+    if count:
+        name, others = quoted(model.row_names[spans.argmax()]), f" ({count} constraints in all)" if count > 1 else ""
+        place.warn(
+            f"even in the best units, the coefficients of constraint {name} span a factor of {spans.max():.0e}"
+            f"{others}, so HiGHS may call a worse solution optimal",
+            "make a big M as small as it can be and drop negligible terms; check the result with `paramip verify`",
+        )

@@ -12,15 +12,16 @@ import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from paramip.base.collector import rarely_collecting
 from paramip.base.numerals import assignment
-from paramip.base.processes import LOADING_LOG, Remote
+from paramip.base.processes import LOADING_LOG, Remote, Workers
+from paramip.base.user_code import rarely_collecting
 from paramip.errors import InputError, ParamipWarning, Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import usable_cores
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.readers.builder import CoefficientChanged
 from paramip.readers.detection.algebra.pyomo_split import split_pyomo, symbols_for
 from paramip.readers.detection.algebra.sampling import difference, sample
 from paramip.readers.detection.algebra.symbols import NotAffine, Symbols
@@ -36,12 +37,10 @@ from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.libraries.pyomo_compiler import expression_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
-from paramip.readers.moving_sides import CoefficientChanged
 from paramip.readers.objectives import ModelSource, Objective, affine_model
 from paramip.readers.python.builders import NO_DEFAULT, Builder, BuiltOnce, Finished, OwnBuild, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.members import root_of
-from paramip.readers.python.workers import Workers
 from paramip.readers.syntax.document import Node
 
 _LACKS_A_NUMBER = re.compile("NoneType|Param")  # in the error of code that has used such an argument or Param

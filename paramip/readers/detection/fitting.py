@@ -11,10 +11,10 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.numerals import assignment
 from paramip.errors import InputError, Place, quoted
-from paramip.problem.affine import AffineModel, Shifts, shifts_of
+from paramip.problem.affine import AffineModel, Definitions, Shifts, shifts_of
 from paramip.problem.capped import shifted
-from paramip.problem.definitions import Definitions
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Mask, Matrix
+from paramip.readers.builder import changed_coefficient
 from paramip.readers.detection.alignment import (
     SIDES,
     Builds,
@@ -26,7 +26,6 @@ from paramip.readers.detection.alignment import (
 )
 from paramip.readers.detection.probe_points import Point, spanning
 from paramip.readers.detection.substitution import Chain, defining_chain, substitute
-from paramip.readers.moving_sides import changed_coefficient
 
 _DIGITS = 12  # that a slope is tried with, before it is taken as it is
 _FEWEST_DECIMALS, _FEWEST_DIGITS = 5, 6  # that any writer of LP or MPS files keeps

@@ -15,7 +15,7 @@ from paramip import tolerances
 from paramip.base.numerals import short
 from paramip.errors import Place, quoted
 from paramip.problem.linear_model import Floats, LinearModel
-from paramip.problem.own_run import OwnRun
+from paramip.problem.parametric import OwnRun
 from paramip.readers.detection.fitting import at_point
 from paramip.readers.detection.probe_points import Point
 from paramip.readers.detection.request import Split

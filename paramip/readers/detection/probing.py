@@ -11,12 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from paramip.base.collector import rarely_collecting
 from paramip.base.numerals import assignment
+from paramip.base.user_code import rarely_collecting
 from paramip.errors import InputError, ParamipWarning
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import LinearModel
-from paramip.problem.own_run import OwnRun
+from paramip.problem.parametric import OwnRun
 from paramip.readers.detection.algebra.sampling import Sample, sample
 from paramip.readers.detection.fitting import at_point
 from paramip.readers.detection.linear_forms import Form, form_of, named_expressions, quantity_in

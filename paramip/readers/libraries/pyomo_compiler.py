@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.component_namer import index_repr
 from pyomo.core.expr import identify_variables
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.core.expr.relational_expr import RangedExpression, RelationalExpression
 from pyomo.repn import generate_standard_repn
@@ -19,7 +20,6 @@ from paramip.errors import Place, quoted
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.builder import LinearForm, ModelBuilder
-from paramip.readers.libraries.plain_sums import plain_sum
 from paramip.readers.objectives import Objective
 
 # The kinds of component that are compiled or that constrain nothing.
@@ -207,3 +207,28 @@ def expression_of(objective: Objective) -> Any:
     if len(objective.parts) == 1 and objective.parts[0][0] == 1 and not objective.constant:
         return objective.parts[0][1].handle
     return pyo.quicksum((factor * part.handle for factor, part in objective.parts), start=objective.constant)
+
+
+def plain_sum(expression: Any, columns: Mapping[int, int]) -> LinearForm | None:
+    """A shortcut past Pyomo's general walk, for the sums of numbers times variables that make up most of a large model.
+
+    `columns` goes by the variables' ids. None for a constant or a repeated variable too, whose sums would round.
+    """
+    terms: dict[int, float] = {}
+    return LinearForm(terms, 0.0) if _collect((expression,), 1.0, columns, terms) else None
+
+
+def _collect(addends: Any, sign: float, columns: Mapping[int, int], terms: dict[int, float]) -> bool:
+    for addend in addends:
+        kind, factor = addend.__class__, 1
+        if kind is MonomialTermExpression:
+            factor, addend = addend.args
+        elif kind is LinearExpression or kind is SumExpression or kind is NegationExpression:
+            if not _collect(addend.args, -sign if kind is NegationExpression else sign, columns, terms):
+                return False
+            continue
+        column = columns.get(id(addend))
+        if column is None or column in terms or addend.fixed or factor.__class__ not in (float, int) or not factor:
+            return False
+        terms[column] = sign * factor
+    return True

@@ -9,11 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from paramip.errors import quoted, suggestion
-from paramip.readers.builder import LinearForm
+from paramip.readers.builder import LinearForm, MovingSides
 from paramip.readers.formulas import REST, Formula
 from paramip.readers.matrix.ranges import Ranges
 from paramip.readers.matrix_source import FormWithProducts, MatrixSource
-from paramip.readers.moving_sides import MovingSides
 from paramip.readers.names import matcher
 from paramip.readers.objectives import Objective
 

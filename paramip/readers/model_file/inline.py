@@ -9,9 +9,8 @@ from fractions import Fraction
 from paramip.errors import quoted, suggestion
 from paramip.problem.affine import Shifts
 from paramip.problem.linear_model import LinearModel
-from paramip.readers.builder import ModelBuilder
+from paramip.readers.builder import ModelBuilder, MovingSides, changed_coefficient
 from paramip.readers.matrix_source import MatrixSource
-from paramip.readers.moving_sides import MovingSides, changed_coefficient
 from paramip.readers.names import listed
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import NAME, Product, parse_constraint, parse_expression

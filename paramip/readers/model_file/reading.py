@@ -30,7 +30,7 @@ from paramip.readers.model_file.forms import (
 from paramip.readers.model_file.model_flags import ModelFlags
 from paramip.readers.model_file.settings import section_options
 from paramip.readers.objectives import Objective, read_objectives
-from paramip.readers.python.oracle_file import build_function_model
+from paramip.readers.python.user_module import build_function_model
 from paramip.readers.syntax.document import Node, read_document
 
 if TYPE_CHECKING:

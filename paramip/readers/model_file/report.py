@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from paramip.errors import quoted, suggestion
-from paramip.problem.function_model import FunctionModel
-from paramip.problem.linear_model import LinearModel
-from paramip.problem.parametric import ParametricProblem
-from paramip.problem.reporting import Reporting
-from paramip.readers.model_file.quantities import Quantities
-from paramip.readers.names import matching, members
+from paramip.errors import InputError, quoted, suggestion
+from paramip.problem.capped import CappedProblem
+from paramip.problem.linear_model import Floats, LinearModel, Sparse
+from paramip.problem.parametric import FunctionModel, ParametricProblem, Quantity, Reporting
+from paramip.readers.detection.linear_forms import Form, form_of, quantity_in
+from paramip.readers.names import listed, matching, members, name_test
 from paramip.readers.objectives import ModelSource
 from paramip.readers.syntax.document import Node
+from paramip.readers.syntax.expressions import names_in, parse_expression
 
 _RESERVED = ("value", "label", "solution", "share")  # `plot --color` and the tables use them
 
@@ -71,3 +73,84 @@ def _variables(pattern: str, node: Node, problem: ParametricProblem, source: Mod
         components = dict.fromkeys(name.partition("[")[0] for name in names)
         raise node.error(f"the model has no variable {quoted(pattern)}", suggestion(pattern, components))
     return found
+
+
+class Quantities:
+    """A quantity of `report:` as a function of a solution."""
+
+    def __init__(self, problem: ParametricProblem, source: ModelSource | None, moving: Collection[str]) -> None:
+        """`moving` names those that differ between builds at different parameter values."""
+        self._problem, self._source, self._moving = problem, source, moving
+
+    def read(self, nodes: Mapping[str, Node]) -> dict[str, Quantity]:
+        return {name: self._quantity(node, name in self._moving) for name, node in nodes.items()}
+
+    def _quantity(self, node: Node, is_moving: bool) -> Quantity:
+        problem, source, text = self._problem, self._source, node.content
+        if text is None or isinstance(text, list | dict):
+            raise node.error("expected a name or an expression", 'write one, such as "sum(size)"')
+        if isinstance(text, str):
+            if text in problem.objective and not (source and source.find(text)):
+                return partial(_term, problem.objective.index(text))
+            for name in names_in(text, name_test(source) if source else None).intersection(problem.parameters.names):
+                if all(part.is_data for part in (source and source.find(name)) or ()):
+                    raise _moves(node, f"the parameter {quoted(name)}")
+        if source is None:
+            expression = parse_expression(node.text(), node.place)
+            terms = {str(name): float(factor) for name, factor in expression.terms.items()}
+            return partial(_of_oracle, terms, float(expression.constant), problem.objective)
+        form = form_of(quantity_in(source, node), source)
+        if is_moving or (problem.definitions and not form.coefficients.keys().isdisjoint(problem.definitions.names)):
+            raise _moves(node, "a parameter")
+        model = problem.model
+        if form.nonlinear is not None and isinstance(problem, CappedProblem):
+            raise node.error(
+                "this is not linear, so its value for a blend of plans does not follow from theirs",
+                "report its linear parts, such as a ratio's top and bottom",
+            )
+        if form.nonlinear is not None:
+            return partial(_nonlinear, form.nonlinear, model if isinstance(model, LinearModel) else None)
+        if not isinstance(model, LinearModel):
+            return partial(_by_name, form)
+        if unknown := model.unknown_variable(form.coefficients):
+            raise node.error(unknown, "use the variables of the model's active blocks")
+        return partial(_by_column, model.vector(form.coefficients), form.constant)
+
+
+def _moves(node: Node, what: str) -> InputError:
+    return node.error(
+        f"this depends on {what}, but a quantity is one number for each plan",
+        "report what the parameter multiplies; `query` gives the objective's value at any parameters",
+    )
+
+
+def _term(position: int, x: Any, f: Sequence[float]) -> float:
+    return f[position]
+
+
+def _by_column(row: Floats, constant: float, x: Sparse, f: Sequence[float]) -> float:
+    return float(row[x.indices] @ x.values) + constant
+
+
+def _by_name(form: Form, x: Mapping[str, float], f: Sequence[float]) -> float:
+    return math.fsum(factor * x.get(name, 0) for name, factor in form.coefficients.items()) + form.constant
+
+
+def _of_oracle(
+    terms: Mapping[str, float], constant: float, objective: Sequence[str], x: Mapping[str, float], f: Sequence[float]
+) -> float:
+    known = {**dict(zip(objective, f)), **x}
+    return constant + math.fsum(c * known.get(name, 0) for term, c in terms.items() for name in listed(term, x))
+
+
+def _nonlinear(expression: Any, model: LinearModel | None, x: Any, f: Sequence[float]) -> float:
+    """On a copy of the expression, so that the user's variables keep their values."""
+    from pyomo.core import value
+    from pyomo.core.expr import identify_variables, replace_expressions
+
+    named = model.named(x) if model else x
+    try:
+        numbers = {id(v): named.get(v.name, 0) for v in identify_variables(expression, include_fixed=False)}
+        return float(value(replace_expressions(expression, numbers)))
+    except (ValueError, TypeError, ArithmeticError):
+        return math.nan

@@ -22,8 +22,8 @@ from paramip.readers.names import Candidate
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.abstract import instance, is_abstract
 from paramip.readers.python.changes import Changes, attributes_changed
+from paramip.readers.python.constant_hooks import local_constants, with_hook
 from paramip.readers.python.constants import Constants
-from paramip.readers.python.function_constants import local_constants, with_hook
 from paramip.readers.python.lines import Line
 from paramip.readers.python.members import copied_along, members, root_of, with_value
 from paramip.readers.python.param_hook import hooked

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.base.csv_text import inert
+from paramip.base.text_formats import inert
 from paramip.errors import InputError, ParamipError
 from paramip.report.text.numbers import percent
 from paramip.report.text.view import Answers, View

@@ -5,7 +5,7 @@ import pytest
 
 import paramip
 from paramip.base.stopping import Stopped
-from paramip.kinds.prices.subsets.selection import Selection
+from paramip.kinds.prices.selection import Selection
 from tests.support import truth
 from tests.support.models import FREIGHT
 from tests.support.paths import CASES

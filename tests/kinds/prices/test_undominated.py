@@ -88,6 +88,6 @@ def test_stop_before_the_check_leaves_the_doubt_on_record(monkeypatch, solved):
     def stop(self, size, goal):
         raise Stopped
 
-    monkeypatch.setattr("paramip.kinds.prices.subsets.selection.Selection.find", stop)
+    monkeypatch.setattr("paramip.kinds.prices.selection.Selection.find", stop)
     result = solved(DOMINATED, "--best-of", 1)
     assert (result["status"], result["undominated"]) == ("approximate", False)

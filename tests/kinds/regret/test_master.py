@@ -3,7 +3,7 @@
 import pytest
 
 import paramip
-from paramip.algorithm.client import OracleClient
+from paramip.algorithm.setting import OracleClient
 from paramip.errors import InfeasibleError, SolverError
 from tests.support.capacity import CORNERS, CapacityModel
 from tests.support.paths import ROOT

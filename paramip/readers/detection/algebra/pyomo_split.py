@@ -13,13 +13,13 @@ from pyomo.common.numeric_types import native_types
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.linear_model import LinearModel
+from paramip.readers.builder import MovingSides, changed_coefficient
 from paramip.readers.detection.algebra.symbols import NotAffine, Symbols, Terms, total
 from paramip.readers.detection.param_rules import FINISHED, DerivedParams
 from paramip.readers.detection.params import Binding, params_of
 from paramip.readers.formulas import REST
 from paramip.readers.libraries.pyomo_compiler import PyomoCompiler, expression_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
-from paramip.readers.moving_sides import MovingSides, changed_coefficient
 from paramip.readers.names import Part
 from paramip.readers.objectives import Objective
 from paramip.readers.python.members import is_number

@@ -1,12 +1,28 @@
-"""JSON that is written line by line."""
+"""CSV that a spreadsheet opens as data, and JSON that is written line by line."""
 
 from __future__ import annotations
 
+import csv
+import io
 import json
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+_FORMULA = re.compile(r"\s*[=+\-@\t\r]")
+_NUMBER = re.compile(r"\s*[+-][0-9.,]+(?:[eE][+-]?[0-9]+)?\s*")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def inert(text: str) -> str:
+    """The user's text, with an apostrophe where a spreadsheet would run it as a formula."""
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    return buffer.getvalue()
 
 
 def json_lines(document: dict[str, Any], indent: str = "") -> Iterable[str]:

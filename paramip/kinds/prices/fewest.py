@@ -1,4 +1,4 @@
-"""--best-of: at most K solutions, with as little loss as can be found."""
+"""--smallest finds the fewest solutions that keep the guarantee, and --best-of at most K with the least loss."""
 
 from __future__ import annotations
 
@@ -10,14 +10,42 @@ from paramip import tolerances
 from paramip.algorithm.candidate import Image, needed_solutions
 from paramip.algorithm.goal import Goal
 from paramip.algorithm.loop import refine
-from paramip.algorithm.loss import proven_loss
+from paramip.algorithm.loss import proven_loss, tighten
 from paramip.algorithm.phases import State
 from paramip.algorithm.setting import Setting
-from paramip.algorithm.tightening import tighten
 from paramip.algorithm.vertex_queue import WorstFirst, absolute_gap, relative_gap
-from paramip.kinds.prices.subsets.selection import Selection
+from paramip.kinds.prices.selection import Conflicts, Selection
 
 _HOPELESS = 1e6  # a loss beyond which no guarantee is worth having
+
+
+def smallest(setting: Setting, state: State) -> Iterator[State]:
+    """Drops one solution at a time while the guarantee can be kept, and then bounds the size from below."""
+
+    def sized(image: Image, lower_bound: int) -> State:
+        claim = {"lower_bound": lower_bound}
+        return with_size_claim(replace(state, image=image, details={**state.details, "smallest": claim}))
+
+    image, goal, size = state.image, state.goal, len(needed_solutions(state.image))
+    # Without slack, every facet's solution is the only optimal one somewhere.
+    yield sized(image, size if goal.guarantee.is_exact else 1)
+    if goal.guarantee.is_exact or size == 1:
+        return
+    selection = Selection(setting.client, image)
+    while size > 1 and (smaller := selection.find(size - 1, goal)):
+        image, size = smaller, len(needed_solutions(smaller))
+        yield sized(image, 1)
+    bound = Conflicts(selection, image, goal).lower_bound(size)
+    yield replace(sized(image, bound), stopped_by=setting.client.calls.stop.reason)
+
+
+def with_size_claim(state: State) -> State:
+    """The state with `smallest.proven` set to whether its present set meets the lower bound."""
+    if "smallest" not in state.details:
+        return state
+    bound = state.details["smallest"]["lower_bound"]
+    claim = {"lower_bound": bound, "proven": bound == len(needed_solutions(state.image))}
+    return replace(state, details={**state.details, "smallest": claim})
 
 
 def best_of(setting: Setting, state: State) -> Iterator[State]:

@@ -1,1 +1,0 @@
-"""--smallest and --best-of: choosing few of the known solutions."""
