@@ -40,16 +40,8 @@ class Verification:
 
     Examples
     --------
-    >>> import paramip
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.gas_price = pyo.Param(initialize=30, mutable=True)
-    >>> model.demand = pyo.Param(initialize=100, mutable=True)
-    >>> model.gas = pyo.Var(bounds=(0, 100))
-    >>> model.wind = pyo.Var(bounds=(0, 60))
-    >>> model.balance = pyo.Constraint(expr=model.gas + model.wind == model.demand)
-    >>> model.cost = pyo.Objective(expr=model.gas_price * model.gas + 50 * model.wind)
-    >>> problem = paramip.Problem.from_pyomo(model, bounds={"gas_price": (10, 80)})
+    This goes on from the example of `Problem`.
+
     >>> result = paramip.solve(problem)
     >>> proof = paramip.verify(problem, result)
     >>> proof.factor, proof.gap

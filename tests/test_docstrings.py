@@ -84,13 +84,15 @@ def test_docstrings_are_complete(name):
 @pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
 @pytest.mark.parametrize("name", PUBLIC)
 def test_examples(name):
-    """A member's example goes on from that of its class, and from no other member's."""
+    """A member's example goes on from that of its class, and from no other member's. Some go on from Problem's."""
     of_the_class, report = {}, []
+    if "example of `Problem`" in getattr(paramip, name).__doc__:
+        exec(doctest.script_from_examples(inspect.cleandoc(paramip.Problem.__doc__)), of_the_class)
     for key, member in documented(name).items():
         example = doctest.DocTestParser().get_doctest(inspect.cleandoc(member.__doc__), of_the_class, key, key, 0)
         runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)
         assert runner.run(example, out=report.append, clear_globs=False).attempted, key
-        of_the_class = of_the_class or example.globs
+        of_the_class = example.globs if key == name else of_the_class
     pyplot.close("all")
     assert not report, "".join(report)
 

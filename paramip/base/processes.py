@@ -147,7 +147,7 @@ class Child:
 
 
 class _Forked:
-    """As much of `subprocess.Popen` as `Child` uses."""
+    """A fork, with as much of `subprocess.Popen` as `Child` uses."""
 
     def __init__(self, pid: int) -> None:
         self.pid = pid

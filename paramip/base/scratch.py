@@ -113,7 +113,7 @@ class Scratch:
         return Path(self._copy_of(path)) if self._has_links else path
 
     def place_to_write(self, path: str) -> str:
-        """For compiled code, which the audit hook does not see."""
+        """The path to give to compiled code, which the audit hook does not see."""
         for _ in range(2):  # the first may only note the path
             with contextlib.suppress(_Outside):
                 sys.audit("os.truncate", self._place_of(path), 0)
@@ -289,7 +289,10 @@ def _copy_one(original: str, copy: str) -> None:
 
 
 def _allow_writes_only_in(folders: Sequence[str]) -> None:
-    """By Landlock, where the kernel has it. Its system calls have the same numbers on all usual processors."""
+    """Has Landlock refuse all other writes, where the kernel has it.
+
+    Its system calls have the same numbers on all usual processors.
+    """
     if sys.platform != "linux":
         return
     import ctypes

@@ -43,5 +43,5 @@ def json_lines(document: dict[str, Any], indent: str = "") -> Iterable[str]:
 
 
 def script_json(data: Any) -> str:
-    """For an HTML script element. With no < left, nothing in a name can end that element."""
+    """JSON that is safe in an HTML script element. With no < left, nothing in a name can end that element."""
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

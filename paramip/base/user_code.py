@@ -15,7 +15,7 @@ _NEW_OBJECTS = 2_000_000  # between two passes; a limit all the same, since the 
 
 
 def is_only_thread() -> bool:
-    """If not, forking or redirecting a descriptor would reach into the user's other threads."""
+    """Whether the user has no other thread, into which a fork or a redirected descriptor would reach."""
     return sum(thread.name != LOADING_THREAD for thread in threading.enumerate()) == 1
 
 

@@ -38,7 +38,7 @@ _OPTIONS = (
 
 
 def model_options(command: Command) -> Command:
-    """For a Python file that is named without a model file."""
+    """Adds the flags for a Python file that is named without a model file."""
     build = click.option("--build", metavar="NAME", help="The function, model or solve number in a Python file.")
     data = click.option("--data", metavar="FILE", type=FILE, help="The data file of a Pyomo AbstractModel.")
     return build(data(command))
@@ -51,7 +51,7 @@ def solve_options(command: Command) -> Command:
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
-    """Only the flags that the user typed, since a default must not beat the model file."""
+    """The flags that the user typed, since a default must not beat the model file."""
     context = click.get_current_context()
     return {
         name: value for name, value in flags.items() if context.get_parameter_source(name) != ParameterSource.DEFAULT

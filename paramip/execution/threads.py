@@ -40,7 +40,10 @@ class Lane:
 
 
 class LaneOracles:
-    """One oracle for each lane. A lane's calls stay in one part of Λ, so its last basis is a good start for the next."""
+    """One oracle for each lane.
+
+    A lane's calls stay in one part of Λ, so its last basis is a good start for the next.
+    """
 
     def __init__(self, create: Callable[[Monitor], Oracle], stop: Stop) -> None:
         self._create, self._stop = create, stop

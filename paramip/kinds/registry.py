@@ -73,7 +73,7 @@ def kind_of(result: ResultData) -> Kind:
 
 
 def kind_in(document: Document) -> Kind:
-    """For a result file or a baseline."""
+    """The kind of a result file or a baseline."""
     entries = document.entries
     older = {1: "regret" if "decision" in entries else "prices", 2: "caps"}  # than the key `kind`
     for kind in KINDS:

@@ -81,7 +81,7 @@ class Engine(Protocol):
 
     @property
     def solve_lp(self) -> LpSolver:
-        """For side jobs, which leave the relaxation's basis alone and are not counted as work."""
+        """A solver for side jobs, which leave the relaxation's basis alone and are not counted as work."""
 
     @property
     def statistics(self) -> Any:

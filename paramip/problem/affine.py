@@ -37,7 +37,10 @@ class Definitions:
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
     def parts(self, plans: Iterable[Floats], absolute: bool = False) -> Floats:
-        """By variable, plan and part. With `absolute`, the sums of the terms' sizes, which errors scale with."""
+        """Their parts, indexed by variable, plan and part.
+
+        With `absolute`, the sums of the terms' sizes, which errors scale with.
+        """
         size = np.abs if absolute else np.positive
         terms = [replace(matrix, value=size(matrix.value)) for matrix in self.terms]
         own = [[matrix.times(size(x)) for matrix in terms] + size(self.constants) for x in plans]
@@ -89,7 +92,7 @@ class AffineModel:
 
 
 def shifts_of(slopes: Iterable[Floats]) -> Shifts | None:
-    """From one dense array a side, in the order of `Shifts`, with a row for each parameter."""
+    """The shifts from one dense array a side, in the order of `Shifts`, with a row for each parameter."""
     sides = []
     for dense in slopes:
         parameter, at = dense.nonzero()

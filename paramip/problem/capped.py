@@ -61,7 +61,7 @@ class CappedProblem(ParametricProblem):
         return replace(self.model, feasible=shifted(self.model.feasible, self.shifts, point), constants=constants)
 
     def at(self, point: Sequence[float] | Floats) -> LinearModel:
-        """With its sides and its one objective at this point."""
+        """The model with its sides and its one objective at this point."""
         model = self.at_caps(point)
         if not self.priced:
             return model

@@ -19,7 +19,7 @@ def sign_of(sense: Sense) -> int:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """In minimised form: best stored value ≤ factor · optimum + abs_eps, at every λ."""
+    """The promise in minimised form: best stored value ≤ factor · optimum + abs_eps, at every λ."""
 
     sense: Sense
     eps: float = 0

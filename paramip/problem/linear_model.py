@@ -50,7 +50,10 @@ class Matrix:
 
     @staticmethod
     def summed(shape: tuple[int, int], row: Indices, column: Indices, value: Floats) -> Matrix:
-        """From entries in any order. Repeated ones add up, and what rounding leaves of two that cancel is dropped."""
+        """A matrix from entries in any order.
+
+        Repeated ones add up, and what rounding leaves of two that cancel is dropped.
+        """
         places, which = np.unique(column.astype(np.int64) * shape[0] + row, return_inverse=True)
         total, size = np.bincount(which, value, len(places)), np.bincount(which, np.abs(value), len(places))
         kept = np.abs(total) > tolerances.CANCELLATION * size
@@ -239,7 +242,7 @@ class LinearModel:
             yield (array + 0.0).astype("<f8").tobytes()
 
     def relaxed(self) -> LinearModel:
-        """With all variables continuous."""
+        """The same with all variables continuous."""
         return replace(self, feasible=replace(self.feasible, integer=np.zeros(len(self.column_names), bool)))
 
     def named(self, x: Sparse) -> dict[str, float]:

@@ -71,7 +71,7 @@ Model = LinearModel | PyomoModel | FunctionModel
 
 
 class MixedSenses(NamedTuple):
-    """Of objectives that are not all minimised, or all maximised. No weighted sum of them is meant."""
+    """The senses of objectives that are not all minimised, or all maximised. No weighted sum of them is meant."""
 
     senses: tuple[Sense, ...]
     refusal: str  # the error for a solve that needs one sense

@@ -69,7 +69,7 @@ def _common_step(costs: set[Fraction]) -> Fraction | None:
 
 @lru_cache(maxsize=4096)
 def _as_meant(number: float) -> Fraction:
-    """As it was typed, or else the short decimal or simple fraction that a computation has rounded."""
+    """The number as it was typed, or else the short decimal or simple fraction that a computation has rounded."""
     given, typed = Fraction(number), f"{number:.{_TYPED_DIGITS}g}"
     if given.denominator == 1:
         return given

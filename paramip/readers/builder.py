@@ -238,7 +238,10 @@ def _check_costs(costs: Floats, constant: float, names: list[str], label: str, p
 
 
 def _point_out_wide_costs(costs: Floats, feasible: FeasibleSet, label: str, place: Place) -> None:
-    """Unless the rows show the same span. That is a matter of units, and the oracle scales continuous columns."""
+    """Warns, unless the rows show the same span.
+
+    That is a matter of units, and the oracle scales continuous columns.
+    """
 
     def is_wide(sizes: Floats) -> bool:
         return bool(sizes.any() and sizes.max() > WIDEST_COST_RATIO * sizes[sizes > 0].min())

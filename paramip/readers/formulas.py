@@ -94,7 +94,7 @@ def _formula(target: str, node: Node, names: Sequence[str]) -> Formula:
 
 
 def several_values(formula: Formula, count: int, what: str, example: str) -> InputError:
-    """For a parameter that is found by its name alone, in something that holds more than one number."""
+    """The error for a parameter that is found by its name alone, in something with more than one number."""
     name = formula.target
     return formula.place.error(
         f"{quoted(name)} is {count:,} {what} with different values, such as {quoted(example)}",

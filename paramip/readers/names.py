@@ -105,7 +105,7 @@ def listed(name: str, names: Iterable[str]) -> list[str]:
 
 
 def _plain(name: str) -> str:
-    """Without quotes, blanks in an index, or the parentheses around a tuple key of pyomo.kernel."""
+    """The name without quotes, blanks in an index, or the parentheses around a tuple key of pyomo.kernel."""
     name = re.sub(r"\s*([,\[\]])\s*", r"\1", name.replace("'", "").replace('"', ""))
     return re.sub(r"\[\(([^()]*)\)\]", r"[\1]", name)
 
@@ -119,7 +119,7 @@ class Candidate(NamedTuple):
 
     @property
     def keys(self) -> list[str]:
-        """As `params` takes them."""
+        """The keys as `params` takes them."""
         return list(dict.fromkeys([self.name, *self.values]))
 
 

@@ -116,7 +116,7 @@ def agreed_sense(node: Node | None, objectives: list[Objective], place: Place) -
 
 
 def weighted_senses(node: Node | None, objectives: list[Objective], place: Place) -> tuple[Sense, MixedSenses | None]:
-    """For a multi-objective problem, whose senses may differ: by a list under `sense`, or as they are declared."""
+    """The senses of several objectives, which may differ: by a list under `sense`, or as they are declared."""
     declared = {objective.sense for objective in objectives if objective.sense}
     if node is not None and isinstance(node.content, list):
         senses = [read_sense(item) for item in node.items()]

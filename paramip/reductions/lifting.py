@@ -93,7 +93,7 @@ class Lifting:
         return Sparse.of(np.concatenate((self.capped.model.vector(x), steps, [1])))
 
     def sizes(self, points: Floats) -> Floats:
-        """For each parameter, what a solver's errors in these points scale with."""
+        """What a solver's errors in these points scale with, for each parameter."""
         own = np.abs(points - self.origin).max(axis=0)
         # Rounding in a plan's largest numbers leaves residues in its smallest.
         spilled = np.minimum(self._high - self._low, self._anchor * (own / self._anchor).max()) / 10

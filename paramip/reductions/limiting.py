@@ -36,7 +36,10 @@ def within(model: LinearModel, limits: Sequence[float]) -> LinearModel:
 
 
 def _limited(feasible: FeasibleSet, row: Floats, limit: float) -> FeasibleSet:
-    """With row·x ≤ limit. A row of large whole numbers is written digit by digit, as in long addition."""
+    """The feasible set with row·x ≤ limit.
+
+    A row of large whole numbers is written digit by digit, as in long addition.
+    """
     is_whole = feasible.integer[row != 0].all() and (row == row.round()).all()
     limit = math.floor(limit) if is_whole else limit
     while is_whole and np.abs(row).max() > _BASE:

@@ -94,7 +94,7 @@ def _data(picture: Picture, explorer: Explorer, drawing: Drawing) -> tuple[dict[
 
 
 def _plans(result: ResultData, explorer: Explorer, shown: list[Measure]) -> dict[int, dict[str, Any]]:
-    """By their positions, for as long as there is room."""
+    """The plans by their positions, for as long as there is room."""
     plans, room = dict[int, dict[str, Any]](), _PLANS - len(script_json(explorer.shape))
     for at, own in explorer.plans:
         numbers = [stored(float(measure.values[at])) for measure in shown]

@@ -78,14 +78,14 @@ class Strip(NamedTuple):
 
 
 class Regions(NamedTuple):
-    """On a map: the polygon of each region of the key. `levels_at` takes points, if the colour varies within one."""
+    """The polygon of each region of the key, on a map. `levels_at` takes points, if the colour varies within one."""
 
     polygons: list[Array]
     levels_at: Callable[[Array], Array] | None = None
 
 
 class Cells(NamedTuple):
-    """On a map: polygons, in each of which the level is linear between those at its corners."""
+    """Polygons on a map, in each of which the level is linear between those at its corners."""
 
     polygons: list[Array]
     levels: list[Array]

@@ -64,6 +64,6 @@ def blended(plans: Iterable[Mapping[str, float]], shares: Iterable[float]) -> di
 
 
 def cleaned(number: float) -> float:
-    """Without the last-digit noise of blending, which would turn 10 into 10.000000000000002."""
+    """The number without the last-digit noise of blending, which would turn 10 into 10.000000000000002."""
     nearest = round(number)
     return tidy(float(nearest) if abs(number - nearest) <= tolerances.CANCELLATION * abs(nearest) else number)

@@ -42,12 +42,12 @@ def entry_for(problem: ParametricProblem, result: ResultData) -> dict[str, Any]:
 
 
 def completed(choice: Choice, result: ResultData, point: Sequence[float]) -> Choice:
-    """With the values that they have at this point in `x`."""
+    """The choice, with the values that the defined variables have at this point in its `x`."""
     return replace(choice, x=choice.x | values_in(vars(choice), result, point)) if KEY in result.details else choice
 
 
 def values_in(answer: Mapping[str, Any], result: ResultData, point: Sequence[float]) -> dict[str, float]:
-    """For the `solution` or the `blend` of a query's answer. Those that are 0 are left out."""
+    """Their values for the `solution` or the `blend` of a query's answer. Those that are 0 are left out."""
     values: defaultdict[str, float] = defaultdict(float)
     for plan, share in (answer.get("blend") or {answer["solution"]: 1}).items():
         for name, terms in result.details.get(KEY, {}).get("terms", {}).get(str(plan), {}).items():

@@ -36,15 +36,8 @@ class Solution:
     --------
     The examples of the methods and properties go on from this one.
 
-    >>> import paramip
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.gas_price = pyo.Param(initialize=30, mutable=True)
-    >>> model.demand = pyo.Param(initialize=100, mutable=True)
-    >>> model.gas = pyo.Var(bounds=(0, 100))
-    >>> model.wind = pyo.Var(bounds=(0, 60))
-    >>> model.balance = pyo.Constraint(expr=model.gas + model.wind == model.demand)
-    >>> model.cost = pyo.Objective(expr=model.gas_price * model.gas + 50 * model.wind)
+    This goes on from the example of `Problem`.
+
     >>> report = {"quantities": {"co2": 0.5 * model.gas}}
     >>> problem = paramip.Problem.from_pyomo(model, bounds={"gas_price": (10, 80)}, report=report)
     >>> plan = paramip.solve(problem).solutions[1]
@@ -193,15 +186,8 @@ class Choice:
     Here the demand varies. Gas costs 30 and is used up at 100, so each further unit costs the 50 of wind. The examples
     of the methods go on from this one.
 
-    >>> import paramip
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.gas_price = pyo.Param(initialize=30, mutable=True)
-    >>> model.demand = pyo.Param(initialize=100, mutable=True)
-    >>> model.gas = pyo.Var(bounds=(0, 100))
-    >>> model.wind = pyo.Var(bounds=(0, 60))
-    >>> model.balance = pyo.Constraint(expr=model.gas + model.wind == model.demand)
-    >>> model.cost = pyo.Objective(expr=model.gas_price * model.gas + 50 * model.wind)
+    This goes on from the example of `Problem`.
+
     >>> problem = paramip.Problem.from_pyomo(model, bounds={"demand": (50, 150)})
     >>> choice = paramip.solve(problem).best_at({"demand": 125})
     >>> choice.value, choice.x

@@ -16,7 +16,7 @@ _HUGE = 30e6  # bytes
 
 
 def size_warning(path: Path, result: ResultData) -> tuple[str, str] | None:
-    """If the file would be huge: that, and what would make it small. Its size is estimated from a few plans."""
+    """Says that the file would be huge, if so, and what would make it small. Its size is estimated from a few plans."""
     solutions = result.solutions
     sample = solutions[:: len(solutions) // 5 + 1]
     size = len(solutions) * sum(len(json.dumps(solution.x)) for solution in sample) / max(1, len(sample))

@@ -29,7 +29,7 @@ class HighsReading(NamedTuple):
         return np.array([self.feasible.row_lower, self.feasible.row_upper]) - self.left_constants
 
     def are_other_sides(self, one: Floats, other: Floats) -> Mask:
-        """For two tables of lower and upper sides."""
+        """Compares two tables of lower and upper sides."""
         is_known = np.isfinite(self.side_errors)
         return is_known & ~np.isclose(one, other, rtol=READER_AGREEMENT, atol=np.where(is_known, self.side_errors, 0))
 
@@ -73,7 +73,7 @@ def read_by_highs(copy: LpCopy | MpsCopy) -> HighsReading | None:
 
 
 def matrix_of(lp: Any) -> Matrix:
-    """Of a HighsLp that is stored by columns."""
+    """The matrix of a HighsLp that is stored by columns."""
     starts = np.array(lp.a_matrix_.start_, int)
     rows, values = np.array(lp.a_matrix_.index_, int)[: starts[-1]], np.array(lp.a_matrix_.value_)[: starts[-1]]
     return Matrix.summed((lp.num_row_, lp.num_col_), rows, np.repeat(np.arange(lp.num_col_), np.diff(starts)), values)

@@ -39,7 +39,10 @@ class _Numbers(NamedTuple):
 
 
 def wrongly_moved_side(problem: ParametricProblem, reading: HighsReading, with_bounds: bool) -> str | None:
-    """In words. `with_bounds` is false where HiGHS is known to read some bounds in another way."""
+    """Names a side that does not move as it should, if there is one.
+
+    `with_bounds` is false where HiGHS is known to read some bounds in another way.
+    """
     model = problem.model
     assert isinstance(model, LinearModel)
     number_of = {name: at for at, name in enumerate(model.column_names)}

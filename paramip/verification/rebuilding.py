@@ -139,7 +139,7 @@ class _PlainModel:
         return np.array([own if name is None else x.get(name, 0) for name, own in zip(self._names, added)], float)
 
     def value(self, x: Floats) -> tuple[float, float]:
-        """With the error to allow in it."""
+        """The value, and the error to allow in it."""
         terms = np.append(np.nan_to_num(x) * self._lp.col_cost_, self._lp.offset_)
         relative = tolerances.PLAIN_BUILD_VALUE + self._rounding
         return math.fsum(terms), relative * float(np.abs(terms).sum() + tolerances.PLAIN_BUILD_FLOOR)

@@ -71,7 +71,7 @@ def find_affine_hull(client: OracleClient, goal: CapGoal, lifting: Lifting) -> A
 
 
 def _best_of_all(client: OracleClient, goal: CapGoal, lifting: Lifting) -> AffineHull:
-    """With θ free, at each vertex of the prices. The cost is concave in them, so it is nowhere lower."""
+    """The optimum with θ free, at each vertex of the prices. The cost is concave in them, so it is nowhere lower."""
     replies: list[Reply] = []
 
     def queries() -> Iterator[tuple[None, Query]]:

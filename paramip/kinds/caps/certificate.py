@@ -185,6 +185,6 @@ def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> 
 
 
 def _levelled(plane: Plane, unseen: Floats, centre: Floats) -> Plane:
-    """With 0 for the slopes that are only noise, such as that of a cap which does not bind."""
+    """The plane with 0 for the slopes that are only noise, such as that of a cap which does not bind."""
     residues = np.where(np.abs(plane.prices) <= unseen, plane.prices, 0)
     return Plane((plane.prices - residues).tolist(), plane.constant + float(residues @ centre))

@@ -209,7 +209,7 @@ class _Checks:
         return self._sign * (self._points @ plane.prices + plane.constant), noise
 
     def _model_around(self, point: Floats) -> LinearModel:
-        """At a corner, with room for the rounding that its largest θ leaves in the others."""
+        """The model at a corner, with room for the rounding that its largest θ leaves in the others."""
         model, shifts = self._problem.at_caps(point), self._problem.shifts
         residue = self._lifting.residue(point)
         sides = {}

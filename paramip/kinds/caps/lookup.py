@@ -117,7 +117,7 @@ class CapLookup:
         return Blend({face: 1}, used, value, self._bound(point, face, value))
 
     def offsets(self, point: Floats) -> tuple[Floats, float]:
-        """From the point to each corner along the free parameters, and how far a blend may miss it in those units.
+        """The way from the point to each corner along the free parameters, and how far a blend may miss it.
 
         The unit is a parameter's range, or less where a rounding error of that would break a constraint.
         """

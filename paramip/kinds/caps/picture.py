@@ -220,7 +220,7 @@ def _in_order(section: CapSection) -> list[Cell]:
 
 
 def _slopes(section: CapSection, cell: Cell, direction: Array) -> Array:
-    """Of the value in this direction, at the cell's corners."""
+    """The value's slopes in this direction, at the cell's corners."""
     lookup, priced = section.lookup, section.result.priced
     slopes = section.over_faces(cell, lookup.shadow_prices @ direction)
     return slopes + section.over_plans(cell, lookup.terms[:, priced] @ direction[priced]) if priced else slopes

@@ -167,7 +167,7 @@ class PricedSection(CapSection):
         return points, lookup.terms @ np.append(self.frame[0], 1)
 
     def _weights(self, support: _Support, points: Array) -> tuple[Array, Array]:
-        """At each point: those of the plans that meet its caps, and those of the faces that meet its prices."""
+        """The weights, at each point, of the plans that meet its caps and of the faces that meet its prices."""
         lookup, free, priced = self.lookup, self.result.free, self.result.priced
         caps, prices = lookup.ranges[free], lookup.price_ranges[priced]
         return (
@@ -185,6 +185,6 @@ class PricedSection(CapSection):
 
 
 def _convex(weights: Array) -> Array:
-    """For a cell that was too small to cut, and so reaches past its own polygon."""
+    """Mends the weights of a cell that was too small to cut, and so reaches past its own polygon."""
     weights = weights.clip(0)
     return weights / weights.sum(axis=1, keepdims=True)

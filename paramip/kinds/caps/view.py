@@ -94,7 +94,7 @@ class CapView(BlendView):
         )
 
     def _price_ranges(self, point: Array, bound: float | None) -> dict[str, list[float | None]]:
-        """Not for a parameter that is a price too, in which the optimum is not convex."""
+        """A parameter that is a price too gets no range, since the optimum is not convex in it."""
         result, ranges = self._result, {}
         for at in (at for at in result.free if at not in result.priced):
             limits = self.lookup.price_range(point, bound, at)
@@ -119,7 +119,7 @@ class CapView(BlendView):
         return f"{line}; at {where} the true one is {truth}" if truth else line
 
     def _slack_from(self) -> list[str]:
-        """For one cap beside prices: where it stops to bind, at the prices where that is soonest and latest."""
+        """Where the one cap stops to bind, at the prices where that is soonest and latest."""
         result, lookup = self._result, self.lookup
         if not result.priced or len(result.free) != 1 or result.free[0] in result.priced:
             return []
@@ -191,7 +191,7 @@ def corner_columns(lookup: CapLookup) -> dict[str, list[Any]]:
 
 
 def _prices_onward(lookup: CapLookup) -> Array:
-    """With one free parameter: the slope from each corner to the next."""
+    """The slope from each corner to the next, where one parameter is free."""
     (axis,), prices = lookup.result.free, np.full(len(lookup.points), math.nan)
     for face, slope in zip(lookup.result.faces, lookup.shadow_prices[:, axis]):
         prices[face.corners[lookup.points[face.corners, axis].argmin()]] = slope

@@ -87,7 +87,7 @@ class _Checks:
             raise CheckFailed(f"{name} states an error of {short(piece.error)}, which is too large to prove anything")
 
     def promise(self, claim: str, promised: Guarantee) -> None:
-        """From the stored bounds alone, which are solved for next."""
+        """Checks the promise from the stored bounds alone, which are solved for next."""
         shortfalls = self._result.curve.shortfalls(promised)
         if not shortfalls:
             return

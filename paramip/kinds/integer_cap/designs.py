@@ -54,7 +54,7 @@ def segments_of(axis: Axis, solutions: Iterable[Found], tolerance: float) -> lis
 
 
 def _corner(axis: Axis, found: Found, tolerance: float) -> Corner:
-    """With simple numbers, where the solver's are all but that."""
+    """The solution as a corner with simple numbers, where the solver's are all but that."""
     candidate = Candidate.of(found, min(tolerance, tolerances.EXACT_ORACLE))
     cap = float(point_of(axis.lifting, candidate)[axis.at])
     if axis.lattice and axis.low < cap < axis.high:
@@ -67,7 +67,7 @@ def _corner(axis: Axis, found: Found, tolerance: float) -> Corner:
 
 
 def _without_slivers(axis: Axis, corners: list[Corner]) -> list[Corner]:
-    """Of corners at all but the same cap, the best. A line between them would be vertical."""
+    """Keeps the best of the corners that have all but the same cap. A line between them would be vertical."""
     kept = corners[:1]
     for corner in corners[1:]:
         sliver = 0 if axis.lattice else tolerances.SLIVER_SHARE * axis.resolution(corner.cap)

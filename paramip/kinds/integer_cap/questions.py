@@ -116,7 +116,10 @@ class Questions:
         return self._proof(self._claims.line_over(run), ends_of(run))
 
     def _for_a_first_plan(self, low: float, high: float) -> Question:
-        """At one cap, the best. In an interval, the one that reaches furthest, whose bound rules out the rest."""
+        """The question for the best plan at one cap.
+
+        In an interval, the one that reaches furthest, whose bound rules out the rest.
+        """
         axis = self._axis
         claim = Segment(low, high, low, math.inf, axis.drift)
         if low < high:

@@ -73,7 +73,10 @@ class IntegerCapResult(ResultData):
 
     @cached_property
     def curve(self) -> Curve:
-        """In minimised form. Each segment among its plans has its Piece as the owner."""
+        """The plans and bounds along the cap, in minimised form.
+
+        Each segment among its plans has its Piece as the owner.
+        """
         curve, sign = Curve(self.ends[0][self.axis], self.ends[1][self.axis]), sign_of(self.sense)
         curve.resolution = lambda cap: max(self.resolution, curve.slack(cap))
         segments = []

@@ -72,7 +72,7 @@ class Search:
         self._questions, self._starts = Questions(axis, curve, goal), WindowStarts()
 
     def run(self) -> None:
-        """Until the guarantee is proven everywhere. Raises Stopped or TooManyPlans."""
+        """Searches until the guarantee is proven everywhere. Raises Stopped or TooManyPlans."""
         if self._curve.shortfalls(self._asked):
             self._relax()
         for end in (self._axis.high, self._axis.low):
@@ -114,7 +114,7 @@ class Search:
         heapq.heappush(self._queue, _Interval(rung, priority, next(self._order), low, run[-1].high, stage))
 
     def _next_query(self, interval: _Interval) -> tuple[_Task, Query] | None:
-        """For the first open part of the interval, which other answers may have split or closed by now."""
+        """The query for the interval's first open part. Other answers may have split or closed the interval."""
         runs = self._questions.runs(self._open(interval))
         for run in runs[1:]:
             self._push(run, interval.rung, interval.stage)

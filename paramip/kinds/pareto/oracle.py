@@ -39,7 +39,7 @@ Factory = Callable[[LinearModel], Callable[[Monitor], Oracle]]
 
 
 def box_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
-    """For a minimised linear problem. The oracle heeds a query's `limits`."""
+    """The oracle for boxes of a minimised linear problem. The oracle heeds a query's `limits`."""
     assert isinstance(problem.model, LinearModel)
     spec = choose_oracle(problem, options)
     assert spec.create_for is not None
@@ -84,7 +84,7 @@ class BoxOracle:
 
     @cached_property
     def _rounded(self) -> LinearModel:
-        """With whole bounds on the integers."""
+        """The model with whole bounds on the integers."""
         return replace(self._model, feasible=tightened(self._model.feasible, bounds_from_rows=True))
 
     @cached_property
@@ -110,7 +110,10 @@ class BoxOracle:
         return self._search_or_split(query._replace(start=best or query.start), feasible)
 
     def _list(self, feasible: FeasibleSet, limits: Floats, room: ReducedCostBudget, is_patient: bool) -> Listed:
-        """With longer lists while they come near. A kind of model on which listing keeps failing gets little of it."""
+        """Lists the box's points, with longer lists while they come near.
+
+        A kind of model on which listing keeps failing gets little of it.
+        """
         model, monitor, began = self._model, self._monitor, self._monitor.work
         if not self._may_list or self._wasted > _TRIAL * (1 + self._wins) + _RETRY_SHARE * self._searched:
             return Listed([], 0)

@@ -78,7 +78,7 @@ class Scaled(NamedTuple):
 
     @property
     def resolution(self) -> list[float]:
-        """In the user's units. An objective with a step is exact."""
+        """The resolution of each objective, in the user's units. An objective with a step is exact."""
         return [0 if scale.has_step else float(scale.unit) * scale.resolution for scale in self.scales]
 
     @property

@@ -30,7 +30,7 @@ class ReducedCostBudget(NamedTuple):
     duals: Floats
 
     def narrowed(self, feasible: FeasibleSet) -> FeasibleSet:
-        """With the integers' bounds that the budget implies."""
+        """The feasible set with the integers' bounds that the budget implies."""
         moves = np.floor(self.budget / np.abs(self.reduced).clip(tolerances.TINY).clip(self.budget / 2**53))
         lower = np.where(feasible.integer & (self.reduced < 0), self.base - moves, -np.inf)
         upper = np.where(feasible.integer & (self.reduced > 0), self.base + moves, np.inf)

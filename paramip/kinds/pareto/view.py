@@ -72,7 +72,7 @@ class ParetoView(View):
         return Answers(["solution", "value", "bound"], headings, rows)
 
     def _best(self, points: Array) -> Iterator[tuple[Solution, float, float | None]]:
-        """At each row of weights the best plan, its value, and a bound on the optimum."""
+        """The best plan, its value, and a bound on the optimum, at each row of weights."""
         result = self.result
         costs, sign = result.points * result.signs, float(result.signs[0])
         for weights in points:

@@ -62,7 +62,7 @@ def _crowding_remarks(result: ParetoResult, slack: Slack) -> list[str]:
 
 
 def _resolution_remarks(result: ParetoResult, slack: Slack) -> list[str]:
-    """Only where the resolution, and not the slack, has decided what a plan matches."""
+    """There is a remark only where the resolution, and not the slack, has decided what a plan matches."""
     sizes = np.abs(result.points)
     is_coarse: Any = ((sizes > 0) & (slack.eps * sizes + slack.abs_eps < result.resolution)).any(axis=0)
     return [

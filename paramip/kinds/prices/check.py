@@ -202,7 +202,7 @@ class _Verifier:
 
 
 def _claimed_neighbours(result: PriceResult) -> list[set[int]]:
-    """For each solution, those whose regions the result says it touches. They only speed up the enumeration."""
+    """The solutions whose regions the result says that each solution touches. They only speed up the enumeration."""
     neighbours = [set[int]() for _ in result.solutions]
     for corner in (*result.vertices, *result.rays):
         ids = [id for id in corner.solutions if 0 <= id < len(neighbours)]

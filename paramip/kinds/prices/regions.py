@@ -110,7 +110,7 @@ class Regions:
         return self._along(largest(sizes, most) if most else np.argsort(-sizes.round(12), kind="stable").tolist())
 
     def _along(self, positions: list[int]) -> list[int]:
-        """From the low end of the scale to its high end, if there is one scale."""
+        """The positions from the low end of the scale to its high end, if there is one scale."""
         scale = self.intervals
         return (
             sorted(positions, key=lambda at: (not self.exists[at], scale.low[at], scale.high[at]))

@@ -91,7 +91,7 @@ class PriceView(View):
         return Answers(["solution", "value", "bound"], ["label", *quantities], rows)
 
     def _best(self, points: Array) -> Iterator[tuple[Solution, float, float | None]]:
-        """At each point the best solution, its value, and a bound on the optimum."""
+        """The best solution, its value, and a bound on the optimum, at each point."""
         best, values = self.lookup.best(points)
         bounds = [None if math.isnan(bound) else tidy(bound) for bound in self.lookup.bounds(best, values).tolist()]
         return zip([self.result.solutions[at] for at in best.tolist()], map(tidy, values.tolist()), bounds)

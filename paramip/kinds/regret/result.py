@@ -57,15 +57,8 @@ class Decision(WorstCase):
     Wind must be contracted before the price of gas is known. With 30 units, the loss is at most 900 at either end of
     the range. The examples of the methods and properties go on from this one.
 
-    >>> import paramip
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.gas_price = pyo.Param(initialize=30, mutable=True)
-    >>> model.demand = pyo.Param(initialize=100, mutable=True)
-    >>> model.gas = pyo.Var(bounds=(0, 100))
-    >>> model.wind = pyo.Var(bounds=(0, 60))
-    >>> model.balance = pyo.Constraint(expr=model.gas + model.wind == model.demand)
-    >>> model.cost = pyo.Objective(expr=model.gas_price * model.gas + 50 * model.wind)
+    This goes on from the example of `Problem`.
+
     >>> problem = paramip.Problem.from_pyomo(model, bounds={"gas_price": (20, 80)})
     >>> decision = paramip.solve(problem, decide="wind", abs_eps=0.01).decision
     >>> round(decision.x["wind"]), round(decision.worst), decision.proven

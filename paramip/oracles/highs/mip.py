@@ -45,7 +45,10 @@ _FEASIBLE = 2  # HiGHS's primal_solution_status
 
 
 def search(task: SearchTask, options: Mapping[str, Any], monitor: Monitor) -> Outcome:
-    """As `Engine.search`. Fixed integers are taken out first, since HiGHS is slow to remove thousands of them."""
+    """Implements `Engine.search`.
+
+    Fixed integers are taken out first, since HiGHS is slow to remove thousands of them.
+    """
     feasible = task.feasible
     is_fixed = feasible.integer & (feasible.lower == feasible.upper)
     if not is_fixed.any() or not feasible.has_free_integers:

@@ -50,7 +50,7 @@ class Relaxation:
         self.methods = MethodChoice(feasible, has_barrier=may_choose and barrier.is_installed())
 
     def solve(self, costs: Floats, basis: Basis | None = None, step: float = 0) -> float:
-        """As `Engine.relax`."""
+        """Implements `Engine.relax`."""
         if self._is_wide and len(self._reduced) and len(self._active) > self._limit:
             self._clean_out()
         highs, count = self._highs, len(self._active)

@@ -47,7 +47,7 @@ class RoughLp:
         self._misses, self._streak, self._longest_streak = 0, 0, _FIRST_STREAK
 
     def solve(self, task: SearchTask, methods: MethodChoice, step: float) -> Outcome | None:
-        """As `Engine.approximate`."""
+        """Implements `Engine.approximate`."""
         gap = min(_WIDEST_GAP, _GAP_SHARE * _relative_gap(task))
         if gap < _NARROWEST_GAP or not self._is_linking.any():
             return None

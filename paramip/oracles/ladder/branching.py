@@ -21,7 +21,7 @@ def lean_search(attempt: Attempt) -> None:
 
 
 def full_search(attempt: Attempt) -> None:
-    """With the solver's usual settings and no budget."""
+    """Branch and bound with the solver's usual settings and no budget."""
     task = search_task(attempt)
     # Where a lean search could not prove the threshold, a better solution is likelier, and a cutoff would hide it.
     _search(attempt, task._replace(cutoff=math.inf) if attempt.is_hard else task)

@@ -96,7 +96,7 @@ class RungStatistics:
             self._wins[rung.name] = self._wins.get(rung.name, 0) + (1 if in_full else _PARTIAL_WIN)
 
     def merged(self, other: RungStatistics) -> RungStatistics:
-        """With the longer of the two records for each rung."""
+        """The statistics with the longer of the two records for each rung."""
         merged = (self if self._searched >= other._searched else other).copy()
         for name in self._work.keys() | other._work.keys():
             longer = self if self._work.get(name, 0) >= other._work.get(name, 0) else other

@@ -90,7 +90,10 @@ class _Detection:
             raise
 
     def _own_build(self) -> tuple[OwnBuild, bool]:
-        """With whether it needed no number from us. An argument or a Param may have none of its own."""
+        """The user's own build, and whether it needed no number from us.
+
+        An argument or a Param may have none of its own.
+        """
         watched = [formula.target for formula in self._formulas]
         missing = [formula.change_at(self._points[0]) for formula in self._formulas]
         with rarely_collecting():

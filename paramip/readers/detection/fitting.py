@@ -136,7 +136,10 @@ class _Fit:
 
 
 def _require_same_matrix(builds: Builds, rows: Mask) -> None:
-    """In these rows. Some libraries forget a variable that stands in none, at the price where it costs nothing."""
+    """Refuses builds whose coefficients differ in these rows.
+
+    Some libraries forget a variable that stands in none, at the price where it costs nothing.
+    """
     first, is_kept = builds.first, rows[builds.row]
     if len(missing := np.argwhere(~builds.has_row & rows)):
         build, row = missing[0]
@@ -169,7 +172,7 @@ def _definitions(builds: Builds, chain: Chain, kept: Mask, fit: _Fit) -> Definit
 
 
 def at_point(model: LinearModel, point: Point, shifts: Shifts | None = None) -> LinearModel:
-    """With one objective, and the sides that it has there."""
+    """The model with one objective, and with the sides that it has at the point."""
     weights = np.array([[*point, 1]])
     feasible = shifted(model.feasible, shifts, np.array(point)) if shifts else model.feasible
     return replace(model, feasible=feasible, costs=weights @ model.costs, constants=weights @ model.constants)
@@ -180,7 +183,7 @@ def _residue(values: Floats) -> float:
 
 
 def _last_digit(values: Floats) -> Floats:
-    """For each column, how far a file's writer may have rounded it: to the most decimals or digits that it shows."""
+    """How far a file's writer may have rounded each column: to the most decimals or digits that it shows."""
     sizes = np.abs(values).clip(tolerances.TINY)
     errors = [np.zeros(values.shape[1])]
     for fewest, exponents in ((_FEWEST_DECIMALS, np.zeros(values.shape)), (_FEWEST_DIGITS, np.ceil(np.log10(sizes)))):

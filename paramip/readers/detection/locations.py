@@ -128,7 +128,7 @@ class Locations:
         ]
 
     def in_words(self) -> list[list[str]]:
-        """For each parameter."""
+        """Says where each parameter was found."""
         names = self._request.names
         found = [[WRITTEN] if name in self._objective.priced else [] for name in names]
         for formula, what in self._described:

@@ -44,7 +44,7 @@ def params_of(model: Any) -> list[Any]:
 
 
 def bind(model: Any, formulas: Sequence[Formula]) -> list[Binding]:
-    """For each formula whose target is among the Params. Later ones overrule earlier ones."""
+    """Binds each formula whose target is among the Params. Later ones overrule earlier ones."""
     params = params_of(model)
     bindings = [binding for formula in formulas if (binding := _binding(params, formula)).members or binding.whole]
     # `price[gas]` overrules `price`, and what `params` says overrules a mere name.

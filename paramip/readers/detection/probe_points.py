@@ -56,7 +56,7 @@ def spanning(points: Sequence[Sequence[float | Fraction]]) -> list[int]:
 
 
 def _vertices(parameters: ParameterSet, reach: int) -> list[Row]:
-    """Of the set, with its open sides closed at `reach` times its largest number."""
+    """The vertices of the set, with its open sides closed at `reach` times its largest number."""
     count, rows = len(parameters.names), parameters.homogenized()
     sizes = [abs(side / entry) for row, side in zip(parameters.Q, parameters.d) for entry in row if entry]
     size = max(*sizes, *map(abs, cddlib.maximizer(rows, [0] * count)), Fraction(0)) or Fraction(1)

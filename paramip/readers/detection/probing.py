@@ -75,7 +75,7 @@ class Prober:
         return self._built(task, read)
 
     def own_run(self, task: BuildRequest) -> OwnRun:
-        """Of the whole script, with its own solver."""
+        """What a run of the whole script finds with its own solver."""
         with self._building(task):
             solve = self._builder.own_solve(task.changes, task.route)
         return own_run_of(solve, task.point, None, self._builder.place)
@@ -138,6 +138,6 @@ class Rebuilder:
         return BuildRequest(point, changes, self.route, takes_active=self.takes_active)
 
     def __call__(self, order: tuple[Point, Path | None]) -> PlainBuild | OwnRun:
-        """For `verify`: a plain build in the folder, or without one a run of the whole script."""
+        """Serves `verify` with a plain build in the folder, or without one with a run of the whole script."""
         point, folder = order
         return self.prober.plain_build(self.task(point), folder) if folder else self.prober.own_run(self.task(point))

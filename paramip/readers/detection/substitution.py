@@ -101,7 +101,7 @@ def _removable(builds: Builds) -> list[tuple[int, int]]:
 
 
 def _likeness_to_a_total(builds: Builds) -> Indices:
-    """For each entry, how likely its equation was written to define its variable, and so to keep that in its bounds."""
+    """How likely each entry's equation was written to define its variable, and so to keep that in its bounds."""
     values, feasible = builds.entries[0], builds.first.feasible
     side = 2 * builds.row + (values > 0)
     stands_alone = np.bincount(side)[side] == 1

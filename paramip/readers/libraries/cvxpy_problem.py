@@ -95,7 +95,7 @@ def _numbered(prefix: str, ids: Iterable[int]) -> dict[int, str]:
 
 
 def _members(name: str, shape: tuple[int, ...]) -> list[str]:
-    """In CVXPY's order, in which the first index runs fastest."""
+    """The members' names in CVXPY's order, in which the first index runs fastest."""
     if not shape:
         return [name]
     return [f"{name}[{','.join(map(str, reversed(index)))}]" for index in np.ndindex(shape[::-1])]

@@ -84,7 +84,7 @@ def _refuse_callbacks(model: Any, place: Place) -> None:
 
 
 def _spell_out_binaries(model: Any) -> None:
-    """As integers from 0 to 1, since HiGHS would let the bound type BV replace a binary variable's tighter bounds."""
+    """Makes them integers from 0 to 1, since HiGHS would let the bound type BV replace tighter bounds."""
     variables = model.getVars()
     binaries = [variable for variable, kind in zip(variables, model.getAttr("VType", variables)) if kind == "B"]
     model.setAttr("LB", binaries, [max(bound, 0) for bound in model.getAttr("LB", binaries)])

@@ -75,7 +75,7 @@ def _sense(lp: Any) -> Sense:
 
 
 def _filled(names: list[str], count: int, prefix: str) -> list[str]:
-    """With HiGHS's own default in the place of each missing name."""
+    """The names, with HiGHS's own default in the place of each missing one."""
     return [name or f"{prefix}{at}" for at, name in enumerate([*names, *[""] * (count - len(names))])]
 
 

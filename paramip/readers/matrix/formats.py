@@ -38,7 +38,7 @@ _EXPORTS = {
 
 
 def export_advice(path: Path) -> str | None:
-    """For a model in another tool's language, the fix: that tool's command for writing a matrix file."""
+    """The fix for a model in another tool's language: that tool's command for writing a matrix file."""
     command = _EXPORTS.get(suffix(path))
     if command is None and suffix(path) == ".txt" and _looks_like_mathprog(path):
         command = _EXPORTS[".mod"]

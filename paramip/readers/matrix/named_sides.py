@@ -26,7 +26,7 @@ class _Side(NamedTuple):
 
     @property
     def field(self) -> str:
-        """Of the ModelBuilder, and of Shifts."""
+        """The side's name in the ModelBuilder, and in Shifts."""
         return f"row_{self.end}" if self.is_row else self.end
 
 

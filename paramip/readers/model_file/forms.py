@@ -49,7 +49,7 @@ def report_key(root: Node) -> ReportKey:
 
 
 def written_problem(root: Node, source: ModelSource, params: Node | None = None) -> ParametricProblem:
-    """For an inline model or a matrix file."""
+    """The problem of an inline model or a matrix file."""
     request = _request(root, params)
     if request and (objective := request.objective(source)):
         return report_key(root).added_to(problem_of(split_written(source, objective, request), request), source)
@@ -70,7 +70,7 @@ def inline_problem(root: Node, node: Node) -> ParametricProblem:
 
 
 def built_problem(root: Node, builder: Builder, params: Node | None, jobs: int | None = None) -> ParametricProblem:
-    """For a model that Python code builds."""
+    """The problem of a model that Python code builds."""
     from paramip.readers.detection.detecting import split_built  # importing Pyomo takes longer than most small solves
     from paramip.readers.detection.own_solution import compared
 

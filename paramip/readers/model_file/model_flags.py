@@ -22,14 +22,14 @@ class ModelFlags:
 
     @staticmethod
     def of(model: Path, vary: Sequence[str], build: str | None, data: str | None) -> ModelFlags:
-        """As they were typed, with `data` relative to the working folder."""
+        """The flags as they were typed, with `data` relative to the working folder."""
         try:
             return ModelFlags(vary, build, data and os.path.relpath(data, model.parent))
         except ValueError:  # on Windows, no relative path leads to another drive
             return ModelFlags(vary, build, data and os.path.abspath(data))
 
     def recorded(self) -> dict[str, Any]:
-        """For the result's key `model_flags`, from which `verify` takes them."""
+        """The entry for the result's key `model_flags`, from which `verify` takes them."""
         return {name: value for name, value in vars(replace(self, vary=list(self.vary))).items() if value}
 
     def added_to(self, root: Node) -> Node:

@@ -144,7 +144,7 @@ def _of_oracle(
 
 
 def _nonlinear(expression: Any, model: LinearModel | None, x: Any, f: Sequence[float]) -> float:
-    """On a copy of the expression, so that the user's variables keep their values."""
+    """Evaluates a copy of the expression, so that the user's variables keep their values."""
     from pyomo.core import value
     from pyomo.core.expr import identify_variables, replace_expressions
 

@@ -52,7 +52,7 @@ def split_written(source: ModelSource, objective: Objective, request: Request) -
 
 
 def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Request) -> Split | None:
-    """For a written model whose coefficients hold parameters. None unless all of them stand in definitions."""
+    """Splits a written model whose coefficients hold parameters. None unless all of them stand in definitions."""
     points, models = probe_points(request.parameters), []
     for point in points:
         source = source_at(point)

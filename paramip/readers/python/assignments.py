@@ -30,7 +30,7 @@ class Assignment(NamedTuple):
 
 
 def assignments(trees: Mapping[str, ast.Module], builder: str | None) -> dict[str, list[Assignment]]:
-    """For each name, those at the top level if there are any, or else those in the builder, or else in any function."""
+    """Each name's assignments at the top level, or else those in the builder, or else those in any function."""
     found = defaultdict(list)
     for file, tree in trees.items():
         for assignment in _in_block(tree.body, None):

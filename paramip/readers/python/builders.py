@@ -208,7 +208,7 @@ def is_passed_whole(argument: Any, target: str, is_implied: bool) -> bool:
 
 @contextlib.contextmanager
 def silenced() -> Iterator[None]:
-    """For further builds, which have nothing new to say."""
+    """Silences further builds, which have nothing new to say."""
     before = logging.root.manager.disable
     logging.disable(max(before, logging.ERROR))
     try:

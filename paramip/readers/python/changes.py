@@ -49,7 +49,10 @@ def attributes_changed(model: Any, changes: Sequence[Change]) -> Iterator[None]:
 
 
 def change_attributes_once(model: Any, changes: Sequence[Change], left: dict[str, Any]) -> None:
-    """For good. `left` notes the new values, so that they are not changed again, in a copy of the model either."""
+    """The change is not undone.
+
+    `left` notes the new values, so that they are not changed again, in a copy of the model either.
+    """
     found = [(member, change) for change in changes for member in attributes(model, change.target)]
     due = [(member, change) for member, change in found if member.name not in left or left[member.name] != member.value]
     for member, change in due:

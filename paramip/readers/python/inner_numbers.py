@@ -49,7 +49,7 @@ def literals(tree: ast.Module, file: str) -> Literals:
 
 
 def hook_literals(tree: ast.Module, file: str, roots: Collection[str]) -> None:
-    """In the lines that `roots` name."""
+    """Hooks the numbers in the lines that `roots` name."""
     if not any("line" in root for root in roots):
         return
     replacements = {}

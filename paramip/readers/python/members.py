@@ -55,7 +55,7 @@ def members(data: Any, target: str, most: int | None = None) -> list[Member]:
 
 
 def attributes(owner: Any, target: str) -> list[Member]:
-    """As `members`, for a target that starts with the name of one of the owner's attributes.
+    """The same as `members`, for a target that starts with the name of one of the owner's attributes.
 
     A table's cell is named `table.column[row]`.
     """
@@ -152,7 +152,7 @@ def _is_coarse(dtype: Any) -> bool:
 
 
 def _is_parameter(data: Any) -> bool:
-    """Of CVXPY or pyomo.kernel."""
+    """Whether it is a parameter of CVXPY or pyomo.kernel."""
     return any(kind.__name__.lower() == "parameter" for kind in type(data).__mro__) and hasattr(data, "value")
 
 
@@ -165,7 +165,7 @@ def _settings(data: Any) -> list[str]:
 
 
 def _labelled(member: Member, keys: list[str], position: tuple[int, ...]) -> Iterator[Member]:
-    """Of xarray's DataArray: by its labels, one dimension after the other."""
+    """Looks into xarray's DataArray by its labels, one dimension after the other."""
     array = member.value
     if len(position) == array.ndim:
         yield from _below(
@@ -177,7 +177,7 @@ def _labelled(member: Member, keys: list[str], position: tuple[int, ...]) -> Ite
 
 
 def _cells(member: Member, keys: list[str]) -> Iterator[Member]:
-    """Of a DataFrame: by row and then column, or else the other way round."""
+    """Looks into a DataFrame by row and then column, or else the other way round."""
     frame, is_found = member.value, False
     for rows, (first, second) in itertools.product(_row_labels(frame), ((0, 1), (1, 0))):
         axes = rows, list(frame.columns)

@@ -6,6 +6,7 @@ So only its parser is used, and each value is interpreted by the code that knows
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -181,10 +182,15 @@ def read_document(path: Path) -> Node:
     # Invisible, and never meant: blanks pasted from a web page, and tabs on an otherwise empty line.
     text = re.sub(r"(?m)^[ \t]+(?=#|$)", "", text.replace("\u00a0", " "))
     try:
-        root = _compose(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), place)
+        root = _parsed(text, place)
     except yaml.YAMLError as error:
         raise _syntax_error(error, text, place) from None
     return Node(root, replace(place, line=root.line))
+
+
+@functools.lru_cache(maxsize=1)  # a command asks a model file for its options and its inputs before it reads it
+def _parsed(text: str, place: Place) -> _Value:
+    return _compose(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), place)
 
 
 def _wrap(content: Any) -> _Value:

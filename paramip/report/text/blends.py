@@ -29,7 +29,10 @@ class BlendView(View):
 
     @abstractmethod
     def blend_at(self, point: Array, in_full: bool) -> Choice:
-        """At a point that is not refused. Unless it is wanted `in_full`, it may lack what a table does not show."""
+        """The blend at a point that is not refused.
+
+        Unless it is wanted `in_full`, it may lack what a table does not show.
+        """
 
     def choice(self, point: list[float]) -> Choice:
         if refusal := self.refusal(np.array(point)):

@@ -68,7 +68,7 @@ def _ties(labels: list[str]) -> list[list[int]]:
 
 
 def _asked_part(group: Group) -> list[str]:
-    """With the members that all solutions share too, since the user has named them."""
+    """The part has the members that all solutions share too, since the user has named them."""
     if not group.is_switch:
         return _numbers(group, group.values, group.by_spread or [0], _ASKED_AMOUNTS, _ASKED_LENGTH)
     members = np.array(group.members, object)
@@ -91,7 +91,7 @@ def _differences(group: Group, rows: list[int], is_first: bool) -> list[str]:
 
 
 def _numbers(group: Group, values: Array, columns: list[int], most: int, length: int) -> list[str]:
-    """With three digits, and with more only for solutions that those cannot tell apart in any member."""
+    """The numbers with three digits, and with more only for solutions that those cannot tell apart."""
     texts = [_amounts(group, row, columns, _DIGITS[0], most, length) for row in values]
     for digits in _DIGITS[1:]:
         for tied in _ties(texts):

@@ -98,7 +98,7 @@ class View(ABC):
 
     @abstractmethod
     def columns(self) -> dict[str, list[Any]]:
-        """For CSV and pandas: one entry for each solution."""
+        """The columns for CSV and pandas, with one entry for each solution."""
 
     @abstractmethod
     def choice(self, point: list[float]) -> Choice:

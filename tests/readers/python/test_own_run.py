@@ -100,9 +100,9 @@ def test_a_solve_that_stops_early_is_no_disagreement(options, solved, write):
     import highspy, random
     draw, price = random.Random(1), 30
     h = highspy.Highs(); h.silent()
-    x = [h.addBinary(obj=draw.randint(20, 99) + price * (at < 9)) for at in range(30)]
-    for _ in range(5):
-        h.addConstr(sum(draw.randint(1, 50) * one for one in x) >= 300)
+    x = [h.addBinary(obj=draw.randint(20, 99) + price * (at < 9)) for at in range(40)]
+    for _ in range(9):
+        h.addConstr(sum(draw.randint(1, 50) * one for one in x) >= 450)
     for name, value in {options}.items():
         h.setOptionValue(name, value)
     h.setSolution(len(x), list(range(len(x))), [float(at % 4 > 0) for at in range(len(x))])

@@ -134,7 +134,7 @@ class _Splitter(PyomoCompiler):
 def symbols_for(
     model: Any, bindings: Sequence[Binding], names: Sequence[str], place: Place
 ) -> tuple[Symbols, set[str]]:
-    """With the names of all Params that follow the parameters."""
+    """The symbols, and the names of all Params that follow the parameters."""
     bound: dict[int, Terms] = {}
     for formula, members, _ in bindings:
         for param, index, given in members:
