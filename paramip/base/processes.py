@@ -74,7 +74,10 @@ class Child:
                     return None
                 sort, content = pickle.loads(self.pipe.recv_bytes())
             except (EOFError, OSError):
-                raise self._death() from None
+                raise ChildDied(
+                    f"a process that was building the model {self.ending()}, perhaps for lack of memory"
+                    "\n  fix: check that the code runs by itself; --jobs 1 builds one model at a time"
+                ) from None
             if sort == "warning":
                 warnings.warn(content, ParamipWarning, stacklevel=2)
             elif sort == "progress":
@@ -88,6 +91,9 @@ class Child:
     def ask(self, request: Any) -> Any:
         self.send(request)
         return self.receive()
+
+    def ending(self) -> str:
+        return ending(self._process.wait(None))
 
     def close(self) -> None:
         """An idle child ends as Python would. A busy one is interrupted, so that the user's code can clean up."""
@@ -136,14 +142,6 @@ class Child:
         theirs.close()
         self.send((serve, self.folder, self._is_silent))
         self.is_busy = False
-
-    def _death(self) -> ChildDied:
-        code = self._process.wait(None)
-        how = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
-        return ChildDied(
-            f"a process that was building the model {how}, perhaps for lack of memory"
-            "\n  fix: check that the code runs by itself; --jobs 1 builds one model at a time"
-        )
 
 
 class _Forked:
@@ -206,6 +204,11 @@ def spare_child(prepare: Callable[[], None]) -> Iterator[None]:
     finally:
         while _spare:
             _spare.pop().close()
+
+
+def ending(code: int) -> str:
+    """Says how a process with this exit code has ended."""
+    return f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
 
 
 def own_folder() -> Path:

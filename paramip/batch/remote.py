@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import pickle
-import subprocess
-import sys
 import uuid
 from collections.abc import Callable
 from dataclasses import replace
 
+from paramip.base.processes import Child, ChildDied, pickled
 from paramip.base.stopping import Stop
 from paramip.errors import ParamipError, SolverError
 from paramip.kinds.registry import view_of
@@ -26,12 +24,10 @@ _GRACE = 2.5  # seconds past the time limit, after which the worker kills the in
 def solve_remotely(
     problem: ParametricProblem, options: Options, address: str, stop: Stop, on_sent: Callable[[], None]
 ) -> ResultData:
-    import cloudpickle
-
     from paramip.execution.cluster import RemoteCall, Workers, open_client
 
     try:
-        payload = cloudpickle.dumps((replace(problem, original=None, built_at=None, own_run=None), options))
+        payload = pickled((replace(problem, original=None, built_at=None, own_run=None), options))
     except Exception as error:
         raise SolverError(f"cannot send the model to a Dask worker: {type(error).__name__}: {error}") from None
     with contextlib.closing(open_client(address)) as client:
@@ -51,30 +47,19 @@ def solve_remotely(
 
 def _in_own_process(payload: bytes, time_limit: float | None) -> bytes | ParamipError:
     """A crash would otherwise take the worker down, and other instances with it."""
-    timeout = None if time_limit is None else time_limit + _GRACE
-    try:
-        done = subprocess.run([sys.executable, "-m", __name__], input=payload, stdout=subprocess.PIPE, timeout=timeout)
-    except subprocess.TimeoutExpired:
-        return SolverError("it did not stop at its time limit, so it was killed")
-    if done.returncode or not done.stdout:
-        return SolverError(f"its process on the worker ended with exit code {done.returncode}")
-    return done.stdout
-
-
-def _main() -> None:
-    with os.fdopen(os.dup(1), "wb") as reply:
-        os.dup2(2, 1)
-        outcome: ResultData | ParamipError
+    with contextlib.closing(Child(_solved, may_fork=False)) as child:
+        child.send(payload)
         try:
-            problem, options = pickle.load(sys.stdin.buffer)
-            outcome = Run(problem, options).solve()
-        except ParamipError as error:
-            outcome = error
-        except ImportError as error:
-            outcome = SolverError(f"the worker lacks a module that the model needs: {error}")
-        pickle.dump(outcome, reply)
-    os._exit(0)
+            reply = child.receive(None if time_limit is None else time_limit + _GRACE)
+        except ChildDied:
+            return SolverError(f"its process on the worker {child.ending()}")
+    return reply or SolverError("it did not stop at its time limit, so it was killed")
 
 
-if __name__ == "__main__":
-    _main()
+def _solved(payload: bytes) -> bytes:
+    try:
+        return pickle.dumps(Run(*pickle.loads(payload)).solve())
+    except ParamipError as error:
+        return pickle.dumps(error)
+    except ImportError as error:
+        return pickle.dumps(SolverError(f"the worker lacks a module that the model needs: {error}"))

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from paramip.base.files import suffix
-from paramip.base.processes import CAN_FORK, CAN_SIGNAL
+from paramip.base.processes import CAN_FORK, CAN_SIGNAL, ending
 from paramip.base.stopping import Stop
 from paramip.batch.instance import GRACE, SENT, Instance, Outcome, Plan
 from paramip.errors import InputError
@@ -106,9 +106,7 @@ class _Child:
             self._deadline = self._deadline if self._is_stopping else math.inf
             return None
         if outcome is None and not is_alive:
-            code = self._process.exitcode
-            how = f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
-            outcome = Outcome(self._name, message=f"its process {how} without a result")
+            outcome = Outcome(self._name, message=f"its process {ending(self._process.exitcode)} without a result")
         elif outcome is None and time.monotonic() > self._deadline:
             cause = "the batch was interrupted" if stop else "it did not stop at its time limit"
             outcome = Outcome(self._name, status="killed", message=f"{cause}, so it was killed")

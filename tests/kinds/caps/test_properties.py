@@ -55,7 +55,7 @@ def check(lp, problem, graph):
         check_at(lp, graph, lookup, point)
     for _ in range(6):
         check_at(lp, graph, lookup, lp.random_point())
-    check_caps(problem._problem, graph)
+    check_caps(problem._problem, graph, Options())
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
