@@ -52,9 +52,9 @@ def forking(monkeypatch):
     """Scripts run in a fork, which is quick and has the faults that a test puts in. `shell` starts a new Python.
 
     Left to itself, paramip would not fork beside the thread of pytest-xdist. Only the pools of HiGHS and polars would
-    hang a fork, and the first can be ended.
+    hang a fork, and the first can be ended. Builds run side by side only where a test gives `--jobs`.
     """
-    importlib.import_module("paramip.readers.detection.detecting")
+    monkeypatch.setattr("paramip.readers.detection.detecting.usable_cores", lambda: 1)
     importlib.import_module("paramip.readers.python.python_file")
     importlib.import_module("pyomo.environ")
     monkeypatch.setattr(processes, "_has_foreign_threads", _script_could_hang)

@@ -266,6 +266,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         atexit._clear()  # these three are the parent's
         logging.root.handlers = []
         multiprocessing.set_start_method(None, force=True)
+        gc.freeze()  # visiting the objects of a parent would copy their pages
         gc.set_threshold(100_000)  # imports and builds make many objects and few cycles
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -59,7 +59,6 @@ class OwnRun:
     error: float = 0  # that the solver's tolerances explain in the value
     gap: float = math.inf  # by which a plan may be better, beyond that error
     model: LinearModel | None = None  # ours, at the numbers of that run and with its objective
-    has_fitted: bool = False  # whether the script's solution itself was found feasible in that model
     point: tuple[float, ...] | None = None  # the parameter values of that run, if they are within the range
     seconds: float = 0
     skippable: int | None = None  # the number under which `--build` would give the same model without that solve

@@ -1,4 +1,4 @@
-"""A new kind of answer needs its own modules and one line in KINDS, and no change anywhere else.
+"""A new kind of answer needs its own modules and one line in KINDS, and no other code.
 
 The toy kind here finds the one plan that is best where all parameters are 1. Run as a script, this file is the command
 line with that kind added, which is how the processes of `batch` get to know it.

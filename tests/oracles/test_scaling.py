@@ -93,7 +93,7 @@ def test_verify_refuses_the_result_that_was_once_given():
 @pytest.mark.parametrize("is_shared", [False, True])
 def test_verify_refuses_an_unscaled_solve_even_if_it_shares_the_fault(is_shared, monkeypatch):
     problem = paramip.load(FAULT / "model.yaml")
-    monkeypatch.setattr(presolved, "better_units", lambda model, size: None)
+    monkeypatch.setattr(presolved, "better_units", lambda model, size=0: None)
     if is_shared:
         monkeypatch.setattr(plain_highs, "better_units", lambda model, size: None)
     result = paramip.solve(problem, time_limit=20)

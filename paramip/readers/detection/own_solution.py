@@ -74,7 +74,6 @@ def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | No
         error=error,
         gap=gap if answer.is_optimal else math.inf,
         model=model,
-        has_fitted=answer.x is not None,
         point=point,
         seconds=solve.seconds,
     )

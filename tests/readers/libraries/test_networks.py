@@ -1,11 +1,14 @@
 """PyPSA networks as files, from a builder and in scripts. 100 MW come from gas, or from wind at 50."""
 
+import importlib.util
+
 import pytest
 
 import paramip
 
-pypsa = pytest.importorskip("pypsa")
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
+# PyPSA is not imported here, since that would make every fork in the other tests slower.
+needs_pypsa = pytest.mark.skipif(not importlib.util.find_spec("pypsa"), reason="PyPSA is not installed")
+pytestmark = [needs_pypsa, pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
 NETWORK = """\
 import pypsa
