@@ -1,5 +1,6 @@
 """`report:` in model files and in Python."""
 
+import gc
 import json
 from pathlib import Path
 
@@ -60,6 +61,12 @@ def test_labels_quantities_and_units(solved, run, plant, write):
     assert "built = 100" in said
     assert run("query", "out.json", "--points", write("p.csv", "10")).stdout.endswith(",size: gas 100,51,100,\n")
     assert document["fingerprint"] == paramip.load(plant({}))._problem.fingerprint()
+
+
+def test_a_nonlinear_quantity_outlives_the_pyomo_model(plant):
+    problem = paramip.load(plant(REPORT))
+    gc.collect()
+    assert paramip.solve(problem).solutions[1].quantities["ratio"] == pytest.approx(2 / 3)
 
 
 def test_verify_recomputes_quantities(solved, run, plant, write):

@@ -9,6 +9,7 @@ import os
 import select
 import signal
 import socket
+import subprocess
 import sys
 
 KILL, SIGKILL = os.kill, signal.SIGKILL
@@ -46,6 +47,7 @@ def as_windows():
     # Whatever the signal, the process ends at once and no handler runs.
     os.kill = lambda process, number: KILL(process, SIGKILL)
     popen_fork.Popen.kill = popen_fork.Popen.terminate
+    subprocess.Popen.kill = subprocess.Popen.terminate
     resource_tracker._HAVE_SIGMASK = False
 
 

@@ -109,7 +109,7 @@ class Quantities:
                 "report its linear parts, such as a ratio's top and bottom",
             )
         if form.nonlinear is not None:
-            return partial(_nonlinear, form.nonlinear, model if isinstance(model, LinearModel) else None)
+            return _nonlinear(form.nonlinear, model if isinstance(model, LinearModel) else None)
         if not isinstance(model, LinearModel):
             return partial(_by_name, form)
         if unknown := model.unknown_variable(form.coefficients):
@@ -143,14 +143,24 @@ def _of_oracle(
     return constant + math.fsum(c * known.get(name, 0) for term, c in terms.items() for name in listed(term, x))
 
 
-def _nonlinear(expression: Any, model: LinearModel | None, x: Any, f: Sequence[float]) -> float:
+def _nonlinear(expression: Any, model: LinearModel | None) -> Quantity:
+    """The names are noted now, since a variable forgets its name once its Pyomo model is gone."""
+    from pyomo.core.expr import identify_variables
+
+    variables = {variable.name: variable for variable in identify_variables(expression, include_fixed=False)}
+    return partial(_evaluated, expression, variables, model)
+
+
+def _evaluated(
+    expression: Any, variables: dict[str, Any], model: LinearModel | None, x: Any, f: Sequence[float]
+) -> float:
     """Evaluates a copy of the expression, so that the user's variables keep their values."""
     from pyomo.core import value
-    from pyomo.core.expr import identify_variables, replace_expressions
+    from pyomo.core.expr import replace_expressions
 
     named = model.named(x) if model else x
     try:
-        numbers = {id(v): named.get(v.name, 0) for v in identify_variables(expression, include_fixed=False)}
+        numbers = {id(variable): named.get(name, 0) for name, variable in variables.items()}
         return float(value(replace_expressions(expression, numbers)))
     except (ValueError, TypeError, ArithmeticError):
         return math.nan
