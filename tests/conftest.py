@@ -51,8 +51,8 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def forking(monkeypatch):
     """Scripts run in a fork, which is quick and has the faults that a test puts in. `shell` starts a new Python.
 
-    Left to itself, paramip would not fork beside the threads of pytest-xdist and Dask. Only the pools of HiGHS and polars
-    would hang a fork, and the first can be ended. Builds run side by side only where a test gives `--jobs`.
+    Left to itself, paramip would not fork beside the threads of pytest-xdist and Dask. Only the pools of HiGHS and
+    polars would hang a fork, and the first can be ended. Builds run side by side only where a test gives `--jobs`.
     """
     monkeypatch.setattr("paramip.readers.detection.detecting.usable_cores", lambda: 1)
     importlib.import_module("paramip.readers.python.python_file")
