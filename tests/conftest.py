@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+from collections import Counter
 from pathlib import Path
 from random import Random
 
@@ -33,6 +34,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("paramip")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    cases = Counter()
+    for item in items:
+        if (mark := item.get_closest_marker("slow_but_one_in")) and not item.get_closest_marker("slow"):
+            if cases[item.function] % mark.args[0]:
+                item.add_marker("slow")
+            cases[item.function] += 1
 
 
 @pytest.fixture

@@ -49,6 +49,7 @@ WITH_EXAMPLES = [
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+@pytest.mark.slow_but_one_in(7)
 def test_examples(page, write):
     if "| jq" in page.read_text("utf-8") and not shutil.which("jq"):
         pytest.skip("jq is not installed")

@@ -102,6 +102,7 @@ def test_importing_loads_no_library():
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, check=True).stdout.split() == []
 
 
+@pytest.mark.slow
 def test_a_type_checker_follows_a_users_script(write):
     """Under --strict, mypy also fails on each `type: ignore` that has nothing to ignore."""
     script = """

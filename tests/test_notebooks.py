@@ -37,6 +37,7 @@ def test_gas_price():
 
 
 @pytest.mark.filterwarnings("error::paramip.ParamipWarning")
+@pytest.mark.slow
 def test_what_to_build():
     page = run_notebook(NOTEBOOKS / "what-to-build.ipynb")
     rent, towns, km, decision, front = (

@@ -40,6 +40,7 @@ def press_ctrl_c(process):
     return process.communicate(timeout=60)[1]
 
 
+@pytest.mark.slow
 def test_a_solve_with_several_jobs_verifies(system, shell):
     model = INSTANCES / "knapsack/model.yaml"
     for command in (["solve", model, "--jobs", 2, "-o", "r.json"], ["verify", model, "r.json"]):

@@ -472,6 +472,7 @@ def third_release():
 
 
 @pytest.mark.parametrize("name", THIRD_RELEASE)
+@pytest.mark.slow_but_one_in(2)
 def test_a_result_of_the_third_release_opens_verifies_and_resumes(name, third_release, run, solved):
     path, (point, value, x) = f"{name}.result.json", THIRD_RELEASE[name]
     model, *flags = ["plant.py", "--vary", "PRICE[gas]=10:80"] if name == "plant" else [f"{name}.yaml"]

@@ -38,6 +38,7 @@ def test_finds_models_and_nothing_else(run, write):
 
 
 @pytest.mark.parametrize("hangs", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_instances_are_isolated(hangs, model_file, write, shell, summary):
     endings = {
         "crash": "import os; os.abort()",
@@ -105,6 +106,7 @@ def test_check_compares_value_functions(points, parameters, eps, expected, solve
     assert found is None if expected is None else expected in found
 
 
+@pytest.mark.slow
 def test_interrupted_batch_goes_on_with_skip_done(write, model_file, summary, shell):
     write("tree/a.yaml", FREIGHT)
     waits = "import os, sys, time\nwhile not os.path.exists('go'): print('waiting', flush=True); time.sleep(0.1)\n"

@@ -58,6 +58,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_solve_survives_a_killed_worker(cluster, solved, knapsack_model):
     model = knapsack_model("m.json", 60)
     local = solved(model)
@@ -103,6 +104,7 @@ def test_pareto_front_on_the_workers(cluster, solved, write):
     assert sorted(tuple(solution["f"][:-1]) for solution in result["solutions"]) == sorted(program.front)
 
 
+@pytest.mark.slow
 def test_batch_runs_on_the_workers_in_isolation(cluster, own_oracle, write, shell):
     own_oracle("tree/a-crash", "os.abort()")
     own_oracle("tree/b-own", WHERE)

@@ -113,6 +113,7 @@ def test_fixed_continuous_variable_in_an_integer_program(write, program, held):
 @pytest.mark.filterwarnings("ignore:.*even in the best units")
 @settings(max_examples=30)
 @given(seed=st.integers(0, 2**32), exponent=st.integers(5, 10), lean=st.booleans())
+@pytest.mark.slow
 def test_big_m_never_passes_off_a_nearly_integral_point(inline, seed, exponent, lean):
     random, n = Random(seed), 4
     fixed, unit = ([[random.randint(1, high) for _ in range(n)] for _ in range(3)] for high in (90, 9))
@@ -177,6 +178,7 @@ def capacity_expansion(seed, megawatts, whole_units):
 @pytest.mark.parametrize(
     ("megawatts", "whole_units"), [(1, False), (1000, False), pytest.param(1000, True, marks=pytest.mark.slow)]
 )
+@pytest.mark.slow_but_one_in(3)
 def test_objective_that_reaches_zero_keeps_no_rounding_residue(seed, megawatts, whole_units):
     problem = capacity_expansion(seed, megawatts, whole_units)
     for eps in (0, 0.01):

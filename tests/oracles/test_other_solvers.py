@@ -35,6 +35,7 @@ def solver(request, needs):
 
 
 @pytest.mark.parametrize("case", ["close-call", "half-plane", "small-lp", "scales", "infeasible", "unbounded"])
+@pytest.mark.slow_but_one_in(5)
 def test_other_solver_gives_the_known_answer(solver, case, solved, run):
     answer, model = json.loads((CASES / case / "answer.json").read_text()), CASES / case / "model.yaml"
     if answer["exit"]:
@@ -143,6 +144,7 @@ def test_unknown_option_is_passed_on_with_a_warning(name, harmless, unknown, wri
 
 
 @pytest.mark.parametrize(("name", "option"), [("cbc", "ratioG"), ("cplex", "mipgap"), ("scip", "limits/gap")])
+@pytest.mark.slow_but_one_in(3)
 def test_gap_that_slips_past_the_guard_proves_nothing(name, option, monkeypatch, needs):
     monkeypatch.setattr(choice, "check_options", lambda family, options: None)
     program = covering(5, "max")
@@ -221,6 +223,7 @@ def test_gurobi_takes_an_exponential(needs):
 
 
 @pytest.mark.parametrize("eps", [0, 0.1])
+@pytest.mark.slow_but_one_in(5)
 def test_other_solver_finds_a_pareto_front(solver, eps, solved, run, write, monkeypatch):
     monkeypatch.setattr(speedups, "ACTIVE", replace(speedups.ACTIVE, enumeration=False))  # or it would get no box
     program = random_program(3, 2, "cents", variables=6)

@@ -55,6 +55,7 @@ class Network:
     ("seed", "eps", "solver"),
     [*itertools.product(range(3), [0, 0.01, 0.05], ["highs"]), (0, 0.01, "gurobi")],
 )
+@pytest.mark.slow_but_one_in(3)
 def test_bounds_and_plans_are_true(seed, eps, solver, monkeypatch, needs, write):
     gains = []
 

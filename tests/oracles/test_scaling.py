@@ -39,6 +39,7 @@ def check_values(problem, ordinary, factor):
 
 
 @pytest.mark.parametrize("seed", MISLEADING)
+@pytest.mark.slow_but_one_in(3)
 def test_models_that_mislead_highs_are_solved_and_verified(seed):
     ordinary, mixed, factor = mixed_units(seed)
     problem = loaded(mixed)
@@ -46,6 +47,7 @@ def test_models_that_mislead_highs_are_solved_and_verified(seed):
 
 
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_values_do_not_depend_on_units(seed):
     ordinary, mixed, factor = mixed_units(seed)
     check_values(loaded(mixed), ordinary, factor)
@@ -90,6 +92,7 @@ def test_verify_refuses_the_result_that_was_once_given():
         paramip.verify(paramip.load(FAULT / "model.yaml"), FAULT / "wrong.result.json")
 
 
+@pytest.mark.filterwarnings("ignore:.*even in the best units")
 @pytest.mark.parametrize("is_shared", [False, True])
 def test_verify_refuses_an_unscaled_solve_even_if_it_shares_the_fault(is_shared, monkeypatch):
     problem = paramip.load(FAULT / "model.yaml")

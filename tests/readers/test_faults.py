@@ -41,6 +41,7 @@ def libraries_of(folder):
         for folder in sorted(FAULTS.glob("once_*/*"))
     ],
 )
+@pytest.mark.slow_but_one_in(12)
 def test_fault(folder, run, shell):
     def command(*arguments, exit):
         if not libraries & CLASHING and folder.name != "gurobi-set-order":  # whose point is a second process

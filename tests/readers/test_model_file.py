@@ -137,6 +137,7 @@ def test_anchors_and_merges(solved, write):
     assert images(solved(write("m.yaml", text))) == [[2, 7], [5, 1]]
 
 
+@pytest.mark.slow
 def test_sum_of_100000_terms(solved, write):
     text = FREIGHT.replace("5*truck", " + ".join(["0.00005*truck"] * 100_000))
     assert images(solved(write("m.yaml", text))) == FREIGHT_IMAGES

@@ -111,6 +111,7 @@ def test_the_cells_tile_the_feasible_part_with_prices():
 
 
 @pytest.mark.parametrize("seed", [116, 142])
+@pytest.mark.slow
 def test_the_sliders_solve_the_lp_over_the_plans(seed, run, in_browser):
     ((lp, result),) = solved_at_random([seed], RandomPricedLp)
     result.save("r.json")

@@ -57,6 +57,7 @@ def check(lp, problem, result):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow_but_one_in(5)
 def test_agrees_with_direct_solves(seed):
     lp = RandomPricedLp(seed)
     problem = lp.load()

@@ -59,6 +59,7 @@ def check(lp, problem, graph):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow_but_one_in(3)
 def test_agrees_with_direct_solves(seed):
     lp = RandomLp(seed)
     problem = lp.load()
@@ -108,6 +109,7 @@ def test_budgets_that_start_at_0(most, options, write):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow_but_one_in(4)
 def test_budget_of_billions_that_comes_down_to_0_verifies(seed, write):
     draw, count = random.Random(seed), 11
 
@@ -125,6 +127,7 @@ def test_budget_of_billions_that_comes_down_to_0_verifies(seed, write):
 
 
 @pytest.mark.parametrize("seed", [5, 7, 8, 9, 10, 12, 17, 19, 20, 21, 23, 38])
+@pytest.mark.slow_but_one_in(4)
 def test_several_budgets_from_0_to_billions(seed, write):
     """A plan for a budget of 0, or of a few thousand, must meet it although its neighbours spend billions."""
     draw = random.Random(seed)

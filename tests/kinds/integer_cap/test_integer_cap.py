@@ -193,6 +193,7 @@ HAS = {"glpk": shutil.which("glpsol"), "cbc": shutil.which("cbc"), "gurobi": imp
 
 
 @pytest.mark.parametrize("solver", HAS)
+@pytest.mark.slow
 def test_another_solver(solver, model):
     if not HAS[solver]:
         pytest.skip(f"{solver} is not installed")

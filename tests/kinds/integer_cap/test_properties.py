@@ -48,6 +48,7 @@ SOLVERS = [solver for solver, command in (("glpk", "glpsol"), ("cbc", "cbc")) if
 @pytest.mark.parametrize(
     ("seed", "solver"), [*product([*range(SEEDS), 32, 115], ["highs"]), *product(range(SEEDS // 12), SOLVERS)]
 )
+@pytest.mark.slow_but_one_in(5)
 def test_agrees_with_brute_force(seed, solver):
     mip = RandomMip(seed)
     problem, optimum, draw, width = mip.load(), cache(mip.optimum), mip.draw, mip.high - mip.low

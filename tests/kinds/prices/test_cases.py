@@ -50,6 +50,7 @@ MIPS = [
 
 
 @pytest.mark.parametrize("name", MIPS)
+@pytest.mark.slow_but_one_in(3)
 def test_exact_mode_gives_the_published_points(name, reference):
     model = reference / f"{name}.yaml"
     assert_same_points(paramip.solve(paramip.load(model)), published(model))
@@ -57,6 +58,7 @@ def test_exact_mode_gives_the_published_points(name, reference):
 
 @pytest.mark.parametrize("eps", [0.05, 0.005])
 @pytest.mark.parametrize("name", MIPS)
+@pytest.mark.slow_but_one_in(5)
 def test_guarantee_holds_against_the_published_points(name, eps, reference):
     model = reference / f"{name}.yaml"
     result = paramip.solve(paramip.load(model), eps=eps).to_dict()
@@ -78,6 +80,7 @@ def test_guarantee_holds_against_the_published_points(name, eps, reference):
         pytest.param("10-12-857-a", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow_but_one_in(4)
 def test_vlp_gives_the_published_points(name, reference, solved):
     model = reference / f"vlp/{name}.vlp"
     assert_same_points(solved(model), published(model))
@@ -111,6 +114,7 @@ SLOW_TO_VERIFY = ("facility-location", "unit-commitment")
     ],
     ids=lambda path: path.parent.name + path.stem,
 )
+@pytest.mark.slow_but_one_in(4)
 def test_instance_verifies(model, run, solved):
     solved(model)
     assert "Verified" in run("verify", model, "out.json").stdout
@@ -137,6 +141,7 @@ def test_greedy_keeps_half_of_the_optimum(solved):
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 3])
+@pytest.mark.slow_but_one_in(3)
 def test_same_input_gives_the_same_file(jobs, solved):
     shutil.copytree(INSTANCES / "unit-commitment", "power")
     first, second = (solved("power/model.yaml", "--jobs", jobs, "--eps", 0.01) for _ in range(2))

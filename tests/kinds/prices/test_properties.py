@@ -146,6 +146,7 @@ def test_best_of_proves_its_factor(data, additive, size):
 
 
 @given(programs(), st.sampled_from([-6, -3, 3, 6, 9]), st.data())
+@pytest.mark.slow
 def test_answer_survives_scaling_one_objective(program, exponent, data):
     scale, at = Fraction(10) ** exponent, data.draw(st.integers(0, len(program.costs) - 1))
     costs = list(program.costs)
@@ -158,6 +159,7 @@ def test_answer_survives_scaling_one_objective(program, exponent, data):
 
 
 @given(programs(), st.randoms(use_true_random=False))
+@pytest.mark.slow
 def test_answer_survives_reordering_and_negating(program, random):
     order = random.sample(range(len(program.bounds)), len(program.bounds))
     shuffled = replace(

@@ -81,6 +81,7 @@ def test_a_change_after_the_solve_is_part_of_the_model(solved, plant_file):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_files_stay_as_the_scripts_own_run_leaves_them(jobs, shell, plant_file):
     before, after = (f"open('{name}.txt', 'w').write(str(price))" for name in ("before", "after"))
     model = plant_file(script("price = 30", before, cost("price"), SOLVE, after, "print('heard')"))

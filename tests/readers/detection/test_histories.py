@@ -46,6 +46,7 @@ def check(plant_file, assert_agrees):
         "m.a = pyo.Param(default=m.price / 2, mutable=True); m.q[1].set_value(m.a)",
     ],
 )
+@pytest.mark.slow_but_one_in(3)
 def test_a_param_is_what_it_was_last_computed_from(lines, given, check):
     check(script(PRICE, OTHER, lines, cost("m.q[1] + m.price / 2")), given)
 

@@ -52,6 +52,7 @@ def varied(solved, run, write):
         (script(COST.format(-2.5, 50)), "line10[-2.5]"),
     ],
 )
+@pytest.mark.slow_but_one_in(4)
 def test_where_the_price_stands(code, key, varied, run):
     assert varied(code, key) == SWITCH_AT_50
     assert key in run("inspect", "m.py", "--match", key).stdout.split()

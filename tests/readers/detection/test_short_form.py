@@ -43,6 +43,7 @@ def test_bounds_and_a_file_are_enough(run, solved, plant_file):
         (builder("price=30", "m.price = pyo.Param(initialize=price)", cost("m.price")), ""),
     ],
 )
+@pytest.mark.slow_but_one_in(3)
 def test_models_as_people_write_them(code, rest, solved, run, plant_file):
     assert images(solved(plant_file(code, rest=rest))) == SWITCH_AT_50
     run("verify", "m.yaml", "out.json")

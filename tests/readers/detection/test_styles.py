@@ -73,6 +73,7 @@ def written(draw):
 
 
 @pytest.mark.parametrize("seed", [*range(40), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 400))])
+@pytest.mark.slow_but_one_in(4)
 def test_same_value_as_a_plain_build_or_a_refusal(seed, write, assert_agrees):
     draw = random.Random(seed)
     code, params, is_linear = written(draw)

@@ -210,6 +210,7 @@ def test_own_file_has_the_optimum_and_our_names(build, direct, variable, tmp_pat
 
 
 @pytest.mark.parametrize(("build", "direct", "variable"), [*OBJECTS, *WITHOUT_OWN_FILE])
+@pytest.mark.slow_but_one_in(3)
 def test_library(build, direct, variable, assert_agrees):
     build()  # skips if the library is absent
     result = assert_agrees(paramip.Problem.from_builder(build, bounds=BOUNDS), direct, BOUNDS, random.Random(1))

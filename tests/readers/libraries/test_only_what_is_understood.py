@@ -108,6 +108,7 @@ def in_linopy(columns, rows, sense, constant):
 
 @pytest.mark.filterwarnings("ignore::paramip.ParamipWarning", "ignore::UserWarning")
 @pytest.mark.parametrize(("written", "seeds"), [(in_gurobi, 40), (in_highs, 40), (in_pulp, 40), (in_linopy, 4)])
+@pytest.mark.slow_but_one_in(4)
 def test_odd_models_pass_the_cross_check_and_are_left_as_they_were(written, seeds):
     for seed in range(seeds):
         model = written(*odd_model(seed))

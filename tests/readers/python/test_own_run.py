@@ -158,6 +158,7 @@ ALGORITHMS = {
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
+@pytest.mark.slow_but_one_in(2)
 def test_an_algorithm_is_not_taken_for_one_model(name, run, plant_file):
     said = run("solve", plant_file("price = 30\n" + ALGORITHMS[name]), exit=2).stderr
     assert "holds only at the numbers that it was run with" in said
@@ -243,6 +244,7 @@ def test_a_main_block_that_is_not_about_the_model_leaves_it(block, run, plant_fi
     ],
     ids=["os._exit", "spawned workers", "its own stdout"],
 )
+@pytest.mark.slow
 def test_a_script_has_its_process_to_itself(lines, shell, plant_file):
     assert "This agrees" in shell("solve", plant_file(script("price = 30", COST, *lines)), "-j", 1).stdout
 

@@ -89,6 +89,7 @@ def code_for(habit):
 
 
 @pytest.mark.parametrize("habit", HABITS)
+@pytest.mark.slow_but_one_in(5)
 def test_files_are_as_a_plain_run_leaves_them(habit, project, solved, monkeypatch):
     monkeypatch.setattr(scratch, "_LARGE_FILE", 5000)
     files, expected = project(code_for(habit))

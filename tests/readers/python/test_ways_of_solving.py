@@ -83,6 +83,7 @@ FRAMES = [
 
 
 @pytest.mark.parametrize("seed", [*range(9), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 54))])
+@pytest.mark.slow_but_one_in(5)
 def test_same_value_as_a_plain_run(seed, write, solved, run):
     draw = random.Random(seed)
     library = draw.choice(sorted(LIBRARIES))
