@@ -92,6 +92,7 @@ class Scratch:
         self._root, self._folders = str(own_folder() / "copy"), list(map(str, folders))
         self._since, self._has_evidence = since - _CLOCK_TICK, has_evidence
         self._moved: set[str] = set()  # the absolute paths that now stand for their copies
+        self._copied: set[str] = set()  # where there are no links; what a run removes from these stays removed
         self._is_entered = self._is_sealed = False
         self._bytes_left = _ALL_FILES
         (own_folder() / "tmp").mkdir()
@@ -183,7 +184,8 @@ class Scratch:
         if copy == self._root:
             return
         self._detach(os.path.dirname(copy))
-        if not self._has_links and not os.path.exists(copy):
+        if not self._has_links and copy not in self._copied:
+            self._copied.add(copy)
             _copy_one(self.original(copy), copy)
         if not os.path.islink(copy):
             return
@@ -283,7 +285,7 @@ def _can_link(folder: Path) -> bool:
 
 def _copy_one(original: str, copy: str) -> None:
     if os.path.isdir(original):
-        os.mkdir(copy)
+        os.makedirs(copy, exist_ok=True)
     elif os.path.isfile(original):
         shutil.copy2(original, copy)
 

@@ -83,8 +83,9 @@ def _solvers_handover(pywraplp: Any, solver: Any, parameters: Any = None) -> Han
         return Answer(solver.Objective().Value(), x, status == solver.OPTIMAL)
 
     def nudge(undo: ExitStack, nudged: Shift) -> None:
-        value_of = pywraplp.Variable.SolutionValue  # which `solution_value` calls
-        undo.enter_context(replaced(pywraplp.Variable, "SolutionValue", lambda variable: nudged(value_of(variable))))
+        value_of = pywraplp.Variable.SolutionValue
+        for method in ("SolutionValue", "solution_value"):
+            undo.enter_context(replaced(pywraplp.Variable, method, lambda variable: nudged(value_of(variable))))
 
     gap = parameters and parameters.GetDoubleParam(parameters.RELATIVE_MIP_GAP)
     stated = {"relax": not solver.IsMip(), "solver": solver.SolverVersion().partition(" ")[0], "gap": gap}
