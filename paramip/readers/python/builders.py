@@ -42,7 +42,6 @@ class Route(NamedTuple):
     solve: tuple[tuple[Line, ...], int] | None = None  # the lines and turn of the solve at which it is read
     ends_there: bool = False
     rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
-    built_on: Mapping[int, str] = {}  # the digests, by number, of the earlier solves whose solutions the model takes in
     made: frozenset[str] = frozenset()  # the files that the own run has created
     is_relaxed: bool = False
 

@@ -99,15 +99,7 @@ class PythonFile(Builder):
                 if route.ends_there:
                     raise Reached
 
-        def after(solve: Solve) -> None:
-            if solve.number in route.built_on:
-                solve.read(self.place)
-                if solve.digest != route.built_on[solve.number]:
-                    what = "builds its model on the solution of this solve, which changes with the parameters too"
-                    readings.append(not_one_model(solve, what))
-                    raise Reached
-
-        run.before, run.after, run.forgives = at_solve, after, not route.ends_there
+        run.before, run.forgives = at_solve, not route.ends_there
         with self._in_scratch(run), contextlib.suppress(Reached):
             run.run()
             model = run.model()
@@ -215,7 +207,8 @@ class PythonFile(Builder):
             build.function = run.name
             build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
         if last:
-            build.route = build.route._replace(rounds=run.log.count_rounds(last), built_on=self._built_on(run, last))
+            self._refuse_dependent_rounds(run, last)
+            build.route = build.route._replace(rounds=run.log.count_rounds(last))
             build.further_runs = run.log.further_runs(last)
             build.may_be_first_round = run.log.may_be_first_round(last)
         if last and last is taken.same and not run.has_returned_model:
@@ -226,35 +219,24 @@ class PythonFile(Builder):
         build.remarks = remarks_on(taken, main)
         return build
 
-    def _built_on(self, run: ScriptRun, last: Solve) -> dict[int, str]:
-        """The digests of the earlier solves, if the model takes in their solutions. A loop's rounds must not."""
-        rounds = run.log.rounds_of(last)[:_NUDGED_ROUNDS]
-        if not last.is_skipped and self._shows_nudges(run, rounds[:-1], rounds[1:]):
-            raise not_one_model(last, "builds each round of a loop on the one before, as a rolling horizon does")
-        earlier = run.log.solves[: rounds[0].number - 1]
-        return {solve.number: solve.digest for solve in earlier} if self._shows_nudges(run, earlier, rounds[:1]) else {}
-
-    def _shows_nudges(self, run: ScriptRun, nudged: list[Solve], later: list[Solve]) -> bool:
-        """Whether a later solve gets another model when the solutions of the nudged ones are shifted."""
-        originals, changed = {solve.number: solve for solve in later}, []
-
-        def compare(solve: Solve) -> None:
-            if (original := originals.get(solve.number)) and original.lines == solve.lines:
-                solve.read(self.place)
-                changed.extend([solve] if solve.snapshot and solve.digest != original.digest else [])
-            if changed or solve.number >= later[-1].number:
-                raise Reached
+    def _refuse_dependent_rounds(self, run: ScriptRun, last: Solve) -> None:
+        """The rounds of a loop are scenarios, unless they change when the solutions before them are nudged."""
+        rounds = {solve.number: solve for solve in run.log.rounds_of(last)[:_NUDGED_ROUNDS]}
+        changed: list[Solve] = []
 
         def after(size: float, solve: Solve) -> None:
-            compare(solve)
-            if solve.has_returned and any(solve.number == one.number for one in nudged):
+            is_round = solve.number in rounds and solve.lines == last.lines
+            if is_round and solve.number > min(rounds):
+                solve.read(self.place)
+                changed.extend([solve] if solve.snapshot and solve.digest != rounds[solve.number].digest else [])
+            if changed or solve.number >= max(rounds):
+                raise Reached
+            if is_round and solve.has_returned:
                 solve.handover.nudge(undo, lambda value: value + size * (1 + abs(value)))
 
-        for size in tolerances.NUDGES if nudged else ():
+        for size in tolerances.NUDGES if len(rounds) > 1 and not last.is_skipped else ():
             again = self._run(run.changes, (), run.as_main, is_own=False)
             again.after = functools.partial(after, size)
-            if later[-1].is_skipped:
-                again.before = compare
             with (
                 contextlib.suppress(InputError, Reached),
                 silenced(),
@@ -264,8 +246,7 @@ class PythonFile(Builder):
                 again.run()
                 again.model()
             if changed:
-                return True
-        return False
+                raise not_one_model(last, "builds each round of a loop on the one before, as a rolling horizon does")
 
 
 def _start_of(path: Path) -> bytes:

@@ -148,7 +148,6 @@ ALGORITHMS = {
         COST,
         f"for _ in range(3):\n    {SOLVE}\n    if 55 < price < 79: m.c = pyo.Constraint(expr=m.wind <= 9)",
     ),
-    "a second stage": DAY + "first = day(100)\nday(first / 2)",
     "a rounded stock": DAY + "stock = 0\nfor delivery in (40, 50, 60): stock = round(day(stock + delivery) / 9)",
     "cuts in new models": DAY + "limits = []\nwhile day(100, limits) > 80: limits.append(90 - 10 * len(limits))",
     "cuts in a function's model": builder("", COST, "m.cuts = pyo.ConstraintList()")
@@ -162,7 +161,7 @@ ALGORITHMS = {
 def test_an_algorithm_is_not_taken_for_one_model(name, run, plant_file):
     said = run("solve", plant_file("price = 30\n" + ALGORITHMS[name]), exit=2).stderr
     assert "holds only at the numbers that it was run with" in said
-    assert "--build" not in said.partition("error:")[2].partition("note:")[0]
+    assert "--build" not in said
 
 
 ROUNDS = {
@@ -189,6 +188,10 @@ def test_a_rolling_horizon_is_told_from_scenarios(library, shell, write):
         done = shell("solve", write("m.py", f"import {library}\nprice, used = 3, 0\n{loop}"), "--vary", "price=1:5")
         assert done.returncode == code, done.stderr
         assert "rolling horizon" in done.stderr if code else "which gives 9." in done.stdout
+
+
+def test_a_second_stage_that_jumps_with_the_first_is_refused(run, plant_file):
+    assert "not linear" in run("solve", plant_file(f"price = 30\n{DAY}a = day(100)\nday(a / 2)"), exit=2).stderr
 
 
 def test_a_second_stage_is_taken_if_the_parameter_leaves_the_first_alone(solved, plant_file):
