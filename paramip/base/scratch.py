@@ -170,7 +170,7 @@ class Scratch:
                 return
 
     def _may_hold_results(self, entry: os.DirEntry[str]) -> bool:
-        is_hidden = entry.name.startswith((".", "__")) or str(own_folder()).startswith(entry.path + os.sep)
+        is_hidden = entry.name.startswith((".", "__")) or own_folder().is_relative_to(entry.path)
         return entry.is_dir() and not is_hidden and not os.path.exists(os.path.join(entry, "pyvenv.cfg"))
 
     def _is_worth_copying(self, entry: os.DirEntry[str]) -> bool:
@@ -190,7 +190,7 @@ class Scratch:
         if not os.path.islink(copy):
             return
         target = os.path.join(os.path.dirname(copy), os.readlink(copy))
-        if self._holds(target):
+        if os.path.normpath(target).startswith(self._root + os.sep):
             self._detach(os.path.normpath(target))
         elif os.path.isdir(target):
             os.unlink(copy)

@@ -121,6 +121,13 @@ def test_a_run_that_is_not_whole_touches_nothing(build, project, solved):
     assert files() == expected
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_copy_may_lie_beside_the_scripts_folder(jobs, write, solved, monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    write("src/s.py", PLANT + HEAD + MODEL + SOLVE)
+    assert images(solved("src/s.py", "--vary", "PRICE=10:80", "-j", jobs)) == SWITCH_AT_50
+
+
 def test_our_call_of_a_function_is_no_part_of_the_own_run(project, solved):
     files, expected = project(
         f"def build_model(PRICE=20):\n    open('log', 'w').{WRITE}; {MODEL}    return m\nbuild_model(7)"
