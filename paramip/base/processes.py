@@ -119,7 +119,7 @@ class Child:
             return False
         self.pipe, theirs = multiprocessing.Pipe()
         _flush()
-        parent, pid = os.getpid(), _fork()
+        parent, pid = os.getpid(), fork()
         if not pid:
             self.pipe.close()
             _live(serve, theirs, self.folder, parent, self._is_silent)
@@ -228,7 +228,7 @@ def can_fork() -> bool:
     if not CAN_FORK or not is_only_thread():
         return False
     if _has_foreign_threads():  # OpenBLAS ends its own for a fork, so only a fork shows whose they are
-        if not (pid := _fork()):
+        if not (pid := fork()):
             os._exit(0)
         os.waitpid(pid, 0)
     return not _has_foreign_threads()
@@ -238,8 +238,9 @@ def _has_foreign_threads() -> bool:
     return len(os.listdir("/proc/self/task")) > threading.active_count()
 
 
-def _fork() -> int:
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about threads
+def fork() -> int:
+    """Forks without Python's warning about threads, for a caller who knows that they are idle."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         return os.fork()
 
 

@@ -60,9 +60,8 @@ def noting_new_files(made: set[str]) -> Iterator[None]:
     is_on, known = True, set[str]()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
-        if is_on and event in _EVENTS and not vars(_THREAD).get("is_busy"):
-            for at, at_folder in _EVENTS[event] if event != "open" or arguments[2] & _WRITING else ():
-                path = _absolute(arguments[at], at_folder and arguments[at_folder])
+        if is_on and _is_users_change(event, arguments):
+            for path in _paths_in(event, arguments):
                 if path not in known and not os.path.lexists(path):
                     made.add(path)
                 known.add(path)  # for what is removed and made again was there before
@@ -212,15 +211,15 @@ class Scratch:
         return (path + os.sep).startswith(str(own_folder()) + os.sep)
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in _EVENTS or not self._is_entered or vars(_THREAD).get("is_busy"):
+        if not self._is_entered or not _is_users_change(event, arguments):
             return
         if threading.current_thread().name == LOADING_THREAD:  # which removes the copy if the parent dies
             return
-        if (event == "open" and not arguments[2] & _WRITING) or (event == "os.chdir" and not self._has_links):
+        if event == "os.chdir" and not self._has_links:
             return
         _THREAD.is_busy = True
         try:
-            paths = [_absolute(arguments[at], at_folder and arguments[at_folder]) for at, at_folder in _EVENTS[event]]
+            paths = _paths_in(event, arguments)
             if event == "os.mkdir" and os.path.exists(paths[0]):
                 return
             is_removal = event == "os.remove"  # of a link itself, and not of what it leads to
@@ -261,6 +260,17 @@ class Scratch:
         path = Path(os.path.abspath(argument))
         is_moved = not self._moved.isdisjoint(map(str, (path, *path.parents)))
         return self._copy_of(path) if is_moved and not self._holds(str(path)) else argument
+
+
+def _is_users_change(event: str, arguments: tuple[Any, ...]) -> bool:
+    """Whether this audit event may change a file, and does not come from our own copying."""
+    if event not in _EVENTS or vars(_THREAD).get("is_busy"):
+        return False
+    return event != "open" or bool(arguments[2] & _WRITING)
+
+
+def _paths_in(event: str, arguments: tuple[Any, ...]) -> list[str]:
+    return [_absolute(arguments[at], at_folder and arguments[at_folder]) for at, at_folder in _EVENTS[event]]
 
 
 def _absolute(path: Any, folder: int | None) -> str:

@@ -11,12 +11,12 @@ import signal
 import socket
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 
+from paramip.base.processes import fork
 from paramip.base.stopping import Monitor, Stop
 from paramip.errors import SolverError
 from paramip.execution.protocol import CallStatistics, Lanes, Pending
@@ -68,8 +68,8 @@ class Forks(Threads):
         return self._forks[job - 1].submit(lane, query) if job else super().submit(lane, query)
 
     def close(self) -> None:
-        for fork in self._forks:
-            fork.close()
+        for child in self._forks:
+            child.close()
         super().close()
 
     def _should_fork(self, statistics: CallStatistics) -> bool:
@@ -87,8 +87,7 @@ class Fork:
         # The child keeps these blocked: it stops when we tell it to, or when we are gone.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1))
         try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # our other thread is idle
-                self._child = os.fork()
+            self._child = fork()  # our other thread is idle
             if not self._child:
                 self._socket.close()
                 _serve(oracles, stop, theirs)
