@@ -34,7 +34,7 @@ _UNKNOWN = -1  # stands for the column of a word that has not been looked up
 SHORTEST = 100  # tokens; below this, NumPy's cost for each call outweighs its speed
 # Patterns over the tokens' kinds, in the letters of lp_text: s is a sign, n a number, v a variable, and so on.
 _TERMS = re.compile(rb"(?:s[nN]?v(?!:))+")
-_ROWS = re.compile(rb"(?:L?s?[nN]?v(?:s[nN]?v)*[lge]s?N)+")
+_ROWS = re.compile(rb"(?:L?+s?+[nN]?+v(?:s[nN]?+v)*[lge]s?+N)+")  # with ?+, no ways back are stored
 _BOUNDS = re.compile(rb"(?:s?[nNi]lvls?[nNi]|v[lge]s?[nNi]|s?[nNi][lge]v(?=[vsnNi])|vf)+")
 _NAMES = re.compile(rb"v+(?![lget])")
 _IS_RELATION = np.array([chr(letter) in RELATIONS for letter in range(128)])

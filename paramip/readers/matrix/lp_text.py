@@ -7,6 +7,7 @@ letter, so that a stretch of the file is a string that regular expressions can m
 from __future__ import annotations
 
 import contextlib
+import io
 import re
 from array import array
 from collections.abc import Iterator, Mapping
@@ -18,10 +19,11 @@ from pathlib import Path
 import numpy as np
 
 from paramip.base import limits
+from paramip.base.arrays import Array
 from paramip.base.numerals import UNSIGNED, infinity
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.linear_model import Floats, Indices
-from paramip.readers.matrix.words import PLAIN_DECIMAL, indent, last_line, numbered_lines, read_matrix_text
+from paramip.readers.matrix.words import PLAIN_DECIMAL, indent, last_line, read_matrix_text
 
 NAME, LABEL, SIGN, OTHER, COLON, END = "v", "L", "s", "o", ":", "$"
 NUMBER, LAST_NUMBER = "n", "N"  # the second ends its line
@@ -45,7 +47,9 @@ _SPECIAL = {"free": FREE, "inf": INFINITE, "infinity": INFINITE, "nan": ODD_NAME
 
 PLUS, MINUS = 0, 1  # the codes of the signs
 WINDOW = 2**16  # codes at a time, which keeps the temporary arrays small
-_BATCH = 2**13  # words that are turned into codes at a time, so that few strings are held
+_BATCH = 2**16  # bytes that are turned into codes at a time, so that few strings are held
+_SPACES = bytes(letter < 128 and chr(letter).isspace() for letter in range(256))  # 1 where `split` cuts
+_COMMENT = re.compile(rb"\\.*")
 _DECIMAL = re.compile(rf"[+-]?{UNSIGNED}")
 _SMALLEST, _LARGEST = limits.ORDINARY_NUMBERS
 _LONG_NUMBER = 128  # characters, from which a number may be past the limit on its length
@@ -121,42 +125,43 @@ class LpText:
         self.code_of = {"+": PLUS, "-": MINUS}
         self._codes, self._numbers = array("i"), array("d")
         self._starts, self._lines, self._indents = array("i"), array("i"), array("i")
-        headings = self._read_lines(data)
+        self.headings: list[tuple[int, re.Match[str]]] = []  # the lines that look like one, each with its first word
+        stream, line = io.BytesIO(data), 1
+        while block := stream.read(_BATCH) + stream.readline():
+            line += self._read_lines(_COMMENT.sub(b"", block) if b"\\" in block else block, line)
         self.vocabulary = list(self.code_of)
         self.codes = np.asarray(self._codes)
         self.line_starts, self.line_numbers = np.asarray(self._starts), np.asarray(self._lines)
-        self.headings = [(self._starts[at], heading) for at, heading in headings.items()]  # each with its first word
         del self._codes  # `replace` makes a new array
 
-    def _read_lines(self, data: bytes) -> dict[int, re.Match[str]]:
-        """The result has the lines that look like headings, by their place among those that are not blank."""
-        headings = {}
-        words: list[str] = []
-        starts: list[int] = []
-        for line, text in numbered_lines(data):
-            if "\\" in text:  # a comment
-                text = text.partition("\\")[0]
-            fields = text.split()
-            if not fields:
+    def _read_lines(self, block: bytes, first_line: int) -> int:
+        """Returns the number of lines. NumPy finds them and their words, since a loop over them is much slower."""
+        block = b"\n" + block + b"\n"
+        words, letters = block.decode().split(), np.frombuffer(block, np.uint8)
+        is_space = np.frombuffer(block.translate(_SPACES), bool)
+        places, ends = np.flatnonzero(is_space[:-1] != is_space[1:]).reshape(-1, 2).T + 1
+        breaks = np.flatnonzero(letters == ord("\n"))
+        words_before = places.searchsorted(breaks)
+        filled = np.flatnonzero(np.diff(words_before))
+        starts = words_before[filled]
+        self._lines.extend((first_line + filled).tolist())
+        self._indents.extend((places[starts] - breaks[filled] - 1).tolist())
+        codes_before = self._add(words, starts, letters[places], ends - places)
+        unlabelled = np.flatnonzero(letters[ends[starts] - 1] != ord(":"))
+        for at, start in zip(unlabelled.tolist(), starts[unlabelled].tolist()):
+            if words[start].lower() not in _KEYWORDS:
                 continue
-            if fields[0].lower() in _KEYWORDS and (heading := _HEADING.match(text)):
-                headings[len(self._lines)] = heading
-            self._lines.append(line)
-            self._indents.append(indent(text))
-            starts.append(len(words))
-            words += fields
-            if len(words) >= _BATCH:
-                self._add(words, starts)
-                words, starts = [], []
-        self._add(words, starts)
-        return headings
+            if heading := _HEADING.match(block[breaks[filled[at]] + 1 : breaks[filled[at] + 1]].decode()):
+                self.headings.append((codes_before[at], heading))
+        self._starts.extend(codes_before)
+        return len(breaks) - 2
 
-    def _add(self, texts: list[str], starts: list[int]) -> None:
-        """The words of some lines become codes. `starts` says where among them each line starts."""
+    def _add(self, texts: list[str], starts: Indices, initials: Array, lengths: Indices) -> list[int]:
+        """The words become codes. Returns the place among all codes of each word in `starts`."""
         words = np.fromiter(texts, object, len(texts))
-        initials, seconds = words.astype("U2").view(np.uint32).reshape(-1, 2).T  # 0 where there is no second character
-        is_signed = ((initials == ord("+")) | (initials == ord("-"))) & (seconds != 0)
-        maybe = np.flatnonzero(is_signed | (initials == ord(".")) | ((initials >= ord("0")) & (initials <= ord("9"))))
+        is_signed = ((initials == ord("+")) | (initials == ord("-"))) & (lengths > 1)
+        is_numeric = is_signed | (initials == ord(".")) | ((initials >= ord("0")) & (initials <= ord("9")))
+        maybe = np.flatnonzero(is_numeric & (lengths < _LONG_NUMBER))
         sizes = _ordinary_sizes(words[maybe].tolist())
         is_number = np.zeros(len(words), bool)
         is_number[maybe] = ~np.isnan(sizes)
@@ -168,8 +173,9 @@ class LpText:
 
         signed = np.flatnonzero(is_number & is_signed)  # a number's sign becomes a word of its own
         codes = np.insert(codes, signed, np.where(initials[signed] == ord("-"), MINUS, PLUS))
-        self._starts.extend((len(self._codes) + signed.searchsorted(starts) + np.array(starts, int)).tolist())
+        before = len(self._codes)
         self._codes.frombytes(codes.tobytes())
+        return (before + signed.searchsorted(starts) + starts).tolist()
 
     def word(self, at: int) -> str:
         code = int(self.codes[at])
@@ -246,8 +252,6 @@ def _ordinary_sizes(words: list[str]) -> Floats:
     is_ordinary = (sizes > _SMALLEST) & (sizes < _LARGEST)
     for at in np.flatnonzero(sizes == 0).tolist():  # 1e-999 gives 0 too
         is_ordinary[at] = bool(PLAIN_DECIMAL.fullmatch(words[at]))
-    if max(map(len, words), default=0) >= _LONG_NUMBER:
-        is_ordinary &= [len(word) < _LONG_NUMBER for word in words]
     return np.where(is_ordinary, sizes, np.nan)
 
 
