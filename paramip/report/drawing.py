@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
@@ -19,7 +20,7 @@ from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import short
 from paramip.report import picture
-from paramip.report.picture import FEW_PLANS, STEEP, Axis, Key, Panel, Shading, linear_part
+from paramip.report.picture import FEW_PLANS, STEEP, SUPPORT, Axis, Key, Panel, Shading, linear_part
 from paramip.report.stack import Stack
 from paramip.report.style import INK, KEY_COLOURS, LAYERS, MUTED, NO_VALUE, TRIANGLE, axis_label, label, tick, wrapped
 from paramip.report.text.labels import shortened
@@ -59,12 +60,14 @@ _SMALLEST_NAMED = 1e-4  # twice the area, as a part of the panel, below which no
 _LETTER, _LINE = 0.00078, 0.0017  # half a letter's width and a line's height, in panel sizes for each point of the font
 
 
-def draw_panel(axes: Any, panel: Panel, key_axes: Any = None, is_explained: bool = True) -> None:
-    """The legend and the colour bar go beside the panel, or onto `key_axes`."""
+def draw_panel(
+    axes: Any, panel: Panel, key_axes: Any = None, is_explained: bool = True, known: Collection[str] = ()
+) -> None:
+    """The legend and the colour bar go beside the panel, or onto `key_axes`. Another legend has the `known` names."""
     painter = _Painter(axes, panel)
     painter.paint()
     if is_explained:
-        painter.explain(key_axes)
+        painter.explain(key_axes, known)
 
 
 class _Painter:
@@ -74,6 +77,7 @@ class _Painter:
         self._axes, self._panel = axes, panel
         self._scale: Any = panel.shading and _scale_for(panel.shading)
         self._fills = _fills_of(panel.key, self._scale) if panel.key else np.zeros((0, 4))
+        self._lists_upward = False  # in the legend
 
     def paint(self) -> None:
         axes, panel = self._axes, self._panel
@@ -93,7 +97,7 @@ class _Painter:
         for words in texts:  # which need the limits
             self._texts(words)
 
-    def explain(self, key_axes: Any) -> None:
+    def explain(self, key_axes: Any, known: Collection[str]) -> None:
         axes, shading, key = self._axes, self._panel.shading, self._panel.key
         if shading:
             bar = axes.figure.colorbar(
@@ -108,9 +112,9 @@ class _Painter:
             if len(levels := _finite(shading.levels)) <= 2:
                 bar.set_ticks(levels)
             bar.formatter = FuncFormatter(tick)
-        named = {text: handle for handle, text in zip(*axes.get_legend_handles_labels())}
+        named = {text: handle for handle, text in zip(*axes.get_legend_handles_labels()) if text not in known}
         handles, style = list(named.values()), {"loc": "center", "fontsize": 9} if key_axes else dict(_LEGEND)
-        if isinstance(self._panel.marks[-1] if self._panel.marks else None, Stack):
+        if self._lists_upward:
             handles.reverse()
         if key:
             title, patches = self._key_entries(key)
@@ -160,7 +164,7 @@ class _Painter:
 
     def _line(self, line: picture.Line) -> None:
         if line.levels is None:
-            self._axes.plot(*line.points.T, label=line.name, **_LINES[line.role])
+            self._axes.plot(*line.points.T, label=_entry(line.name), **_LINES[line.role])
             return
         steps = np.stack((line.points[:-1], line.points[1:]), axis=1)
         is_whole = np.isfinite(steps).all(axis=(1, 2))
@@ -169,17 +173,16 @@ class _Painter:
         self._axes.plot(*line.points.T, linewidth=0)
 
     def _band(self, band: picture.Band) -> None:
-        colour, alpha = (INK, 0.3) if self._panel.key else (_BLUE, 0.3) if band.name else (INK, 0.12)
-        self._axes.fill_between(*band[:3], color=colour, alpha=alpha, linewidth=0, label=band.name)
+        widths = np.abs(band.bounds - band.values)
+        if (widths > tolerances.SAME_NUMBER * np.abs(band.values)).any():
+            self._axes.fill_between(*band[:3], color=INK, alpha=0.25, linewidth=0, label=_entry(band.name))
 
     def _dots(self, dots: picture.Dots) -> None:
         marker, area, fill, edge = _DOTS[dots.role]
-        plans = sum(len(mark.points) for mark in self._panel.marks if isinstance(mark, picture.Dots))
-        is_small = plans > 2 * FEW_PLANS and dots.role not in ("before", "after", "worst")
+        is_small, name = max(dots.among, len(dots.points)) > 2 * FEW_PLANS, _entry(dots.name)
         style = {"s": area / 4 if is_small else area, "marker": marker, "clip_on": False, "zorder": 5}
-        name = "\n".join(wrapped(dots.name, 24)) if len(dots.name) > 36 else dots.name
         if dots.levels is None and dots.regions is None:
-            widths = 0 if is_small else 0.8
+            widths = 0 if is_small and dots.role != "hollow" else 0.8
             self._axes.scatter(*dots.points.T, c=fill, edgecolors=edge, linewidths=widths, label=name, **style)
             return
         colours = self._fills[list(dots.regions or ())] if dots.levels is None else self._colours(dots.levels)
@@ -192,7 +195,7 @@ class _Painter:
         shares = axes.transLimits.transform(axes.transScale.transform(texts.points.reshape(-1, 2)))
         style = {"textcoords": "offset points", "va": "center", "size": 9, "color": _TEXT_COLOURS[texts.role]}
         style["ha"] = "center" if texts.role != "rate" else "left" if texts.offset[0] > 0 else "right"
-        if isinstance(self._panel.marks[0], picture.Cells) or (self._scale and self._panel.up.limits[0] is not None):
+        if texts.is_boxed:
             style["bbox"] = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
         for point, share, text in zip(texts.points, shares, texts.texts):
             if (np.abs(taken - share) > (max(_APART, _APART_PER_LETTER * (len(text) + 1)), _APART)).any(axis=1).all():
@@ -201,12 +204,11 @@ class _Painter:
 
     def _gap(self, gap: picture.Gap) -> None:
         style = _INFEASIBLE if gap.reason == "infeasible" else _UNKNOWN
-        name = gap.reason if self._panel.title else ""  # the panels below the main one do not repeat it
         if gap.extent.ndim == 2:
-            self._axes.fill(*gap.extent.T, label=name, **style)
+            self._axes.fill(*gap.extent.T, label=gap.reason, **style)
             return
-        self._axes.axvspan(*gap.extent, label=name, **style)
-        for end in set(gap.extent.tolist()) - set(self._panel.across.limits) if style is _INFEASIBLE else ():
+        self._axes.axvspan(*gap.extent, label=gap.reason, **style)
+        for end in set(gap.extent.tolist()) - set(self._panel.across.limits) if gap.has_edge else ():
             self._axes.axvline(end, color=_RED, linewidth=1.5)
 
     def _strip(self, strip: picture.Strip) -> None:
@@ -287,7 +289,7 @@ class _Painter:
     def _hatch(self, hatch: picture.Hatch) -> None:
         style: dict[str, Any] = {"edgecolor": "white", "hatch": _HATCHES[hatch.axis], "linewidth": 0}
         self._axes.add_collection(PolyCollection(hatch.polygons, facecolor="none", zorder=3, **style))
-        self._axes.fill([], [], facecolor=MUTED, label=label(hatch.name, 60), **style)
+        self._axes.fill([], [], facecolor=MUTED, label=_entry(label(hatch.name, 60)), **style)
 
     def _triangle(self, triangle: picture.Triangle) -> None:
         axes, (names, total), centred = self._axes, triangle, {"ha": "center", "va": "center"}
@@ -315,15 +317,17 @@ class _Painter:
         heights = np.divide(worst - costs, worst - best, out=np.full(costs.shape, 0.5), where=worst > best)
         is_supported = np.ones(len(costs), bool) if plans.is_supported is None else plans.is_supported
         alpha = max(0.08, min(0.9, 4 / len(costs) ** 0.6))
-        for chosen, colour, dashes, name in (
-            (~is_supported, _ORANGE, "--", "not supported"),
-            (is_supported, _BLUE, "-", "supported"),
+        for chosen, role, dashes, order in (
+            (is_supported, "supported", "-", 2),
+            (~is_supported, "unsupported", "--", 1),
         ):
+            colour = _DOTS[role][2]
             lines = [np.column_stack((places, row)) for row in heights[chosen]]
             colours = colour if plans.levels is None else self._colours(plans.levels[chosen])
-            axes.add_collection(LineCollection(lines, colors=colours, linestyles=dashes, linewidths=1, alpha=alpha))
+            style: dict[str, Any] = {"linestyles": dashes, "linewidths": 1, "alpha": alpha, "zorder": order}
+            axes.add_collection(LineCollection(lines, colors=colours, **style))
             if lines and plans.is_supported is not None:
-                axes.plot([], [], dashes, color=MUTED if self._scale else colour, label=name)
+                axes.plot([], [], dashes, color=MUTED if self._scale else colour, label=_entry(SUPPORT[role]))
         numbers: dict[int, list[str]] = {}  # lines that start close together share one text
         for id, height in zip(plans.ids, heights[:, 0]) if len(costs) <= 15 else ():
             numbers.setdefault(round(25 * height), []).append(str(id))
@@ -344,10 +348,10 @@ class _Painter:
         """Negative amounts, such as what a store takes in, are stacked below 0."""
         axes, places = self._axes, stack.sweep.places
         above, below = np.zeros((2, len(places)))
+        self._lists_upward = True
         for name, heights, colour in zip(stack.names, stack.heights.T, LAYERS):
             top, bottom = above + heights.clip(min=0), below + heights.clip(max=0)
-            text = "\n".join(wrapped(label(name, 80), 40))
-            axes.fill_between(places, above, top, facecolor=colour, linewidth=0, label=_shown(text))
+            axes.fill_between(places, above, top, facecolor=colour, linewidth=0, label=_entry(label(name, 80), 40))
             if (heights < 0).any():
                 axes.fill_between(places, bottom, below, facecolor=colour, linewidth=0)
             above, below = top, bottom
@@ -357,22 +361,20 @@ class _Painter:
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=bool((stack.heights % 1 == 0).all())))
 
 
-def _shown(name: str) -> str:
-    """matplotlib leaves a name out of the legend if it starts with an underscore."""
-    return f" {name}" if name.startswith("_") else name
+def _entry(name: str, width: int = 24) -> str:
+    """The name for the legend. matplotlib would leave it out if it started with an underscore."""
+    text = name if len(name) <= 36 else "\n".join(wrapped(name, width))
+    return f" {text}" if text.startswith("_") else text
 
 
 def _scale_for(shading: Shading) -> ScalarMappable:
     levels, shades = _finite(shading.levels), matplotlib.colormaps["viridis"].with_extremes(bad=NO_VALUE)
     low, high = levels[[0, -1]] if len(levels) else (0, 0)
-    if not shading.is_linear and STEEP * low < high < 1e6 * low:
-        return ScalarMappable(LogNorm(low, high), shades)
-    if (
-        not shading.is_linear
-        and len(levels)
-        and (threshold := linear_part(shading.levels[np.isfinite(shading.levels)]))
-    ):
-        return ScalarMappable(SymLogNorm(threshold, vmin=low, vmax=high), shades)
+    if not shading.is_linear and len(levels):
+        if STEEP * low < high < 1e6 * low:
+            return ScalarMappable(LogNorm(low, high), shades)
+        if threshold := linear_part(shading.levels[np.isfinite(shading.levels)]):
+            return ScalarMappable(SymLogNorm(threshold, vmin=low, vmax=high), shades)
     margin = 0 if high - low > tolerances.SAME_NUMBER * abs(high) else abs(high) / 10 or 1
     return ScalarMappable(Normalize(low - margin, high + margin), shades)
 

@@ -58,7 +58,8 @@ def draw_on(axes: Any, picture: Picture) -> Any:
     with matplotlib.rc_context(settings):
         is_stack = picture.stack and picture.stack.is_asked
         draw_panel(axes, _stack_panel(picture) if is_stack else picture.panels[picture.main])
-    for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # made before our settings held
+    ticks = (tick.label1 for tick in axes.xaxis.get_major_ticks())
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *ticks):  # made before our settings held
         text.set(parse_math=False, usetex=False)
     return axes
 
@@ -84,15 +85,13 @@ def _compose(figure: Figure, picture: Picture, in_report: bool) -> Any:
 
 def _column(figure: Figure, picture: Picture) -> Any:
     """One panel below another, with the legends to their right."""
-    panels, is_shared = (
-        [*picture.panels, *([_stack_panel(picture)] if picture.stack else [])],
-        picture.layout == "shared axis",
-    )
+    panels = [*picture.panels, *([_stack_panel(picture)] if picture.stack else [])]
+    is_shared, reasons = picture.layout == "shared axis", [gap.reason for gap in _gaps(picture)]
     heights = [panel.height + _BAR_INCHES * bool(panel.shading) for panel in panels]
     figure.set_size_inches(_WIDTH_WITH_KEY if picture.panels[picture.main].key else _WIDTH, 0.4 + sum(heights))
     column = figure.subplots(len(panels), sharex=is_shared, squeeze=False, height_ratios=heights)[:, 0]
     for axes, panel in zip(column, panels):
-        draw_panel(axes, panel)
+        draw_panel(axes, panel, known=() if axes is column[picture.main] else reasons)
     for axes in column[:-1] if is_shared else ():
         axes.set_xlabel("")
     return column[picture.main]
@@ -111,6 +110,9 @@ def _pairs(figure: Figure, picture: Picture) -> Any:
 def _stack_panel(picture: Picture) -> Panel:
     stack = picture.stack
     assert stack is not None
-    gaps = [mark for mark in picture.panels[picture.main].marks if isinstance(mark, Gap)]
     across = Axis(stack.sweep.heading, stack.sweep.limits, is_logarithmic=stack.sweep.is_logarithmic)
-    return Panel(across, Axis(stack.title or "amount", margin=0.05), [*gaps, stack])
+    return Panel(across, Axis(stack.title or "amount", margin=0.05), [*_gaps(picture), stack])
+
+
+def _gaps(picture: Picture) -> list[Gap]:
+    return [mark for mark in picture.panels[picture.main].marks if isinstance(mark, Gap)]

@@ -23,6 +23,7 @@ from paramip.results.solution import Solution
 
 STEEP = 10  # from this ratio on, a scale is logarithmic: a cost that soars at an edge would flatten the rest
 FEW_PLANS = 40  # which get large marks and their numbers
+SUPPORT = {"supported": "supported: the best of these at some weights", "unsupported": "not supported"}  # by role
 
 
 class Line(NamedTuple):
@@ -35,7 +36,7 @@ class Line(NamedTuple):
 
 
 class Band(NamedTuple):
-    """The area between two lines."""
+    """The area between two lines. It is left out, also from the legend, if it has no width."""
 
     places: Array
     values: Array
@@ -51,6 +52,7 @@ class Dots(NamedTuple):
     name: str = ""
     levels: Array | None = None
     regions: Sequence[int] | None = None
+    among: int = 0  # how many plans the panel has, if more than these; many are drawn small
 
 
 class Texts(NamedTuple):
@@ -60,6 +62,7 @@ class Texts(NamedTuple):
     texts: Sequence[str]
     offset: tuple[float, float]
     role: Literal["plan", "number", "rate"] = "plan"
+    is_boxed: bool = False  # to be read on dark colours
 
 
 class Gap(NamedTuple):
@@ -67,6 +70,7 @@ class Gap(NamedTuple):
 
     extent: Array
     reason: Literal["infeasible", "not known yet", "a loss, but the optimum is 0: no percentage"]
+    has_edge: bool = False  # on a curve: a red line at each end inside the picture
 
 
 class Strip(NamedTuple):

@@ -148,7 +148,8 @@ def _gaps(section: CapSection) -> list[Mark]:
             inside = (inner[:, axis].min(), inner[:, axis].max()) if len(inner) else ()
             spans = np.reshape([outer[:, axis].min(), *inside, outer[:, axis].max()], (-1, 2))
             least = tolerances.UNSEEN_SHARE * np.ptp(section.frame[:, axis])
-            gaps += [Gap(span, reason) for span in spans if np.ptp(span) > least or not len(inner)]
+            seen = [span for span in spans if np.ptp(span) > least or not len(inner)]
+            gaps += [Gap(span, reason, has_edge=reason == "infeasible") for span in seen]
     return gaps
 
 
@@ -201,7 +202,8 @@ def _stored_plans(section: CapSection) -> list[Mark]:
         return []
     places = np.column_stack((points[shown, section.free[0]], heights[shown]))
     name = "stored plan, with its number" if len(shown) <= FEW_PLANS else "stored plan"
-    return [Dots(places, "plan", name), numbers_of([section.result.solutions[at] for at in shown], places, (9, 9))]
+    numbers = numbers_of([section.result.solutions[at] for at in shown], places, (9, 9))
+    return [Dots(places, "plan", name), numbers._replace(is_boxed=section.dimension == 2)]
 
 
 def _sweep(section: CapSection) -> Sweep:

@@ -19,6 +19,7 @@ from paramip.kinds.pareto.table import in_order, rate_heading, rates
 from paramip.kinds.pareto.wording import objective_headings, objective_names
 from paramip.report.colouring import Colouring, colouring_named
 from paramip.report.picture import (
+    SUPPORT,
     Axis,
     Dots,
     Explorer,
@@ -41,7 +42,6 @@ _MARGIN = 0.07  # of the axes, around the plans
 _MOST_PAIRED = 3  # objectives
 _WIDE = 20  # rates that span this factor get a logarithmic axis
 _ROLES: Any = ("supported", "unsupported")
-_NAMES = ("supported: the best of these at some weights", "not supported")
 
 
 def picture(result: ParetoResult, view: View, request: PictureRequest) -> Picture:
@@ -79,9 +79,10 @@ class _Front:
         if len(self._titles) == 2:
             x, y = points[self._order].repeat(2, axis=0).T
             marks += [Line(np.column_stack((x[:-1], y[1:])), "guide"), Line(points[self._hull], "hull")]
-        for chosen, role, name in zip((self._is_supported, ~self._is_supported), _ROLES, _NAMES):
+        for chosen, role in zip((self._is_supported, ~self._is_supported), _ROLES):
             if chosen.any():
-                marks.append(Dots(points[chosen], role, name, None if self._levels is None else self._levels[chosen]))
+                levels = None if self._levels is None else self._levels[chosen]
+                marks.append(Dots(points[chosen], role, SUPPORT[role], levels, among=len(points)))
         # Each number stands on the side that the front faces, where no line runs.
         marks.append(numbers_of(result.solutions, points, (-9 * result.signs[across], -9 * result.signs[up])))
         axes = [Axis(self._titles[at], margin=_MARGIN) for at in (across, up)]
@@ -101,7 +102,7 @@ class _Front:
         each, has_both = steps(self._order), len(self._hull) < len(self._order)
         marks: list[Mark] = [Line(each, "guide", "each step" if has_both else "")]
         if has_both:
-            marks.append(Line(steps(self._hull), "slope", "from one supported\nplan to the next"))
+            marks.append(Line(steps(self._hull), "slope", "from one supported plan to the next"))
         is_wide = bool(np.nanmax(each[:, 1]) > _WIDE * np.nanmin(each[:, 1]) > 0)
         up = Axis(rate_heading(self._result), is_logarithmic=is_wide)
         return Panel(Axis(self._titles[1], margin=_MARGIN), up, marks, height=1.7)

@@ -141,12 +141,11 @@ class PricePanels:
         steps = np.linspace(ends[0], ends[-1], 2 * _SHADES + 1)[1::2]
         levels = self.colouring.at(steps) if self.colouring and self.colouring.at else None
         marks: list[Mark] = [Strip(x.reshape(-1, 2), order, levels), Line(points, "value", "value of the best plan")]
-        if np.nanmax(np.abs(bounds - values), initial=0) > 0:
-            marks.append(Band(x, values, bounds))
+        marks.append(Band(x, values, bounds))
         if len(breaks := points[1:-1:2] if width else points[:1]):
             marks.append(Dots(breaks, "plan", "the best plan changes" if width else ""))
         if len(regions) <= _FEW_BREAKS and np.diff(breaks[:, 0]).min(initial=width) >= 0.07 * width:
-            rise = 12 if self.result.sense == "min" else -12
+            rise = 10 * sign_of(self.result.sense)
             marks.append(Texts(breaks, [short(place, 4) for place in breaks[:, 0]], (0, rise), "number"))
         for end, role in _OPEN_ENDS:
             if regions[end].clipped[regions[end].corners[:, axis].argsort()[end]]:
