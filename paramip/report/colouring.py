@@ -11,6 +11,7 @@ from paramip.base.arrays import Array
 from paramip.errors import Place, quoted, suggestion
 from paramip.readers.names import members
 from paramip.readers.syntax.expressions import summed
+from paramip.report.request import PictureRequest
 from paramip.results.data import ResultData
 from paramip.results.measures import measures, unit_of, with_unit
 from paramip.results.variables import Variables
@@ -23,6 +24,12 @@ class Colouring(NamedTuple):
     of_plans: Array | None = None  # by position in the list of solutions
     at: Callable[[Array], Array] | None = None  # takes one λ in each row; NaN where it has no value
     of_faces: Array | None = None  # for a value function with faces, by position in their list
+
+
+def colouring_of(
+    result: ResultData, request: PictureRequest, own: Mapping[str, Callable[[], Colouring]]
+) -> Colouring | None:
+    return None if request.color is None else colouring_named(result, request.color, request.color_place, own)
 
 
 def colouring_named(

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import Any
 
 from paramip.errors import InputError, Place, printable
-from paramip.report import fragments
 from paramip.report.picture import Picture
 from paramip.report.request import require_matplotlib
 from paramip.report.text.numbers import clipped
@@ -68,7 +67,7 @@ def plot(picture: Picture, axes: Any) -> Any:
 
 def as_html(result: ResultData, view: View, picture: Callable[[], Picture]) -> str:
     """Plain HTML, since notebooks strip scripts. It has no picture where matplotlib is missing."""
-    parts = [f"<p><b>{fragments.text(result.name)}</b>: {fragments.guarantee(view)}</p>"]
+    parts = [f"<p><b>{text(result.name)}</b>: {guarantee(view)}</p>"]
     if result.solutions:
         with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
             require_matplotlib()
@@ -77,6 +76,6 @@ def as_html(result: ResultData, view: View, picture: Callable[[], Picture]) -> s
             drawing = draw(picture(), "png", in_report=True)
             source = f"data:image/png;base64,{base64.b64encode(drawing.data).decode()}"
             parts.append(f'<img alt="Where each plan is best" style="width:800px;max-width:100%" src="{source}">')
-        parts += [fragments.plans(view, _ROWS), fragments.learned(view, _FINDINGS, "h4")]
+        parts += [plans(view, _ROWS), learned(view, _FINDINGS, "h4")]
     # The classes keep MathJax off a name such as $cost$.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -17,7 +17,7 @@ from paramip.geometry.projection import vertices_of
 from paramip.kinds.caps.result import CapResult, Plane
 from paramip.kinds.caps.section import CapSection, Cell, PricedSection
 from paramip.kinds.caps.wording import condition
-from paramip.report.colouring import Colouring, colouring_named, value_heading
+from paramip.report.colouring import Colouring, colouring_of, value_heading
 from paramip.report.picture import (
     FEW_PLANS,
     Axis,
@@ -44,11 +44,7 @@ from paramip.report.stack import Sweep, stack_of
 from paramip.report.style import label
 from paramip.report.text.numbers import compact
 from paramip.report.text.view import View
-from paramip.results.measures import (
-    objective_heading,
-    price_unit,
-    with_unit,
-)
+from paramip.results.measures import objective_heading, price_unit, with_unit
 
 _MOST_KINKS, _MOST_MARKED = 60, 400  # kinks and plans that get dots
 _SAMPLES = 200  # along a whole curve, for the band and the colours
@@ -57,11 +53,9 @@ _REASONS: Any = ("infeasible", "not known yet")
 
 def picture(result: CapResult, view: View, request: PictureRequest) -> Picture:
     section = (PricedSection if result.priced else CapSection)(result, request)
-    colouring = None
-    if request.color is not None:
-        own: dict[str, Callable[[], Colouring]] = {"value": lambda: Colouring(value_heading(result))}
-        own |= {name: partial(_shadow_prices, section, name) for name in result.parameters.names}
-        colouring = colouring_named(result, request.color, request.color_place, own)
+    own: dict[str, Callable[[], Colouring]] = {"value": lambda: Colouring(value_heading(result))}
+    own |= {name: partial(_shadow_prices, section, name) for name in result.parameters.names}
+    colouring = colouring_of(result, request, own)
     is_curve = section.dimension == 1 and section.share(section.feasible) > tolerances.UNSEEN_SHARE
     stack = stack_of(result, request, _sweep(section) if is_curve else None)
     panels = [(_map if section.dimension == 2 else _curve)(section, colouring)]
@@ -262,10 +256,8 @@ def _explorer(section: CapSection) -> Explorer:
     plans = [
         (at, {"at": result.solutions[at].at, "f": result.solutions[at].f}) for at in spread_order(len(lookup.points))
     ]
-    script, omission = (
-        Path(__file__).with_name("answer.js"),
-        "The blends of the {all}; use `paramip query`, or solve with --eps.",
-    )
+    script = Path(__file__).with_name("answer.js")
+    omission = "The blends of the {all}; use `paramip query`, or solve with --eps."
     return Explorer(
         script, sliders, result.parameters, plans, omission, {"graph": graph}, shape, has_terms=bool(result.priced)
     )

@@ -15,7 +15,7 @@ from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.kinds.integer_cap.wording import design_labels, holes_of, name_of
 from paramip.problem.guarantee import sign_of
-from paramip.report.colouring import Colouring, colouring_named, value_heading
+from paramip.report.colouring import Colouring, colouring_of, value_heading
 from paramip.report.picture import (
     Axis,
     Band,
@@ -36,12 +36,7 @@ from paramip.report.request import PictureRequest
 from paramip.report.stack import Sweep, stack_of
 from paramip.report.style import label
 from paramip.report.text.view import View
-from paramip.results.measures import (
-    cap_headings,
-    objective_heading,
-    price_unit,
-    with_unit,
-)
+from paramip.results.measures import cap_headings, objective_heading, price_unit, with_unit
 
 _MOST_MARKED = 60  # pieces whose ends get dots
 _SHADES = 12  # along a piece that blends two plans
@@ -54,14 +49,13 @@ def picture(result: IntegerCapResult, view: View, request: PictureRequest) -> Pi
             "\n  fix: use --range, or `paramip query` for one value"
         )
     caps = request.corners(result.parameters, request.fixed)[:, result.axis]
-    window, colouring = _Window(result, float(caps.min()), float(caps.max())), None
+    window = _Window(result, float(caps.min()), float(caps.max()))
     if window.low == window.high:
         raise InputError("this leaves nothing of the parameter set\n  fix: choose --fix and --range inside it")
-    if request.color is not None:
-        values, name = np.array([plan.f[0] for plan in result.solutions], float), name_of(result)
-        slopes = Colouring(with_unit(f"slope along {name}", price_unit(result, name)))
-        own = {"value": lambda: Colouring(value_heading(result), values), name: lambda: slopes}
-        colouring = colouring_named(result, request.color, request.color_place, own)
+    values, name = np.array([plan.f[0] for plan in result.solutions], float), name_of(result)
+    slopes = Colouring(with_unit(f"slope along {name}", price_unit(result, name)))
+    own = {"value": lambda: Colouring(value_heading(result), values), name: lambda: slopes}
+    colouring = colouring_of(result, request, own)
     stack = stack_of(result, request, window.sweep())
     panel, projection = window.panel(colouring, 4.4 if stack else 5.6), np.eye(len(result.parameters.names))
     return Picture(result, view, [panel], projection[[result.axis]], window.explorer, stack)
@@ -133,10 +127,8 @@ class _Window:
             "width": curve.high - curve.low,
             "slopeUnit": label(price_unit(result, name_of(result))),
         }
-        script, omission = (
-            Path(__file__).with_name("answer.js"),
-            "The pieces of the {all}; use `paramip query`, or solve with --eps.",
-        )
+        script = Path(__file__).with_name("answer.js")
+        omission = "The pieces of the {all}; use `paramip query`, or solve with --eps."
         return Explorer(script, sliders, result.parameters, plans, omission, about, shape, has_terms=False)
 
     def _points(self, piece: Segment, caps: Any) -> list[tuple[float, float]]:

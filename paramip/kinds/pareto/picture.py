@@ -17,7 +17,7 @@ from paramip.errors import InputError, Place
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.table import in_order, rate_heading, rates
 from paramip.kinds.pareto.wording import objective_headings, objective_names
-from paramip.report.colouring import Colouring, colouring_named
+from paramip.report.colouring import Colouring, colouring_of
 from paramip.report.picture import (
     SUPPORT,
     Axis,
@@ -49,8 +49,7 @@ def picture(result: ParetoResult, view: View, request: PictureRequest) -> Pictur
         raise InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
     if request.fixed or request.window:
         raise Place().error("a front is drawn whole, in objective space", "drop --fix and --range")
-    colouring = colouring_named(result, request.color, request.color_place, {}) if request.color else None
-    front, objectives = _Front(result, colouring), len(result.senses)
+    front, objectives = _Front(result, colouring_of(result, request, {})), len(result.senses)
     has_steps = objectives == 2 and len(result.solutions) > 1
     stack = stack_of(result, request, front.sweep() if has_steps else None)
     if objectives > _MOST_PAIRED:
@@ -121,18 +120,13 @@ class _Front:
         The supported plans come first, since only they can be the best at some weights.
         """
         result, count, ranges = self._result, len(self._titles), np.ptp(self._result.points, axis=0)
+        reach = result.reach
         sliders = [
             Slider(f"importance of {name}", 1 / count, ((1 - alone) / (count - 1)).tolist(), alone.tolist())
             for name, alone in zip(objective_names(result), np.eye(count))
         ]
         plans = [
-            (
-                at,
-                {
-                    "f": result.solutions[at].f[:-1],
-                    "reach": None if result.reach is None else result.reach[at].tolist(),
-                },
-            )
+            (at, {"f": result.solutions[at].f[:-1], "reach": None if reach is None else reach[at].tolist()})
             for at in sorted(spread_order(len(result.solutions)), key=lambda at: not self._is_supported[at])
         ]
         entries: dict[str, Any] = {

@@ -22,7 +22,7 @@ from paramip.kinds.prices.section import Section, open_range
 from paramip.kinds.prices.trade_off import TradeOff, trade_off
 from paramip.problem.guarantee import sign_of
 from paramip.problem.parameters import ParameterSet
-from paramip.report.colouring import Colouring, colouring_named, value_heading
+from paramip.report.colouring import Colouring, colouring_of, value_heading
 from paramip.report.picture import (
     Axis,
     Band,
@@ -50,11 +50,7 @@ from paramip.report.style import KEY_COLOURS, TRIANGLE
 from paramip.report.text.groups import groups_of
 from paramip.report.text.numbers import compact, largest
 from paramip.report.text.view import View
-from paramip.results.measures import (
-    measures,
-    term_headings,
-    with_unit,
-)
+from paramip.results.measures import measures, term_headings, with_unit
 from paramip.results.variables import differs
 
 _LOGARITHMIC = 100  # rates that span this factor get a logarithmic axis
@@ -70,9 +66,7 @@ class PricePanels:
 
     def __init__(self, result: PriceResult, request: PictureRequest) -> None:
         self.result, self.section, self._request = result, Section(result, request), request
-        self.colouring = None
-        if request.color is not None:
-            self.colouring = colouring_named(result, request.color, request.color_place, self.colourings())
+        self.colouring = colouring_of(result, request, self.colourings())
         # A slice, a window and a colour that varies inside a region are all about the weights themselves.
         is_whole = not self.section.fixed and not request.window and not (self.colouring and self.colouring.at)
         self.trade_off = self.find_trade_off() if is_whole else None
