@@ -21,8 +21,7 @@ _KEPT = ("sense", "parameters", "objective", "guarantee", "faces", "edges", "fre
 
 def baseline(result: CapResult) -> dict[str, Any]:
     corners = (corner.summary() for corner in result.solutions)
-    kept = {key: entry for key, entry in result.document().items() if key in _KEPT} | {"solutions": corners}
-    return {"kind": result.kind, **kept} if result.priced else kept
+    return {key: entry for key, entry in result.document().items() if key in _KEPT} | {"solutions": corners}
 
 
 def difference(stored: Document, result: CapResult, constants: Sequence[float]) -> str | None:
@@ -41,12 +40,11 @@ def difference(stored: Document, result: CapResult, constants: Sequence[float]) 
         if is_lost.any():
             caps = one.points[is_lost.argmax(), result.caps].tolist()
             return f"the result {change} has a plan at {assignment([names[at] for at in result.caps], caps)}"
-    for one, other in ((before, now), (now, before)):
-        beaten = _beaten_faces(other, one) if result.priced else _beaten_corners(other, one)
-        if first := next(beaten, None):
-            where, value, theirs = first
-            earlier, later = (value, theirs) if one is before else (theirs, value)
-            return disagreement(where, earlier, later)
+    beaten = _beaten_faces if result.priced else _beaten_corners
+    for where, earlier, later in beaten(now, before):
+        return disagreement(where, earlier, later)
+    for where, later, earlier in beaten(before, now):
+        return disagreement(where, earlier, later)
     return None
 
 

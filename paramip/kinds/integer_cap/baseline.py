@@ -20,7 +20,7 @@ _KEPT = ("sense", "parameters", "objective", "guarantee")
 def baseline(result: IntegerCapResult) -> dict[str, Any]:
     shared = {key: entry for key, entry in result.document().items() if key in _KEPT}
     plans = (plan.summary() for plan in result.solutions)
-    return {"kind": result.kind, **shared, "solutions": plans, **result.own_entries()}
+    return {**shared, "solutions": plans, **result.own_entries()}
 
 
 def difference(stored: Document, result: IntegerCapResult, constants: Sequence[float]) -> str | None:

@@ -17,7 +17,7 @@ from paramip.kinds.integer_cap.curve import Curve
 from paramip.kinds.integer_cap.envelope import LowerEnvelope, Segment
 from paramip.problem.guarantee import sign_of
 from paramip.results.blends import CapSolution, read_corner
-from paramip.results.data import VERSION_WITH_KIND, ResultData
+from paramip.results.data import ResultData
 from paramip.results.reading import Document, ids_in
 from paramip.results.solution import Solution
 
@@ -58,10 +58,6 @@ class IntegerCapResult(ResultData):
     bounds: list[Bound]
     infeasible: list[tuple[float, float]]
     resolution: float  # the guarantee says nothing this near a jump, on its worse side
-
-    @property
-    def format_version(self) -> int:
-        return VERSION_WITH_KIND
 
     @cached_property
     def ends(self) -> list[list[float]]:

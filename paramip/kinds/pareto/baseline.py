@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.numerals import assignment, tidy
 from paramip.kinds.pareto.result import ParetoResult, read
-from paramip.results.data import FORMAT
-from paramip.results.reading import Document
+from paramip.results.reading import Document, as_result
 
 _KEPT = ("sense", "parameters", "objective", "guarantee", "senses", "steps", "resolution", "supported", "open")
 
@@ -24,10 +22,7 @@ def baseline(result: ParetoResult) -> dict[str, Any]:
 
 def difference(stored: Document, result: ParetoResult, constants: Sequence[float]) -> str | None:
     """Each side's plans are solutions, so the other side's guarantee must cover them."""
-    plans = stored.entries.get("solutions")
-    if isinstance(plans, list):
-        plans = [plan | {"x": {}} if isinstance(plan, dict) else plan for plan in plans]
-    old = read(replace(stored, entries=stored.entries | {"format": FORMAT, "solutions": plans}).validated())
+    old = read(as_result(stored))
     if old.senses != result.senses:
         return "the senses or the number of objectives differ from the baseline's"
     if point := _unmatched(old, result):

@@ -12,7 +12,7 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.problem.guarantee import Sense, sign_of
-from paramip.results.data import VERSION_WITH_KIND, ResultData
+from paramip.results.data import ResultData
 from paramip.results.reading import Document, description_in, ids_in
 from paramip.results.solution import Solution
 
@@ -50,10 +50,6 @@ class ParetoResult(ResultData):
     resolution: list[float]  # for each objective without a step, the difference below which values count as equal
     supported: list[int]  # the ids of the plans that some positive weights make the best of these
     open: list[list[float | None]]  # after a stop, the worst corner of each box not searched yet; None for no limit
-
-    @property
-    def format_version(self) -> int:
-        return VERSION_WITH_KIND
 
     @property
     def flags(self) -> str:

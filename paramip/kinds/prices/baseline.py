@@ -10,13 +10,13 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
-from paramip.base.numerals import assignment, short, tidy
+from paramip.base.numerals import assignment, tidy
 from paramip.errors import Place
 from paramip.kinds.prices.lookup import Lookup, violations
 from paramip.kinds.prices.result import CORNER_KEYS, PriceResult, read
 from paramip.problem.guarantee import sign_of
 from paramip.results.data import FORMAT
-from paramip.results.reading import Document
+from paramip.results.reading import Document, disagreement
 
 
 def baseline(result: PriceResult) -> dict[str, Any]:
@@ -44,11 +44,8 @@ def difference(stored: Document, result: PriceResult, constants: Sequence[float]
             return f"the result {change} covers {assignment(names, point.tolist())}"
     for one, other in ((old, result), (result, old)):
         if (point := _worst_violation(one, other, np.array(constants))) is not None:
-            before, now = (short(float(Lookup(side).best(point[None])[1][0]), 12) for side in (old, result))
-            return (
-                f"at {assignment(names, point.tolist())} the value is {now}, "
-                f"but the baseline has {before}: more than the two guarantees allow"
-            )
+            before, now = (float(Lookup(side).best(point[None])[1][0]) for side in (old, result))
+            return disagreement(assignment(names, point.tolist()), before, now)
     return None
 
 
