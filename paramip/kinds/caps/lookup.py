@@ -19,6 +19,7 @@ from paramip.kinds.caps.result import CapResult, Plane
 from paramip.kinds.caps.wording import condition
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats, Mask
+from paramip.report.text.wording import NO_SOLUTION
 from paramip.results.blends import blended, cleaned
 
 _CHORDS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 64)  # of a cap's range: the steps that are tried to bound its slope
@@ -38,7 +39,7 @@ class CapLookup:
 
     def __init__(self, result: CapResult) -> None:
         if not result.faces:
-            raise InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
+            raise InputError(NO_SOLUTION)
         self.result, self.sign, p = result, sign_of(result.sense), len(result.parameters.names)
         self.points = np.array([corner.at for corner in result.solutions], float)
         self.terms = np.array([corner.f for corner in result.solutions], float)

@@ -18,7 +18,7 @@ from paramip.kinds.caps.wording import conditions, covered_range, feasibility
 from paramip.report.text.blends import BlendView, blend_label
 from paramip.report.text.numbers import enough_digits, interval_text
 from paramip.report.text.view import Explanation, Finding, Table, data_columns, evenly, plan_columns
-from paramip.report.text.wording import guarantee_sentence, probing_remarks, rounded_down, rounded_up
+from paramip.report.text.wording import guarantee_sentence, probing_remarks, rounded_down, rounded_up, these_plans
 from paramip.results.blends import blended, cleaned
 from paramip.results.measures import cap_headings, measures, objective_heading, objective_name, price_unit, unit_of
 from paramip.results.solution import Choice
@@ -36,9 +36,8 @@ class CapView(BlendView):
         return lookup_of(self._result)
 
     def sentences(self) -> list[str]:
-        result, size = self._result, len(self._result.solutions)
-        plans = "the one plan" if size == 1 else f"a blend of these {size:,} plans"
-        sentence = guarantee_sentence(result, covered_range(result), plans)
+        result = self._result
+        sentence = guarantee_sentence(result, covered_range(result), these_plans(result, "a blend of"))
         return [sentence, *feasibility(result), *probing_remarks(result)]
 
     def explain(self, choice: Choice) -> Explanation:

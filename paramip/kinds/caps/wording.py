@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from paramip.base.numerals import short
 from paramip.kinds.caps.result import CapResult
-from paramip.report.text.wording import everywhere
+from paramip.report.text.wording import ALL_FEASIBLE, FEASIBILITY_OPEN, everywhere
 
 
 def condition(names: Sequence[str], normal: Sequence[float], side: float, digits: int = 6) -> str:
@@ -39,11 +39,11 @@ def feasibility(result: CapResult) -> list[str]:
         return []
     limits = conditions(result)
     if not result.edges:
-        return ["The model is feasible in all of the range."]
+        return [ALL_FEASIBLE]
     where = f"where {' and '.join(limits)}" if len(limits) <= 2 else "in a part of the range"
     sentences = [f"The model is feasible only {where}."] if limits else []
     if not result.is_domain_known:
-        sentences.append("Beyond the plans found so far, it is not yet known everywhere whether the model is feasible.")
+        sentences.append(FEASIBILITY_OPEN)
     return sentences
 
 

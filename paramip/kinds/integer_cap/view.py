@@ -19,7 +19,7 @@ from paramip.kinds.integer_cap.wording import Hole, cap_text, design_labels, fin
 from paramip.problem.guarantee import sign_of
 from paramip.report.text.blends import BlendView, blend_label
 from paramip.report.text.view import Explanation, Finding, Table, data_columns, evenly
-from paramip.report.text.wording import guarantee_sentence, probing_remarks
+from paramip.report.text.wording import NO_SOLUTION, guarantee_sentence, probing_remarks, these_plans
 from paramip.results.blends import blended, cleaned
 from paramip.results.measures import cap_headings, measures, objective_heading, price_unit
 from paramip.results.solution import Choice
@@ -33,8 +33,7 @@ class IntegerCapView(BlendView):
         self._result, self._curve, self._sign = result, result.curve, sign_of(result.sense)
 
     def sentences(self) -> list[str]:
-        result, size = self._result, len(self._result.solutions)
-        plans = "the one plan" if size == 1 else f"one of these {size:,} plans"
+        result, plans = self._result, these_plans(self._result)
         if any(len(piece.plans) > 1 for piece in result.pieces):
             plans += ", or a blend of two with the same integer values,"
         sentence = guarantee_sentence(result, wording.covered_range(result), plans)
@@ -44,7 +43,7 @@ class IntegerCapView(BlendView):
         result, curve, cap = self._result, self._curve, float(point[self._result.axis])
         parameters, where = result.parameters, assignment(result.parameters.names, point.tolist())
         if not result.pieces:
-            return InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
+            return InputError(NO_SOLUTION)
         rows, sides = self._walls
         if (violated := rows @ point + tolerances.PRINTED_POINT * np.abs(rows) @ np.abs(point) < sides).any():
             return InputError(
@@ -55,9 +54,7 @@ class IntegerCapView(BlendView):
             return None
         bound, ends = curve.bound_at(cap), [end for piece in result.pieces for end in (piece.low, piece.high)]
         nearest = min(ends, key=lambda end: abs(end - cap))
-        hint = (
-            f"the nearest {wording.name_of(result)} with a plan is {wording.cap_text(nearest, np.sign(nearest - cap))}"
-        )
+        hint = f"the nearest {name_of(result)} with a plan is {cap_text(nearest, np.sign(nearest - cap))}"
         if bound is not None and bound.value == math.inf:
             return InfeasibleError(f"the model is infeasible at {where}: {hint}")
         if any(hole.is_infeasible and hole.low <= cap <= hole.high for hole in self._holes):
@@ -83,7 +80,7 @@ class IntegerCapView(BlendView):
         x = blended((plan.x for plan in plans), shares.values()) if in_full else {}
         prices: dict[str, float | None] = dict.fromkeys(result.parameters.names)
         if segment.low < segment.high:
-            prices[wording.name_of(result)] = cleaned(self._sign * segment.slope + 0.0)
+            prices[name_of(result)] = cleaned(self._sign * segment.slope + 0.0)
         return Choice(
             solution=max(shares, key=shares.__getitem__),
             value=value,
@@ -97,7 +94,7 @@ class IntegerCapView(BlendView):
         )
 
     def explain(self, choice: Choice) -> Explanation:
-        name = wording.name_of(self._result)
+        name = name_of(self._result)
         slopes = [] if (slope := choice.prices[name]) is None else [(name, slope, price_unit(self._result, name))]
         subject = "a blend" if len(choice.blend) > 1 else f"plan {choice.solution}"
         return Explanation(subject, "change for one unit more, with the same integer values:", slopes)
@@ -117,11 +114,11 @@ class IntegerCapView(BlendView):
 
     @cached_property
     def _labels(self) -> list[str]:
-        return wording.design_labels(self._result)
+        return design_labels(self._result)
 
     @cached_property
-    def _holes(self) -> list[wording.Hole]:
-        return wording.holes_of(self._result)
+    def _holes(self) -> list[Hole]:
+        return holes_of(self._result)
 
     def _piece_at(self, cap: float) -> Segment | None:
         return self._curve.plans.lowest(cap, self._curve.slack(cap))

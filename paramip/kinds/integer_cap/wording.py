@@ -15,7 +15,7 @@ from paramip.kinds.integer_cap.result import IntegerCapResult
 from paramip.problem.guarantee import sign_of
 from paramip.report.text.numbers import clipped
 from paramip.report.text.view import Finding
-from paramip.report.text.wording import count, everywhere
+from paramip.report.text.wording import ALL_FEASIBLE, FEASIBILITY_OPEN, count, everywhere, some_of
 from paramip.results.measures import objective_name, unit_of, value_unit
 
 _DIGITS = 7
@@ -84,9 +84,9 @@ def feasibility(result: IntegerCapResult) -> list[str]:
     if not result.pieces:
         return []
     if not holes:
-        return ["The model is feasible in all of the range."]
+        return [ALL_FEASIBLE]
     if not all(hole.is_infeasible for hole in holes):
-        return ["Beyond the plans found so far, it is not yet known everywhere whether the model is feasible."]
+        return [FEASIBILITY_OPEN]
     stretches = feasible_stretches(result)
     if len(stretches) > _LISTED:
         return [f"The model is feasible only in {len(stretches):,} separate parts of the range."]
@@ -178,9 +178,4 @@ def _differences(result: IntegerCapResult, columns: Array, before: Array, after:
             clauses["adds " if new else "drops "].append(name)
         else:
             clauses[""].append(f"{name} goes from {short(old)} to {short(new)}")
-    return [verb + _listed(names) for verb, names in clauses.items() if names]
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _LISTED_CHANGES:,} more" if len(names) > _LISTED_CHANGES else ""
-    return ", ".join(names[:_LISTED_CHANGES]) + more
+    return [verb + some_of(names, _LISTED_CHANGES) for verb, names in clauses.items() if names]

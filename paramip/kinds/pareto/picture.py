@@ -37,6 +37,7 @@ from paramip.report.request import PictureRequest
 from paramip.report.stack import Sweep, stack_of
 from paramip.report.style import label
 from paramip.report.text.view import View
+from paramip.report.text.wording import NO_SOLUTION
 
 _MARGIN = 0.07  # of the axes, around the plans
 _MOST_PAIRED = 3  # objectives
@@ -46,7 +47,7 @@ _ROLES: Any = ("supported", "unsupported")
 
 def picture(result: ParetoResult, view: View, request: PictureRequest) -> Picture:
     if not result.solutions:
-        raise InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
+        raise InputError(NO_SOLUTION)
     if request.fixed or request.window:
         raise Place().error("a front is drawn whole, in objective space", "drop --fix and --range")
     front, objectives = _Front(result, colouring_of(result, request, {})), len(result.senses)

@@ -15,6 +15,7 @@ from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.table import front_columns, front_findings, front_table
 from paramip.kinds.pareto.wording import front_sentences, objective_names, objective_units
 from paramip.report.text.view import Answers, Explanation, Finding, Table, View
+from paramip.report.text.wording import NO_SOLUTION
 from paramip.results.solution import Choice, Solution
 
 
@@ -53,7 +54,7 @@ class ParetoView(View):
 
     def first_refusal(self, points: Array) -> tuple[int, str] | None:
         if not self.result.solutions:
-            raise InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
+            raise InputError(NO_SOLUTION)
         wrong = np.flatnonzero((points < 0).any(axis=1) | ~points.any(axis=1))
         if not len(wrong):
             return None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from paramip.kinds.pareto.result import ParetoResult, Slack
-from paramip.report.text.wording import count, rounded_up, stop_phrase
+from paramip.report.text.wording import count, rounded_up, stop_phrase, these_plans
 from paramip.results.measures import term_names, unit_of, with_unit
 
 
@@ -30,9 +30,8 @@ def how_closely(slack: Slack) -> str:
 
 
 def front_sentences(result: ParetoResult) -> list[str]:
-    size, names = len(result.solutions), objective_names(result)
+    size, names, plans = len(result.solutions), objective_names(result), these_plans(result)
     listed = f"{', '.join(names[:-1])} and {names[-1]}" if sum(map(len, names)) <= 60 else "the objectives"
-    plans = "the one plan" if size == 1 else f"one of these {size:,} plans"
     if result.status == "optimal":
         subject = "This one plan is" if size == 1 else f"These {size:,} plans are"
         claim = f"Whatever solution you take, {'it' if size == 1 else 'one of them'} is as good in every objective."

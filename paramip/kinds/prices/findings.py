@@ -6,7 +6,7 @@ Every statement is about these plans and their regions. A plan that is as good b
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import numpy as np
@@ -19,7 +19,7 @@ from paramip.problem.guarantee import sign_of
 from paramip.report.text.groups import Group, groups_of
 from paramip.report.text.numbers import clipped, compact, enough_digits, interval_text, percent, rounded
 from paramip.report.text.view import Finding
-from paramip.report.text.wording import count, rounded_up
+from paramip.report.text.wording import count, rounded_up, some_of
 from paramip.results.measures import measures, parameter_headings, unit_of
 from paramip.results.variables import differs
 
@@ -95,7 +95,7 @@ def _shared(groups: list[Group]) -> Iterator[str]:
                 names["always chosen: "].append(name)
             else:
                 names[""].append(f"{name} = {compact(value, 4)}")
-    return (words + _listed(own) for words, own in names.items() if own)
+    return (words + some_of(list(map(_name, own)), _LISTED) for words, own in names.items() if own)
 
 
 def _varying(groups: list[Group], regions: Regions) -> list[tuple[list[str], Array, bool]]:
@@ -219,8 +219,3 @@ def _unit(regions: Regions, axis: int) -> str:
 
 def _name(name: str) -> str:
     return clipped(name, _NAME_LENGTH)
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(map(_name, names[:_LISTED])) + more

@@ -13,6 +13,7 @@ from paramip.errors import InputError
 from paramip.kinds.prices.result import Corner, PriceResult, proven_by_corners
 from paramip.problem.guarantee import sign_of
 from paramip.problem.parameters import ParameterSet
+from paramip.report.text.wording import NO_SOLUTION
 
 
 class Lookup:
@@ -20,7 +21,7 @@ class Lookup:
 
     def __init__(self, result: PriceResult) -> None:
         if not result.solutions:
-            raise InputError("the result holds no solution: its run stopped too early\n  fix: solve with more time")
+            raise InputError(NO_SOLUTION)
         self._result, self._sign = result, sign_of(result.sense)
         self.images = np.array([solution.f for solution in result.solutions], float)
         self._certificates: dict[int, tuple[float, float]] = {}

@@ -18,6 +18,7 @@ from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.prices.shares import shares
 from paramip.kinds.prices.trade_off import trade_off
 from paramip.report.text.numbers import largest
+from paramip.report.text.view import evenly
 from paramip.results.measures import parameter_headings, unit_of
 
 
@@ -61,7 +62,7 @@ class Regions:
         result = self.result
         shape = len(result.solutions), self._points.shape[1]
         low, high = np.full(shape, math.inf), np.full(shape, -math.inf)
-        lines = [[sign * entry for entry in line.point] for line in result.lines for sign in (1, -1)]
+        lines = result.directions[len(result.rays) :]
         for at in np.flatnonzero(self.exists):
             solution = result.solutions[at]
             points = self._points[solution.vertices]
@@ -105,7 +106,7 @@ class Regions:
         count, sizes = len(self.exists), self.sizes
         if sizes is None:
             order = self._along(np.flatnonzero(self.exists).tolist())
-            spread = np.unique(np.linspace(0, len(order) - 1, min(len(order), most or count)).round().astype(int))
+            spread = evenly(len(order), most or count)
             return [*(order[at] for at in spread), *np.flatnonzero(~self.exists).tolist()][:most]
         return self._along(largest(sizes, most) if most else np.argsort(-sizes.round(12), kind="stable").tolist())
 

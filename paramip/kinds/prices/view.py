@@ -20,7 +20,7 @@ from paramip.kinds.prices.regions import Regions
 from paramip.kinds.prices.result import PriceResult
 from paramip.report.text.numbers import enough_digits, interval_text, percent
 from paramip.report.text.view import Answers, Explanation, Finding, Table, View, data_columns, plan_columns
-from paramip.report.text.wording import everywhere, guarantee_sentence, probing_remarks
+from paramip.report.text.wording import everywhere, guarantee_sentence, probing_remarks, these_plans
 from paramip.results.measures import measures, parameter_headings, with_unit
 from paramip.results.solution import Choice, Solution
 
@@ -42,8 +42,7 @@ class PriceView(View):
         return Regions(self.result)
 
     def sentences(self) -> list[str]:
-        result, size = self.result, len(self.result.solutions)
-        plans = "the one plan" if size == 1 else f"one of these {size:,} plans"
+        result, plans = self.result, these_plans(self.result)
         return [guarantee_sentence(result, covered_range(result), plans), *self.remarks(), *probing_remarks(result)]
 
     def remarks(self) -> list[str]:

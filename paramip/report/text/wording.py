@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from paramip.base.numerals import short
@@ -19,10 +20,22 @@ _STOPS = {
     "SIGINT": "by Ctrl-C",
     "SIGTERM": "by SIGTERM",
 }
+NO_SOLUTION = "the result holds no solution: its run stopped too early\n  fix: solve with more time"
+ALL_FEASIBLE = "The model is feasible in all of the range."
+FEASIBILITY_OPEN = "Beyond the plans found so far, it is not yet known everywhere whether the model is feasible."
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def these_plans(result: ResultData, how: str = "one of") -> str:
+    size = len(result.solutions)
+    return "the one plan" if size == 1 else f"{how} these {size:,} plans"
 
 
 def rounded_up(number: float, digits: int = 3, rounding: str = ROUND_CEILING) -> str:
