@@ -102,7 +102,7 @@ class _Front:
         each, has_both = steps(self._order), len(self._hull) < len(self._order)
         marks: list[Mark] = [Line(each, "guide", "each step" if has_both else "")]
         if has_both:
-            marks.append(Line(steps(self._hull), "slope", "from one supported plan to the next"))
+            marks.append(Line(steps(self._hull), "slope", "from one supported\nplan to the next"))
         is_wide = bool(np.nanmax(each[:, 1]) > _WIDE * np.nanmin(each[:, 1]) > 0)
         up = Axis(rate_heading(self._result), is_logarithmic=is_wide)
         return Panel(Axis(self._titles[1], margin=_MARGIN), up, marks, height=1.7)
