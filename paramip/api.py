@@ -12,6 +12,7 @@ from paramip.errors import Place
 from paramip.problem.options import option_name
 from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.readers.model_file.forms import built_problem, function_problem
+from paramip.readers.model_file.model_flags import ModelFlags
 from paramip.readers.model_file.reading import read_problem
 from paramip.readers.model_file.settings import chosen_options
 from paramip.readers.syntax.document import Node
@@ -92,8 +93,8 @@ class Problem:
         **parameter_keys
             The keys of `parameters`, given directly. ``bounds={"gas_price": (10, 80)}`` gives each parameter a range,
             with None for an open end. ``constraints=["oil >= gas"]`` ties parameters together, and ``names`` sets their
-            order. ``weights=True`` makes them the weights of several objectives, which ``cone`` can restrict. ``Q`` and
-            ``d`` give the range as the inequalities ``Q @ values >= d``.
+            order. ``integers`` lists those that take only whole numbers. ``weights=True`` makes them the weights of
+            several objectives, which ``cone`` can restrict. ``Q`` and ``d`` give the range as ``Q @ values >= d``.
 
         Returns
         -------
@@ -162,8 +163,8 @@ class Problem:
         **parameter_keys
             The keys of `parameters`, given directly. ``bounds={"gas_price": (10, 80)}`` gives each parameter a range,
             with None for an open end. ``constraints=["oil >= gas"]`` ties parameters together, and ``names`` sets their
-            order. ``weights=True`` makes them the weights of several objectives, which ``cone`` can restrict. ``Q`` and
-            ``d`` give the range as the inequalities ``Q @ values >= d``.
+            order. ``integers`` lists those that take only whole numbers. ``weights=True`` makes them the weights of
+            several objectives, which ``cone`` can restrict. ``Q`` and ``d`` give the range as ``Q @ values >= d``.
 
         Returns
         -------
@@ -274,14 +275,28 @@ class Problem:
         return f"<Problem {self._problem.name}: {self._problem.sense} over {', '.join(self._problem.parameters.names)}>"
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
+def load(
+    path: str | os.PathLike[str],
+    *,
+    vary: str | Sequence[str] | Mapping[str, Sequence[Any]] = (),
+    build: str | int | None = None,
+    data: str | os.PathLike[str] | None = None,
+) -> Problem:
     """Read a problem from a file.
 
     Parameters
     ----------
     path : str or os.PathLike
         A model file in YAML or JSON, which names a model and says what varies in it. A VLP, MOP, MPS or LP file
-        with several objectives needs no model file. If the model is a Python file, its code is run.
+        with several objectives needs no model file. If the model is a Python file, its code is run. With `vary`,
+        it may be the model itself: a script, a notebook, a PyPSA network, or an LP or MPS file.
+    vary : dict, str or list of str, optional
+        The numbers that vary, as ``{"gas_price": (10, 80)}`` or ``"gas_price=10:80"``. For whole numbers, write
+        ``(5, 12, int)`` or ``"trucks=5:12:int"``.
+    build : str or int, optional
+        The function, the model or the number of the solve that is meant in a Python file.
+    data : str or os.PathLike, optional
+        The data file of a Pyomo AbstractModel.
 
     Returns
     -------
@@ -291,7 +306,8 @@ def load(path: str | os.PathLike[str]) -> Problem:
     Raises
     ------
     InputError
-        If a file cannot be read or has a mistake. The message names the place, the cause and a fix.
+        If a file cannot be read or has a mistake. The message names the place, the cause and a fix. What only some
+        options can solve, such as a parameter that is not linear, is refused by `paramip.solve`.
 
     Examples
     --------
@@ -309,7 +325,10 @@ def load(path: str | os.PathLike[str]) -> Problem:
     >>> paramip.solve(paramip.load("power.yaml")).best_at(70).value
     5800
     """
-    return Problem(read_problem(Path(path)))
+    flags = ModelFlags.of(
+        Path(path), vary, None if build is None else str(build), None if data is None else os.fspath(data)
+    )
+    return Problem(read_problem(Path(path), flags))
 
 
 class _Named(Protocol):
@@ -412,6 +431,7 @@ def solve(
         The address of a Dask scheduler, whose workers then do the solves.
     solver : str, optional
         The name of any solver that Pyomo knows, such as ``"gurobi"`` or ``"cbc"``. The default is ``"highs"``.
+        With ``"script"``, the script that was loaded solves for itself, with its own loops, callbacks and solver.
     solver_option : dict or list of str, optional
         Options for that solver, as ``{"presolve": "off"}`` or ``["presolve=off"]``. They are added to those of the
         model file. One that would void the guarantee is refused.

@@ -227,6 +227,13 @@ class Place:
         return f"{text}\n  fix: {fix}" if fix else text
 
 
+def with_way_out(refusal: object, way: str) -> str:
+    """The refusal's text, with one more way forward at the end of its fix."""
+    cause, _, rest = str(refusal).partition("\n  fix: ")
+    fix, note, notes = rest.partition("\n  note: ")
+    return f"{cause}\n  fix: {fix}{'; or ' if fix else ''}{way}{note}{notes}"
+
+
 def quoted(text: object) -> str:
     """The user's text for a message: quoted, short, and with control characters made visible."""
     text = str(text)

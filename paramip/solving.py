@@ -17,6 +17,7 @@ from paramip.base.stopping import Stop, Stopped
 from paramip.errors import InfeasibleError, NegativeOptimumError, Place, SolverError, UnboundedError
 from paramip.execution.calls import Calls
 from paramip.execution.choice import choose_executor
+from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import kind_for, kind_of, read_result, view_of
 from paramip.oracles.highs.highs_api import borrowed_thread
 from paramip.problem.guarantee import sign_of
@@ -37,18 +38,19 @@ class Run:
     """Finds the kind of answer that is asked for, and gives its method an oracle, a clock and an earlier result."""
 
     def __init__(self, problem: ParametricProblem, options: Options, stop: Stop | None = None) -> None:
+        self._as_read, self._stop, self._began = problem, stop or Stop(), time.perf_counter()
+        self._stop.after(options.time_limit)
+        self._problem = problem = prepared(problem, options)
         self._kind = kind_for(problem, options)
         _check(problem, options)
-        self._problem, self._stop = problem, stop or Stop()
-        self._began = time.perf_counter()
-        self._stop.after(options.time_limit)
         self.method: Method = self._kind.function("method")(problem, options)
 
     def solve(self, observe: Callable[[], None] = lambda: None) -> ResultData:
         """`observe` is called about ten times a second, also during a long oracle call."""
         method, oracle, earlier = self.method, self.method.oracle, self._earlier()
         with borrowed_thread():
-            with contextlib.closing(choose_executor(oracle, method.options, self._stop)) as executor:
+            executor = choose_executor(oracle, method.options, self._stop)
+            with contextlib.closing(executor), contextlib.closing(oracle):
                 self.calls = Calls(executor, self._stop, oracle.first_work)
                 self.calls.heartbeat = observe
                 self._pool = Pool(method.problem.parameters, sign_of(method.problem.sense), oracle)
@@ -151,7 +153,7 @@ class Run:
 
     @cached_property
     def _fingerprint(self) -> str:
-        return self._problem.fingerprint()
+        return self._as_read.fingerprint()
 
 
 def _has_unseen_bounds(problem: ParametricProblem) -> bool:

@@ -197,6 +197,7 @@ OWN_SOLUTION = 1e-4  # relative: a solver's tolerances and the digits that it pr
 ROUGH_OWN_SOLUTION = 1e-2  # ... and a first-order method this much
 OWN_SOLUTION_FLOOR = 1e-4  # of the largest variable, which counts towards each: a barrier method leaves no exact 0
 USUAL_GAP = 1e-4  # relative: at which most solvers call a MIP solved, unless they are told otherwise
+SCRIPTS_GAP = 1.001 * USUAL_GAP  # up to this, a script that is the oracle counts as exact, and the result says so
 # Relative: they shift a solution, to see whether a later model is built on it. The first changes no decision of the
 # script, and the second survives rounding.
 NUDGES = 1e-6, 0.75

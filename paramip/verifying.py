@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from paramip import tolerances
 from paramip.errors import CheckFailed, InputError, quoted
+from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import kind_of, view_of
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
-from paramip.problem.parametric import FunctionModel, ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem, ScriptModel
 from paramip.readers.model_file.reading import input_files
 from paramip.report.text.wording import closeness, count
 from paramip.results import defined_variables
@@ -58,11 +59,11 @@ class Verification:
 
 def check(problem: ParametricProblem, result: ResultData, solver: str | None) -> Verification:
     """Raises CheckFailed at the first claim that does not hold."""
-    _check_question(problem, result)
-    is_function = isinstance(problem.model, FunctionModel)
     solver = solver or str(result.details.get("options", {}).get("solver", problem.options.solver))
+    options = Options() if isinstance(problem.model, FunctionModel) else Options(solver=solver.lower())
+    problem = prepared(problem, replace(options, eps=result.guarantee["eps"], abs_eps=result.guarantee["abs_eps"]))
+    _check_question(problem, result)
     opinions = [second_opinion(file, problem) for file in input_files(Path(problem.file))] if problem.file else []
-    options = Options() if is_function else Options(solver=solver.lower())
     verdict = kind_of(result).function("check")(problem, result, options)
     lines = [_headline(result, verdict), *verdict.notes]
     _check_defined_variables(problem, result)
@@ -75,7 +76,9 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
         lines.append(
             f"Not checked, since the model's `report` no longer has them as they were: {', '.join(unchecked)}."
         )
-    if is_function:
+    if isinstance(problem.model, ScriptModel):
+        lines.append("This rests on the script, which was run again: only it knows which plans are feasible.")
+    elif isinstance(problem.model, FunctionModel):
         lines.append("This rests on your oracle and its alpha: without a model, x and f cannot be checked.")
     return Verification(verdict.factor, verdict.gap, "\n".join(lines))
 

@@ -12,7 +12,7 @@ from paramip.base.numerals import assignment, short
 from paramip.base.stopping import Stopped
 from paramip.errors import NegativeOptimumError, SolverError, UnboundedError
 from paramip.geometry.cone import Generator
-from paramip.oracles.protocol import Answer, Found, InvalidBoundError
+from paramip.oracles.protocol import Answer, Found, InvalidBoundError, OracleSpec
 from paramip.problem.options import Options
 from paramip.problem.parameters import ParameterSet
 
@@ -38,12 +38,18 @@ def wrongly_unbounded(parameters: ParameterSet, weights: Weights) -> Exception:
 
 
 def broken_promise(
-    parameters: ParameterSet, sign: int, alpha: float, weights: Weights, bound: float, value: float
+    parameters: ParameterSet, sign: int, oracle: OracleSpec, weights: Weights, bound: float, value: float
 ) -> Exception:
     """The error for a known solution whose `value` beats a `bound` that the oracle gave as proven."""
     unit = sign / (weights[-1] or 1)
+    if oracle.name == "script":
+        return InvalidBoundError(
+            f"at {where(parameters, weights)}, the script's optimum is no better than {short(unit * bound, 12)}, "
+            f"but its solution for other values has {short(unit * value, 12)} there"
+            "\n  fix: the script is not exact, or the parameters change what is feasible; use --sample N"
+        )
     return InvalidBoundError(
-        f"the oracle broke its alpha = {short(alpha)} at {where(parameters, weights)}: by its answer "
+        f"the oracle broke its alpha = {short(oracle.alpha)} at {where(parameters, weights)}: by its answer "
         f"nothing beats {short(unit * bound, 12)}, but a known solution has {short(unit * value, 12)}"
         "\n  fix: correct the oracle or its alpha; with a solver, rescale the model and tighten big-M constants"
     )
@@ -72,6 +78,8 @@ def negative_optimum(
 
 def fix_for_negative_optimum(options: Options, alpha: float) -> str:
     """It turns off all that asks for a factor, by flags that also override a model file's own settings."""
+    if alpha != 1 and options.solver == "script":
+        return "use --eps 0 --abs-eps D, with a loss D that is larger than the gap of the script's solver"
     if alpha != 1 and not options.mip_gap:
         return "an approximate oracle needs an optimum that is never negative; add a constant to the objective"
     flags = [flag for flag, value in (("--eps 0", options.eps), ("--mip-gap 0", options.mip_gap)) if value]

@@ -58,7 +58,7 @@ class OuterApproximation(ABC):
         self.oracle = oracle = choose_oracle(problem, options)
         eps, abs_eps = (0, 0) if options.best_of else (options.eps, options.abs_eps)
         guarantee = Guarantee(problem.sense, eps, abs_eps, oracle.alpha)
-        is_approximate = oracle.name == "function" and oracle.alpha != 1
+        is_approximate = oracle.name in ("function", "script") and oracle.alpha != 1
         goal = Goal(guarantee, oracle.tolerance, own_bounds={} if is_approximate else None)
         try:
             self.state = State(LowerImage(problem.parameters), goal)

@@ -135,9 +135,10 @@ class Pool:
     def _check_promise(self, weights: Weights, bound: float, known: Found) -> None:
         """Raises if the known solution beats the bound by more than the oracle's tolerances explain."""
         value, oracle = known.value(weights), self._oracle
-        error = max(tolerances.REFUTED_BOUND, 10 * oracle.tolerance) * (known.magnitude(weights) + abs(bound))
+        error = max(tolerances.REFUTED_BOUND, 10 * oracle.tolerance, oracle.pruning_tolerance)
+        error *= known.magnitude(weights) + abs(bound)
         excess = bound - value - error - tolerances.REFUTED_BOUND_AT_ZERO
         if excess <= 0:
             return
         if excess > sum(abs(weight) * residue for weight, residue in zip(weights, oracle.absolute_tolerances)):
-            raise failures.broken_promise(self.parameters, self.sign, oracle.alpha, weights, bound, value)
+            raise failures.broken_promise(self.parameters, self.sign, oracle, weights, bound, value)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
 import gc
 import logging
 import multiprocessing
@@ -19,11 +20,13 @@ import threading
 import time
 import traceback
 import warnings
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, Generic, NoReturn, TypeVar
 
+from paramip.base.stopping import Stop, Stopped
 from paramip.base.user_code import LOADING_THREAD, is_only_thread
 from paramip.errors import InputError, ParamipError, ParamipWarning
 
@@ -100,7 +103,7 @@ class Child:
         self.pipe.close()
         process = self._process
         try:
-            if self._is_silent and self.is_fork:
+            if self._is_silent and CAN_SIGNAL:
                 with contextlib.suppress(OSError):
                     os.killpg(process.pid, signal.SIGKILL)  # with any solver that it has started
             elif not self.is_busy:
@@ -176,6 +179,42 @@ class Remote:
 
     def __call__(self, request: Any) -> Any:
         return pickle.loads(self._pickled)(request)
+
+
+class Children:
+    """Calls the user's code for any number of threads. A `Remote` runs in a child, which stays for the next call."""
+
+    def __init__(self) -> None:
+        self._all: list[Child] = []
+        self._idle: list[Child] = []
+        self._one_at_a_time = threading.Lock()
+        self.close = weakref.finalize(self, _close_all, self._all)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Children, ()  # on another machine, it starts its own
+
+    def call(self, function: Serve, request: Any, stop: Stop) -> Any:
+        """Raises Stopped at a stop, and leaves the child to `close`."""
+        with self._one_at_a_time:
+            if not isinstance(function, Remote):
+                return function(request)
+            if not self._idle:
+                self._all.append(Child(operator.call, may_fork="pyomo.environ" in sys.modules, is_silent=True))
+            child = self._idle.pop() if self._idle else self._all[-1]
+        try:
+            child.send(functools.partial(function, request))
+            while (answer := child.receive(seconds=0.1)) is None:
+                if stop():
+                    raise Stopped
+        finally:
+            if not child.is_busy:
+                self._idle.append(child)
+        return answer
+
+
+def _close_all(children: list[Child]) -> None:
+    while children:
+        children.pop().close()
 
 
 @contextlib.contextmanager
@@ -273,9 +312,12 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         if is_silent:
-            os.setpgid(0, 0)  # Ctrl-C goes to the parent alone
             _silence()
-        ender = threading.Thread(target=_end_with, args=(parent, folder, is_silent), name=LOADING_THREAD, daemon=True)
+        if has_own_group := is_silent and CAN_SIGNAL:
+            os.setpgid(0, 0)  # Ctrl-C goes to the parent alone
+        ender = threading.Thread(
+            target=_end_with, args=(parent, folder, has_own_group), name=LOADING_THREAD, daemon=True
+        )
         ender.start()
         _report_to(pipe)
         with contextlib.suppress(EOFError, OSError):

@@ -11,6 +11,7 @@ from dataclasses import replace
 from paramip.base.processes import Child, ChildDied, pickled
 from paramip.base.stopping import Stop
 from paramip.errors import ParamipError, SolverError
+from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import view_of
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
@@ -26,8 +27,11 @@ def solve_remotely(
 ) -> ResultData:
     from paramip.execution.cluster import RemoteCall, Workers, open_client
 
+    prepared(problem, options)  # for its refusals, some of which come from what stays here
+    runs_script = options.solver == "script"
+    sent = problem if runs_script else replace(problem, original=None, built_at=None, own_run=None)
     try:
-        payload = pickled((replace(problem, original=None, built_at=None, own_run=None), options))
+        payload = pickled((sent, options))
     except Exception as error:
         raise SolverError(f"cannot send the model to a Dask worker: {type(error).__name__}: {error}") from None
     with contextlib.closing(open_client(address)) as client:
@@ -40,7 +44,7 @@ def solve_remotely(
     outcome = pickle.loads(reply)
     if isinstance(outcome, ParamipError):
         raise outcome
-    if problem.own_run:  # the script is here, and not on the worker
+    if problem.own_run and not runs_script:  # the script is here, and not on the worker
         add_comparison(problem, outcome, view_of(outcome).choice, stop)
     return outcome
 

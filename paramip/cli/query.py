@@ -112,6 +112,9 @@ def _answer_many(path: Path, table: Path, as_json: bool) -> None:
 
     result = read_result(path)
     view, points = view_of(result), read_points(table, result.parameters.names)
+    for line, point in zip(points.lines, points.values.tolist()) if result.parameters.integers else ():
+        if fraction := result.parameters.not_whole(point):
+            raise Place(str(table), line).error(fraction, "round it")
     if refusal := view.first_refusal(points.values):
         raise Place(str(table), points.lines[refusal[0]]).error(refusal[1])
     infeasible = []

@@ -29,7 +29,7 @@ _OPTIONS = (
     click.option("--keep-redundant/--no-keep-redundant", help="Also keep solutions that later ones made needless."),
     click.option("-j", "--jobs", metavar="N", help="Work side by side on N cores.  [default: all usable ones]"),
     click.option("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster."),
-    click.option("--solver", metavar="NAME", help="Any solver that Pyomo knows.  [default: highs]"),
+    click.option("--solver", metavar="NAME", help="Any that Pyomo knows, or `script` for your own.  [default: highs]"),
     click.option("--solver-option", metavar="KEY=VALUE", multiple=True, help="Passed to the solver; repeatable."),
     click.option("--config", metavar="FILE", type=FILE, help="Options from a file; beats `solver:`, loses to flags."),
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),

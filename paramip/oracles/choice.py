@@ -17,11 +17,12 @@ from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.large_lp import hint_at_extras
 from paramip.oracles.presolve.presolved import warn_of_wide_span
 from paramip.oracles.protocol import Oracle, OracleSpec
+from paramip.oracles.script import script_oracle
 from paramip.oracles.solver_options import check_options
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options, usable_cores
-from paramip.problem.parametric import FunctionModel, ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem, ScriptModel
 from paramip.problem.pyomo_model import PyomoModel
 
 _FIRST_WORK = 1 / 3  # per row, column and entry; guessed low, so that only a large model starts on all jobs
@@ -31,6 +32,8 @@ _GUROBI_JOBS = 4  # Gurobi makes good use of further cores within one call
 
 def choose_oracle(problem: ParametricProblem, options: Options) -> OracleSpec:
     model, sign, place = problem.model, sign_of(problem.sense), Place(problem.file)
+    if isinstance(model, ScriptModel):
+        return script_oracle(problem, model)
     if isinstance(model, FunctionModel):
         if options.solver != "highs" or options.solver_option or options.mip_gap:
             raise place.error("--solver, --solver-option and --mip-gap do not apply to your own oracle", "drop them")

@@ -130,6 +130,7 @@ class OracleSpec(NamedTuple):
     first_work: float = math.inf  # a guess at the first call's work; inf for an oracle that does not count it
     # As `create`, for another linear model with the same solver and settings. None for the user's own function.
     create_for: Callable[[LinearModel], Callable[[Monitor], Oracle]] | None = None
+    close: Callable[[], Any] = bool  # ends the processes that its oracles have started
 
     @property
     def counts_work(self) -> bool:

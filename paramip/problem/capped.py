@@ -63,10 +63,7 @@ class CappedProblem(ParametricProblem):
     def at(self, point: Sequence[float] | Floats) -> LinearModel:
         """The model with its sides and its one objective at this point."""
         model = self.at_caps(point)
-        if not self.priced:
-            return model
-        weights = np.append(point, 1)[None]
-        return replace(model, costs=weights @ model.costs, constants=weights @ model.constants)
+        return model.weighted(list(point)) if self.priced else model
 
     def corners_for_sides(self) -> list[tuple[float, ...]]:
         return list(map(tuple, self.extremes.tolist()))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -240,6 +240,18 @@ class LinearModel:
         limits = (feasible.row_lower, feasible.row_upper, feasible.lower, feasible.upper, feasible.integer)
         for array in numbers + limits:
             yield (array + 0.0).astype("<f8").tobytes()
+
+    def weighted(self, point: Sequence[float]) -> LinearModel:
+        """The model with its terms added up to the one objective that it has at these parameter values."""
+        weights = np.array([[*point, 1]])
+        return replace(self, costs=weights @ self.costs, constants=weights @ self.constants)
+
+    def without(self, names: Collection[str]) -> LinearModel:
+        """The model with these variables at 0, and left out."""
+        kept = np.flatnonzero([name not in names for name in self.column_names])
+        feasible = self.feasible.restricted(kept, np.zeros(len(self.column_names)))
+        column_names = [self.column_names[at] for at in kept.tolist()]
+        return replace(self, feasible=feasible, costs=self.costs[:, kept], column_names=column_names)
 
     def relaxed(self) -> LinearModel:
         """The same with all variables continuous."""

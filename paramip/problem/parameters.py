@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from paramip.base.numerals import exact_json, short
@@ -18,6 +18,7 @@ class ParameterSet:
     names: tuple[str, ...]
     Q: tuple[Row, ...]
     d: Row
+    integers: tuple[str, ...] = ()  # the names of those that take only whole numbers
 
     def homogenized(self) -> list[Row]:
         """The rows a with a·(λ, ξ) ≥ 0 that describe the cone W over Λ, ξ ≥ 0 first."""
@@ -27,10 +28,17 @@ class ParameterSet:
         exact = [Fraction(repr(value)) for value in point]
         return all(sum(a * value for a, value in zip(row, exact)) >= side for row, side in zip(self.Q, self.d))
 
+    def not_whole(self, point: Sequence[float]) -> str | None:
+        """Says which value must be a whole number and is not, if any."""
+        for name, value in zip(self.names, point):
+            if name in self.integers and value % 1:
+                return f"{name} takes only whole numbers, and {short(value, 12)} is none"
+        return None
+
     def restricted(self, cuts: Sequence[Sequence[int]]) -> ParameterSet:
         """The part where a·(λ, 1) ≥ 0 for each a in `cuts`."""
         rows = [tuple(map(Fraction, cut)) for cut in cuts]
-        return ParameterSet(self.names, (*self.Q, *(a[:-1] for a in rows)), (*self.d, *(-a[-1] for a in rows)))
+        return replace(self, Q=(*self.Q, *(a[:-1] for a in rows)), d=(*self.d, *(-a[-1] for a in rows)))
 
     def describe(self, index: int) -> str:
         """One constraint in the user's names, such as `2*fuel - toll >= 0`."""
@@ -52,4 +60,5 @@ class ParameterSet:
             "names": list(self.names),
             "Q": [[exact_json(entry) for entry in row] for row in self.Q],
             "d": [exact_json(entry) for entry in self.d],
+            **({"integers": list(self.integers)} if self.integers else {}),
         }

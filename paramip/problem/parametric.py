@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from paramip.problem.affine import Definitions
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import Floats, LinearModel
@@ -34,6 +36,23 @@ class FunctionModel:
 
 
 @dataclass(frozen=True)
+class ScriptModel(FunctionModel):
+    """The user's script as the oracle. Its `function` gives the `OwnRun` at an order of `built_at`."""
+
+    priced: LinearModel | PyomoModel  # gives a solution's terms; it may lack constraints that the script adds
+    overlooks: float  # the relative gain that the script's solver may leave, though it reports an optimum
+
+    def image(self, x: Mapping[str, float]) -> tuple[list[float], list[float]]:
+        """The terms of a solution, and what their errors scale with. Variables that it does not know cost nothing."""
+        model = self.priced
+        if isinstance(model, PyomoModel):
+            f = model.image_at(x)
+            return f, model.sizes(f)
+        vector = np.array([x.get(name, 0) for name in model.column_names], float)
+        return (model.costs @ vector + model.constants).tolist(), (np.abs(model.costs) @ np.abs(vector)).tolist()
+
+
+@dataclass(frozen=True)
 class Reporting:
     """What a model file's `report:` asks for, with its names looked up. It is no part of the mathematics.
 
@@ -43,6 +62,16 @@ class Reporting:
     # The variables that each name in `label` stands for; None for the user's own oracle, which declares none.
     label: Mapping[str, list[str] | None] = field(default_factory=dict)
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
+
+
+class OwnAnswer(NamedTuple):
+    """The solution of a script's own solver."""
+
+    value: float
+    x: dict[str, float]  # without the variables that are 0
+    gap: float  # by which its solver's options let the optimum be better; 0 for the gap that solvers usually leave
+    accuracy: float  # relative to the terms of the objective
+    integers: list[str]
 
 
 @dataclass(frozen=True)
@@ -64,6 +93,8 @@ class OwnRun:
     skippable: int | None = None  # the number under which `--build` would give the same model without that solve
     can_run_again: bool = False  # whether a run at other parameter values answers the same question
     further_runs: int = 0  # that `solve` should make at other values, since the script may then solve another model
+    answer: OwnAnswer | None = None  # also for a model that cannot be compared
+    refusal: str = ""  # why only the script itself can solve its problem, if so
 
 
 Model = LinearModel | PyomoModel | FunctionModel
@@ -110,4 +141,28 @@ class ParametricProblem:
         digest = hashlib.sha256(json.dumps([self.mixed.senses if self.mixed else self.sense, rows]).encode())
         for part in self.model.identity():
             digest.update(len(part).to_bytes(8, "little") + part)
+        return "sha256:" + digest.hexdigest()
+
+
+class Build(NamedTuple):
+    """A model at one point of the parameter set."""
+
+    model: LinearModel | PyomoModel  # with one objective
+    quantities: Mapping[str, Any]  # those of `report:`, each as the readers' Form
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuiltProblem(ParametricProblem):
+    """A problem that is known only from builds, since it is not linear in its parameters. `model` is one of them."""
+
+    refusal: str  # says what is not linear
+    build_at: Callable[[tuple[float, ...]], Build]  # which may be Remote
+    builds: Mapping[tuple[float, ...], Build]  # those that have been made
+    is_rounded: bool = False  # whether their numbers have passed through a file
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(super().fingerprint().encode())
+        for build in self.builds.values():
+            for part in build.model.identity():
+                digest.update(part)
         return "sha256:" + digest.hexdigest()

@@ -39,6 +39,10 @@ class PyomoModel:
         parts += [f"{sos.level} {[(v.name, w) for v, w in sos.get_items()]}" for sos in self._active(SOSConstraint)]
         return parts
 
+    def weighted(self, point: Sequence[float]) -> PyomoModel:
+        """The model with its terms added up to the one objective that it has at these parameter values."""
+        return replace(self, objectives=(sum(weight * term for weight, term in zip((*point, 1), self.objectives)),))
+
     def copy(self) -> PyomoModel:
         memo: dict[Any, Any] = {}
         block = self.block.clone(memo)
@@ -100,6 +104,14 @@ class PyomoModel:
         from pyomo.core import value
 
         return [float(value(objective)) for objective in self.objectives]
+
+    def image_at(self, x: Mapping[str, float]) -> list[float]:
+        """f at these values. The variables keep their own, so that threads may share the model."""
+        from pyomo.core import value
+        from pyomo.core.expr import replace_expressions
+
+        numbers = {id(variable): x.get(name, 0) for name, variable in self.variables.items() if not variable.fixed}
+        return [float(value(replace_expressions(objective, numbers))) for objective in self.objectives]
 
     def _active(self, kind: Any) -> Iterator[Any]:
         return self.block.component_data_objects(kind, active=True)

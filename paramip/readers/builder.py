@@ -131,6 +131,11 @@ class ModelBuilder:
         constants = np.array([form.constant for _, form, _ in objectives], float)
         return LinearModel(feasible, costs, constants, names, self.row_names)
 
+    def row(self, at: int) -> dict[int, float]:
+        """A constraint's coefficients, by column."""
+        rows, columns, values, _ = self._in_column_order()
+        return dict(zip(columns[rows == at].tolist(), values[rows == at].tolist()))
+
     def _at(self, line: float) -> Place:
         return Place(self.place.file, int(line)) if line else self.place
 

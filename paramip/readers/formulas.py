@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from paramip.errors import InputError, Place, quoted, suggestion
+from paramip.problem.parameters import ParameterSet
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import Product, parse_expression
 
@@ -24,13 +25,17 @@ class Change(NamedTuple):
     factor: float | None = None  # None if the user's number plays no part
     is_implied: bool = False  # by a parameter's name alone
     spared: Collection[tuple[Any, str]] = ()  # the lines that keep their own number, each with the member's name
+    is_whole: bool = False  # its parameters are integers, so the code gets an int where the value is one
 
     def applied_to(self, given: Any) -> Any:
         if self.factor is None:
-            return self.offset
+            return self._typed(self.offset)
         if given is None or isinstance(given, str) or (isinstance(given, numbers.Real) and not math.isfinite(given)):
             return given  # "no limit" stays no limit
-        return self.offset + self.factor * given
+        return self._typed(self.offset + self.factor * given)
+
+    def _typed(self, value: Any) -> Any:
+        return int(value) if self.is_whole and isinstance(value, float) and value.is_integer() else value
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Formula:
     scaled: dict[int, float]
     place: Place
     is_implied: bool = False  # by the parameter's name alone
+    is_whole: bool = False  # as in `Change`
 
     @staticmethod
     def implied(name: str, position: int, place: Place) -> Formula:
@@ -58,19 +64,21 @@ class Formula:
     def change_at(self, point: Sequence[float]) -> Change:
         weights = (*point, 1.0)
         offset, factor = (sum(c * weights[at] for at, c in part.items()) for part in (self.plain, self.scaled))
-        return Change(self.target, offset, factor if self.scaled else None, self.is_implied)
+        return Change(self.target, offset, factor if self.scaled else None, self.is_implied, is_whole=self.is_whole)
 
     def described(self, what: str, names: Sequence[str]) -> str:
         """`what` is the target in words."""
         return what if self.text in names else f"{what} = {self.text}"
 
 
-def read_formulas(node: Node | None, names: Sequence[str], place: Place) -> list[Formula]:
+def read_formulas(node: Node | None, parameters: ParameterSet, place: Place) -> list[Formula]:
     """Those that `params` lists, and then one for each parameter that it does not mention."""
+    names = parameters.names
     entries = node.entries('`params: {"price[gas]": gas_price}`') if node else {}
     formulas = [_formula(target.strip(), item, names) for target, item in entries.items()]
     mentioned = {at for formula in formulas for at in formula.parameters}
-    return formulas + [Formula.implied(name, at, place) for at, name in enumerate(names) if at not in mentioned]
+    formulas += [Formula.implied(name, at, place) for at, name in enumerate(names) if at not in mentioned]
+    return [replace(one, is_whole=all(names[at] in parameters.integers for at in one.parameters)) for one in formulas]
 
 
 def _formula(target: str, node: Node, names: Sequence[str]) -> Formula:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from paramip.errors import InputError
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import Floats, LinearModel
 from paramip.problem.parameters import ParameterSet
@@ -16,6 +18,10 @@ from paramip.readers.objectives import Objective, Part
 
 MOST_WARNINGS = 10  # a program that wrote the file may repeat one oddity a thousand times
 INFINITY = 1e30  # in the LP and MPS formats, a bound from this on is infinite
+
+
+class Unread(InputError):
+    """The problem has a part that is not in the model as we read it, so only the user's own code can solve it."""
 
 
 @dataclass
@@ -50,6 +56,7 @@ class MatrixSource:
     writer: str | None = None  # the program that wrote the file, where that changes its meaning
     is_relaxed: bool = False  # its script has told the solver to ignore that variables are integer
     aliases: dict[str, str] = field(default_factory=dict)  # further names of objectives
+    unread: Unread | None = None
 
     def declared(self) -> list[Part]:
         return [Part(name, form, self.sense) for name, form in self.objectives.items()]
@@ -61,7 +68,16 @@ class MatrixSource:
             return [Part(name, self.free_rows[name])]
         if name in self.builder.columns:
             return [Part(name, LinearForm({self.builder.columns[name]: 1.0}))]
-        return self.find(self.aliases[name]) if name in self.aliases else None
+        if name in self.aliases:
+            return self.find(self.aliases[name])
+        if name in self._rows:
+            row = self._rows[name]
+            return [Part(name, LinearForm(self.builder.row(row), self.left_constants.get(row, 0)), is_data=True)]
+        return None
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.builder.row_names)}
 
     def names(self) -> Iterable[str]:
         return [*self.objectives, *self.free_rows, *self.builder.columns]

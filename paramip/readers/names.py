@@ -25,7 +25,7 @@ class Part:
     handle: Any
     sense: Sense | None = None
     is_active: bool = True
-    is_data: bool = False  # a Param
+    is_data: bool = False  # a Param or a constraint, whose name a parameter may take over
 
 
 class Named(Protocol):
@@ -76,6 +76,8 @@ def matching(pattern: str, source: Named) -> list[Part]:
         return source.matching(pattern)
     names, objectives = list(filter(matcher(pattern), source.names())), {part.name for part in source.declared()}
     variables = [name for name in names if name not in objectives]
+    if not names and hasattr(source, "builder"):
+        names = list(filter(matcher(pattern), source.builder.row_names))
     return [part for name in variables or names for part in source.find(name) or ()]
 
 
@@ -87,7 +89,8 @@ def addends(name: str, source: Named, place: Place) -> list[Part]:
         raise place.error(f"nothing in the model matches {quoted(pattern)}", suggestion(pattern, source.names()))
     if parts is None and not matching(name, source):
         raise place.error(
-            f"the model has no objective, expression or variable {quoted(name)}", suggestion(name, source.names())
+            f"the model has no objective, expression, constraint or variable {quoted(name)}",
+            suggestion(name, source.names()),
         )
     if parts is None or (pattern is None and len(parts) != 1):
         example = f", such as {parts[0].name}" if parts else ""
@@ -128,7 +131,7 @@ def decided_columns(problem: ParametricProblem, patterns: Sequence[str]) -> Indi
     model, place = problem.model, Place(problem.file, key="decide")
     if isinstance(model, FunctionModel):
         raise place.error(
-            "your own oracle cannot be told to hold some variables fixed",
+            "your own oracle or script cannot be told to hold some variables fixed",
             "give the model itself, or use --best-of 1 for one whole solution",
         )
     if not isinstance(model, LinearModel):

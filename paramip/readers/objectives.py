@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, runtime_checkable
+from fractions import Fraction
+from functools import partial
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from paramip.base.numerals import exact
 from paramip.errors import InputError, Place, quoted
@@ -22,6 +25,7 @@ _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),
 }
+Parsed = TypeVar("Parsed")
 _NOT_LINEAR = "multiply and divide names by numbers only; "
 _IN_ONE_ENTRY = _NOT_LINEAR + "one parameter at a time may multiply a name, too"
 _IN_A_LIST = (
@@ -43,6 +47,12 @@ class Objective:
     def terms(self, names: Sequence[str]) -> list[Objective]:
         """f_1 ... f_{p+1}, as far as the text shows them."""
         return [*(self.priced.get(name, Objective("0", [], 0.0, self.place)) for name in names), self]
+
+    def at(self, names: Sequence[str], point: Sequence[float]) -> Objective:
+        """The one term that it is at these parameter values."""
+        terms = list(zip((*point, 1), self.terms(names)))
+        parts = [(weight * factor, part) for weight, term in terms for factor, part in term.parts]
+        return Objective(self.label, parts, sum(weight * term.constant for weight, term in terms), self.place)
 
 
 class ModelSource(Named, Protocol):
@@ -167,32 +177,54 @@ def _entry(node: Node, source: ModelSource, parameters: Collection[str]) -> list
         return [_whole(part, node.place) for part in parts]
     if not isinstance(content, str):
         return [Objective(str(content), [], float(exact(content, node.place)), node.place)]
-    try:
-        return [_parsed(content, node.place, source, parameters)]
-    except InputError:  # `a-b` is a difference if it can be, and else may be one of the file's names
-        return [_parsed(content, node.place, source, parameters, name_test(source))]
+    expression = in_models_names(
+        partial(parse_expression, fix=_IN_ONE_ENTRY if parameters else _IN_A_LIST),
+        content,
+        node.place,
+        source,
+        parameters,
+    )
+    label = content if len(content) <= 200 else content[:197] + "..."
+    return [combination(label, expression.terms, expression.constant, node.place, source, parameters)]
 
 
-def _parsed(
-    text: str,
+def in_models_names(
+    parse: Callable[..., Parsed], text: str, place: Place, source: ModelSource, parameters: Collection[str]
+) -> Parsed:
+    """`a-b` is a difference if it can be, and else may be one of the file's names."""
+    words = set(NAME.findall(text) if parameters else ())
+    parameters = [name for name in parameters if name in words and _is_free(name, source)]
+    with contextlib.suppress(InputError):
+        parsed: Any = parse(text, place, parameters)
+        for part in parsed if isinstance(parsed, list) else [parsed]:
+            combination("", part.terms, 0, place, source, parameters)
+        return parsed
+    return parse(text, place, parameters, is_name=name_test(source))
+
+
+def combination(
+    label: str,
+    terms: Mapping[Any, Fraction],
+    constant: Fraction | int,
     place: Place,
     source: ModelSource,
     parameters: Collection[str],
-    is_name: Callable[[str], bool] | None = None,
 ) -> Objective:
-    fix, words = _IN_ONE_ENTRY if parameters else _IN_A_LIST, set(NAME.findall(text) if parameters else ())
-    parameters = [name for name in parameters if name in words and all(p.is_data for p in source.find(name) or ())]
-    expression = parse_expression(text, place, parameters, fix, is_name)
-    label = text if len(text) <= 200 else text[:197] + "..."
+    """The parsed terms, with their names looked up."""
     parts: dict[str | None, list[tuple[float, Part]]] = {None: []}  # by the parameter that multiplies them
-    constants: dict[str | None, float] = {None: float(expression.constant)}
-    for term, coefficient in expression.terms.items():
+    constants: dict[str | None, float] = {None: float(constant)}
+    for term, coefficient in terms.items():
         parameter, name = term if isinstance(term, Product) else (None, term)
-        if name in parameters:
+        if name in parameters and _is_free(name, source):
             constants[name] = float(coefficient)
             continue
         if name.lower() in ("nan", "inf") and source.find(name) is None:
             exact(name, place)
         parts.setdefault(parameter, []).extend((float(coefficient), part) for part in addends(name, source, place))
-    terms = {key: Objective(label, parts.get(key, []), constants.get(key, 0.0), place) for key in (*parts, *constants)}
-    return replace(terms[None], priced={key: term for key, term in terms.items() if key is not None})
+    found = {key: Objective(label, parts.get(key, []), constants.get(key, 0.0), place) for key in (*parts, *constants)}
+    return replace(found[None], priced={key: term for key, term in found.items() if key is not None})
+
+
+def _is_free(name: str, source: ModelSource) -> bool:
+    """Whether a parameter may have this name in a text: the model has no variable or expression of it."""
+    return all(part.is_data for part in source.find(name) or ())

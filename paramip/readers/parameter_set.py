@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from paramip.base import limits
@@ -13,7 +15,7 @@ from paramip.readers.names import listed
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import parse_constraint
 
-_KEYS = ("names", "Q", "d", "bounds", "constraints", "cone", "weights")
+_KEYS = ("names", "Q", "d", "bounds", "constraints", "cone", "weights", "integers")
 _BOUNDS = "a range for each name, as in {fuel: [1, 3]}"
 _EITHER_FORM = (
     "name the one objective that holds the parameters; "
@@ -57,7 +59,25 @@ def read_parameters(node: Node, objectives: int, objective_place: Place) -> Para
         rows += _bounds(fields["bounds"], names)
     if "constraints" in fields:
         rows += _constraints(fields["constraints"], names)
-    return _checked(names, rows, node.place)
+    parameters = _checked(names, rows, node.place)
+    if "integers" not in fields:
+        return parameters
+    listed = fields["integers"].items() if isinstance(fields["integers"].content, list) else [fields["integers"]]
+    whole = {names[_index(item.text(), names, item)] for item in listed}
+    return with_integers(parameters, whole, fields["integers"].place)
+
+
+def with_integers(parameters: ParameterSet, whole: Collection[str], place: Place) -> ParameterSet:
+    """The set in which these take only whole numbers. The ends of their ranges move in to the nearest."""
+    sides = list(parameters.d)
+    for at, row in enumerate(parameters.Q):
+        used = [(name, abs(entry)) for name, entry in zip(parameters.names, row) if entry]
+        if len(used) == 1 and used[0][0] in whole:
+            sides[at] = math.ceil(sides[at] / used[0][1]) * used[0][1]
+    narrowed = replace(parameters, d=tuple(sides), integers=tuple(name for name in parameters.names if name in whole))
+    if cddlib.is_empty(narrowed.homogenized()):
+        raise place.error("the range holds no whole number", "widen it")
+    return narrowed
 
 
 def given_names(node: Node) -> tuple[str, ...]:

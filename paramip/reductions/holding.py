@@ -20,7 +20,7 @@ def with_moving_sides(problem: ParametricProblem, affine: AffineModel, label: st
     """`problem` has the sides at 0, and `label` names its whole objective."""
     model, shifts, names = affine.model, affine.shifts, problem.parameters.names
     assert isinstance(model, LinearModel) and shifts is not None
-    vertices, is_open = _extremes(problem.parameters, place)
+    vertices, is_open = extremes(problem.parameters, place)
     varies = is_open | (np.ptp(vertices, axis=0) > 0)
     caps = [at for at in range(len(names)) if affine.moved_by(at)]
     prices = [at for at in range(len(names)) if varies[at] and model.costs[at].any()]
@@ -54,7 +54,7 @@ def _objective(
     return {"model": replace(model, costs=costs, constants=constants), "objective": tuple(names)}
 
 
-def _extremes(parameters: ParameterSet, place: Place) -> tuple[Floats, Mask]:
+def extremes(parameters: ParameterSet, place: Place) -> tuple[Floats, Mask]:
     """The vertices, and which parameters have no end."""
     try:
         generators = LowerImage[None](parameters).generators()

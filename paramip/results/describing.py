@@ -11,7 +11,7 @@ import numpy as np
 from paramip.base.numerals import tidy
 from paramip.problem.helper_columns import helper_names
 from paramip.problem.linear_model import LinearModel
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import ParametricProblem, ScriptModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.names import matcher
 from paramip.results.solution import Columns, Solution
@@ -29,6 +29,7 @@ def quantities_of(problem: ParametricProblem, x: Any, f: Sequence[float]) -> dic
 def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) -> dict[str, Any]:
     """The result's key `variables`: which are integer, which cost nothing, and which `report.label` names."""
     model, label = problem.model, problem.reporting.label
+    model = model.priced if isinstance(model, ScriptModel) else model
     kinds: dict[str, Any] = {}
     if isinstance(model, LinearModel):
         feasible = model.feasible

@@ -36,6 +36,8 @@ def parameter_vector(given: Mapping[str, Any] | Sequence[Any] | float, result: R
     numbers = [float(exact(value, place)) for value in values]
     if max(map(abs, numbers)) > 1e100:
         raise place.error("a value is past the limit of 1e100", "use a smaller one")
+    if fraction := result.parameters.not_whole(numbers):
+        raise place.error(fraction, "round it")
     return numbers
 
 

@@ -66,8 +66,8 @@ class Document:
         if len(matrix) != len(sides):
             raise self.damaged(f"{key}.Q", "expected one row for each entry of d")
         rows = tuple(tuple(exact(entry, place) for entry in row) for row in matrix)
-        names = tuple(self.entries["parameters"]["names"])
-        return ParameterSet(names, rows, tuple(exact(side, place) for side in sides))
+        names, integers = (tuple(self.entries["parameters"].get(key, ())) for key in ("names", "integers"))
+        return ParameterSet(names, rows, tuple(exact(side, place) for side in sides), integers)
 
     def damaged(self, key: str, cause: str) -> InputError:
         return Place(self.file, key=key).error(f"the file is damaged: {cause}", self.fix)

@@ -16,7 +16,7 @@ from paramip.oracles.protocol import Found
 from paramip.problem.guarantee import Guarantee, sign_of
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.parameters import ParameterSet
-from paramip.problem.parametric import FunctionModel, ParametricProblem
+from paramip.problem.parametric import FunctionModel, ParametricProblem, ScriptModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.results.data import ResultData
 
@@ -88,7 +88,10 @@ def checked_solutions(problem: ParametricProblem, result: ResultData, tolerance:
         if solution.id != position:
             raise CheckFailed(f"the solution at position {position} has the id {solution.id}")
         x, size = solution.x, [abs(value) for value in solution.f]
-        if not isinstance(model, FunctionModel):
+        if isinstance(model, ScriptModel):
+            f, size = model.image(x)
+            compare_terms(f"solution {solution.id}", solution.f, f, size, tolerance, problem.objective)
+        elif not isinstance(model, FunctionModel):
             source = original or model
             if violation := source.violation(x):
                 raise CheckFailed(f"solution {solution.id} is not feasible: {violation}")

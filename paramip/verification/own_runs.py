@@ -14,9 +14,9 @@ from paramip import tolerances
 from paramip.base.numerals import assignment, short, tidy
 from paramip.base.processes import Child, child_for_user_code
 from paramip.base.stopping import Stop
-from paramip.errors import CheckFailed, InfeasibleError, InputError, Place
+from paramip.errors import CheckFailed, InfeasibleError, InputError, Place, with_way_out
 from paramip.problem.guarantee import sign_of
-from paramip.problem.parametric import OwnRun, ParametricProblem
+from paramip.problem.parametric import OwnRun, ParametricProblem, ScriptModel
 from paramip.results.data import ResultData
 from paramip.results.solution import Choice
 
@@ -28,6 +28,7 @@ _HIDDEN_CONSTRAINTS = (
     "the likely cause is a constraint that only the solver knows, as from a callback: write it into the model; "
     "or that the solver stopped early, though it reports an optimum: ask it for a smaller gap"
 )
+_BY_SCRIPT = "let the script itself solve, with --solver script"
 _LOOSE_SOLVER = (
     "the likely cause is a large big M, with which the script's solver takes a near-integer for an integer: make it "
     "smaller, or tighten that solver's integrality tolerance; or a change that only the solver was told of"
@@ -38,9 +39,12 @@ def add_comparison(problem: ParametricProblem, result: ResultData, choice_at: Ch
     """Notes in the result whether it was compared with the script's own solve. Raises InputError if they disagree."""
     own = problem.own_run
     assert own is not None
+    if isinstance(problem.model, ScriptModel):
+        return
+    way_out = f"; or {_BY_SCRIPT}" if own.can_run_again else ""
     if fault := disagreement(own, result, choice_at):
         cause = f"paramip does not read the model that the script solves: {fault}"
-        raise Place(problem.file).error(cause, _LOOSE_SOLVER if "beats" in fault else _HIDDEN_CONSTRAINTS)
+        raise Place(problem.file).error(cause, _LOOSE_SOLVER if "beats" in fault else _HIDDEN_CONSTRAINTS + way_out)
     if own.value is None:
         text = f"Not compared with an own solve of the script, since {own.lack}."
         with contextlib.suppress(InputError, InfeasibleError):
@@ -57,7 +61,7 @@ def add_comparison(problem: ParametricProblem, result: ResultData, choice_at: Ch
             with child_for_user_code(problem.built_at) as child:
                 runs = check_by_running(child, result, choice_at, stop, own.further_runs)
         except CheckFailed as failure:
-            raise Place(problem.file).error(str(failure)) from None
+            raise Place(problem.file).error(with_way_out(failure, _BY_SCRIPT)) from None
         loop = "The script has further solves, which may lead to another model at other values."
         result.details[_KEY]["text"] += f" {loop} {runs}"
         if stop.is_from_outside():
@@ -97,7 +101,7 @@ def check_by_running(child: Child, result: ResultData, choice_at: ChoiceAt, stop
             child.send((point, None))
             while (own := child.receive(seconds=0.1)) is None and not stop.is_from_outside():
                 pass
-            fault = own and disagreement(own, result, choice_at)
+            fault = own and (own.refusal or disagreement(own, result, choice_at))
         except InputError as error:
             fault = str(error)
         if fault:

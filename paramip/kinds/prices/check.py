@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class _Point(NamedTuple):
 
 
 def check(problem: ParametricProblem, result: PriceResult, options: Options) -> Verdict:
-    verdict = _Verifier(problem, result, options).verdict()
+    with contextlib.closing(_Verifier(problem, result, options)) as verifier:
+        verdict = verifier.verdict()
     if result.details.get("smallest"):
         return verdict._replace(notes=["What the result says of the size of other sets is not checked."])
     return verdict
@@ -59,6 +61,7 @@ class _Verifier:
     def __init__(self, problem: ParametricProblem, result: PriceResult, options: Options) -> None:
         self._problem, self._result, self._sign = problem, result, sign_of(problem.sense)
         self._oracle: Oracle | PlainHighs
+        self.close: Callable[[], Any] = bool
         if isinstance(problem.model, LinearModel):
             self._oracle, self._alpha = PlainHighs(problem.model, self._sign, Stop()), 1.0
             is_integer = problem.model.feasible.integer.all()
@@ -66,7 +69,8 @@ class _Verifier:
         else:
             spec = choose_oracle(problem, replace(options, mip_gap=0))
             self._oracle, self._alpha = spec.create(Monitor(Stop())), spec.alpha
-            least = most = 10 * spec.tolerance
+            least = most = max(10 * spec.tolerance, 2 * spec.pruning_tolerance)
+            self.close = spec.close
         # The result states its solver's tolerance, which is believed only within these limits.
         self._tolerance = min(max(least, 10 * (result.guarantee.get("tolerance") or 0)), most)
         self._solutions = checked_solutions(problem, result, self._tolerance)
@@ -110,6 +114,11 @@ class _Verifier:
             raise CheckFailed(f"the model is unbounded at {self._where(weights)}")
         noise = self._tolerance * max(start.magnitude(weights), answer.found.magnitude(weights))
         noise += tolerances.CANCELLATION * float(np.abs(self._images[best]) @ np.abs(weights))
+        if not is_own and answer.bound * length > value + noise:
+            raise CheckFailed(
+                f"solution {best} cannot be feasible: at {self._where(weights)} it has the value "
+                f"{short(self._sign * value, 12)}, but nothing beats {short(self._sign * answer.bound * length, 12)}"
+            )
         return _Point(weights, best, value, answer.bound * length, min(value, answer.found.value(weights)), noise)
 
     def _needed(self, weights: tuple[float, ...], value: float, noise: float) -> float:

@@ -9,17 +9,18 @@ from __future__ import annotations
 import contextlib
 import re
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from paramip.base.numerals import assignment
-from paramip.base.processes import LOADING_LOG, Remote, Workers
+from paramip.base.processes import LOADING_LOG, Remote, Serve, Workers
 from paramip.base.user_code import rarely_collecting
 from paramip.errors import InputError, ParamipWarning, Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import usable_cores
+from paramip.problem.parametric import Build
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.builder import CoefficientChanged
 from paramip.readers.detection.algebra.pyomo_split import split_pyomo, symbols_for
@@ -37,14 +38,21 @@ from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.libraries.pyomo_compiler import expression_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
+from paramip.readers.matrix_source import Unread
 from paramip.readers.objectives import ModelSource, Objective, affine_model
+from paramip.readers.parameter_set import with_integers
 from paramip.readers.python.builders import NO_DEFAULT, Builder, BuiltOnce, Finished, OwnBuild, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.members import root_of
 from paramip.readers.syntax.document import Node
 
 _LACKS_A_NUMBER = re.compile("NoneType|Param")  # in the error of code that has used such an argument or Param
+_MOST_SUSPECTS = 4  # parameters that are tried one by one for needing an int
 _INWARD = 2**-10  # of the way to the inner point, from a vertex at which the user's code fails
+
+
+class _Unrepeatable(InputError):
+    """The code builds another model each time, so no way to solve can tell what the parameters do."""
 
 
 def split_built(builder: Builder, request: Request) -> tuple[Split | None, OwnBuild]:
@@ -58,14 +66,17 @@ def split_built(builder: Builder, request: Request) -> tuple[Split | None, OwnBu
 
 class _Detection:
     def __init__(self, builder: Builder, request: Request) -> None:
-        self._builder, self._request, self._names = builder, request, request.names
-        self._formulas = read_formulas(request.params, request.names, request.parameters_place)
-        self._points, self._prober = probe_points(request.parameters), Prober(builder, request)
+        self._builder, self._names, self._prober = builder, request.names, Prober(builder, request)
+        self._ask(request)
         self._failures: list[InputError] = []  # of builds at vertices, whose neighbours stand in for them
         self._mutable: Collection[str] = ()  # the Params without whose mutability the code does not run
         cores = (request.jobs or usable_cores()) if builder.may_fork else 1
         # With one process more than cores, none of those is idle while an odd last build runs.
         self._workers = Workers(self._prober.probe, min(len(self._points) - 1, cores) if cores > 1 else 0)
+
+    def _ask(self, request: Request) -> None:
+        self._request, self._points = request, probe_points(request.parameters)
+        self._formulas = read_formulas(request.params, request.parameters, request.parameters_place)
 
     def close(self) -> None:
         self._workers.close()
@@ -86,7 +97,7 @@ class _Detection:
         try:
             return self._split(own, objective)
         except InputError as error:
-            error.args = ("\n  note: ".join([str(error), "\n  ".join(own.remarks)]) if own.remarks else str(error),)
+            error.args = (_with_remarks(error, own),)
             raise
 
     def _own_build(self) -> tuple[OwnBuild, bool]:
@@ -118,7 +129,7 @@ class _Detection:
             split = None if objective is None or request.has_weights else self._split(own, objective)
         except InputError:
             return None
-        if split is None:
+        if split is None or split.refusal:
             return None
         idle = [at for at in range(len(request.names)) if split.affine.is_zero(at) and not split.affine.moved_by(at)]
         if idle:
@@ -131,30 +142,81 @@ class _Detection:
 
     def _split(self, own: OwnBuild, objective: Objective) -> Split:
         locations = Locations(self._request, self._formulas, own, objective)
-        if locations.is_empty:
+        if locations.is_empty and self._request.constraints is None:
             affine = affine_model(own.source, objective.terms(self._names))
             return Split(affine, own.source, objective, locations.in_words())
-        if isinstance(self._builder, Finished) and locations.bindings:
+        if isinstance(self._builder, Finished) and locations.bindings and not locations.attributes:
             with contextlib.suppress(CoefficientChanged):  # builds of a copy show whether it only defines a cost
                 return self._by_algebra(own, objective, locations)
-        own_point, rebuilder = locations.own_point(), self._rebuilder(own, locations)
+        own_point = locations.own_point()
         with contextlib.closing(self._workers):
-            probes = self._probes(rebuilder, names_terms=not locations.arguments)  # theirs are called per_NAME
-            if probes[0].obstacle:
-                return self._nonlinear(own, objective, locations, probes)
-            split = self._linear(own, objective, locations, probes)
-            self._point_out_shadowed(own, locations, probes[0])
+            try:
+                split = self._probed(own, objective, locations)
+            except Unread as rounds:  # a loop that has needed no cut at the script's own numbers
+                own.unread, own.route = rounds, own.route.to_first_round()
+                split = self._probed(own, objective, locations)
+            except _Unrepeatable:
+                raise
+            except InputError:
+                if (whole := self._with_whole_numbers(own, objective, locations)) is None:
+                    raise
+                locations = whole
+                split = self._probed(own, objective, locations)
+        rebuilder, travelling = self._rebuilder(own, locations), Remote if self._builder.is_script else _as_it_is
+        split = replace(split, build_at=travelling(rebuilder.build), parameters=self._request.parameters)
         if isinstance(self._builder, Finished):
             return split
         active = [part.name for part in own.source.declared() if part.is_active]
-        is_scripts_objective = active == [objective.label] and not objective.priced
+        is_scripts_objective = active == [objective.label] and not objective.priced and not self._request.constraints
         is_inside = own_point is not None and self._request.parameters.holds(own_point)
         return replace(
             split,
-            built_at=Remote(rebuilder) if self._builder.is_script else rebuilder,
+            built_at=travelling(rebuilder),
             own_point=own_point if is_inside and is_scripts_objective else None,
             can_run_script=is_scripts_objective and own.solve is not None,
         )
+
+    def _probed(self, own: OwnBuild, objective: Objective, locations: Locations) -> Split:
+        """Where the builds are not linear in the parameters, the split says so. Some ways to solve do without that."""
+        probes: list[Probe] = []
+        try:
+            for probe in self._probes(self._rebuilder(own, locations), names_terms=not locations.arguments):
+                probes.append(probe)
+            self._require_alike(probes)
+            if probes[0].obstacle:
+                return self._nonlinear(own, objective, locations, probes)
+            split = self._linear(own, objective, locations, probes)
+        except InputError as refusal:
+            if not probes or isinstance(refusal, Unread | _Unrepeatable):
+                raise
+            return self._of_builds(own, objective, locations, probes, refusal)
+        self._point_out_shadowed(own, locations, probes[0])
+        return split
+
+    def _with_whole_numbers(self, own: OwnBuild, objective: Objective, locations: Locations) -> Locations | None:
+        """Code that fails with a fraction may need an int where it has one. This goes on with those that cure it."""
+        request, suspects = self._request, locations.given_as_int()
+        trials = [[name] for name in suspects] + [suspects] * (len(suspects) > 1)
+        for names in trials if len(suspects) <= _MOST_SUSPECTS else [suspects]:
+            with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+                parameters = with_integers(request.parameters, [*request.parameters.integers, *names], request.place)
+                self._ask(replace(request, parameters=parameters))
+                whole = Locations(self._request, self._formulas, own, objective)
+                if not isinstance(self._workers.run([self._task(own, whole, self._points[0])])[0], InputError):
+                    return whole
+        return None
+
+    def _of_builds(
+        self, own: OwnBuild, objective: Objective, locations: Locations, probes: list[Probe], refusal: InputError
+    ) -> Split:
+        builds = {
+            point: Build(probe.model, probe.quantities)
+            for point, probe in zip(self._points, probes)
+            if isinstance(probe.model, LinearModel)
+        }
+        model = builds[self._points[0]].model if self._points[0] in builds else own.source.compile([objective])[0]
+        split = Split(AffineModel(model), own.source, objective, locations.in_words())
+        return replace(split, refusal=_with_remarks(refusal, own), builds=builds, is_rounded=probes[0].is_file)
 
     def _rebuilder(self, own: OwnBuild, locations: Locations) -> Rebuilder:
         return Rebuilder(self._prober, locations.variation(), own.route, self._mutable, self._request.takes_active)
@@ -162,11 +224,13 @@ class _Detection:
     def _task(self, own: OwnBuild, locations: Locations, point: Point) -> BuildRequest:
         return self._rebuilder(own, locations).task(point)
 
-    def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> list[Probe]:
+    def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> Iterator[Probe]:
+        """Without `names_terms`, the objective's terms are called per_NAME."""
         tasks = [rebuilder.task(point) for point in self._points]
         tasks[0] = tasks[0]._replace(is_first=names_terms)
-        probes = []
         for at, outcome in enumerate(self._workers.run(tasks)):
+            if isinstance(outcome, Unread):
+                raise outcome
             if isinstance(outcome, InputError):
                 # Code may well fail at the very end of a range, as at a price of 0.
                 near = tuple(end + _INWARD * (inner - end) for end, inner in zip(self._points[at], self._points[0]))
@@ -175,13 +239,14 @@ class _Detection:
                     raise outcome
                 self._failures.append(outcome)
                 self._points[at], outcome = near, again
-            probes.append(outcome)
+            yield outcome
+
+    def _require_alike(self, probes: list[Probe]) -> None:
         if any(probe.sense != probes[0].sense or probe.obstacle != probes[0].obstacle for probe in probes):
             raise self._builder.place.error(
                 "the objective's sense, or whether the model is linear, depends on the parameters",
                 "keep both the same for every value, or narrow the range",
             )
-        return probes
 
     def _linear(self, own: OwnBuild, objective: Objective, locations: Locations, probes: list[Probe]) -> Split:
         models = [probe.model for probe in probes if isinstance(probe.model, LinearModel)]
@@ -202,7 +267,7 @@ class _Detection:
             for name, form in probes[0].quantities.items()
             if not all(name in probe.quantities and form.is_like(probe.quantities[name]) for probe in probes)
         ]
-        if locations.are_mutable_params:
+        if locations.are_mutable_params and self._request.constraints is None:
             with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
                 exact = self._by_algebra(own, objective, locations)
                 if confirms(exact.affine, affine, self._points):
@@ -244,10 +309,9 @@ class _Detection:
 
     def _require_repeatable(self, task: BuildRequest, first: Probe) -> None:
         if mismatch := self._difference(task, first):
-            raise self._builder.place.error(
-                f"two builds with the same arguments give different models: see {mismatch}",
-                "seed its random numbers inside the function, and let it change no data that outlives the call",
-            )
+            cause = f"two builds with the same arguments give different models: see {mismatch}"
+            fix = "seed its random numbers inside the function, and let it change no data that outlives the call"
+            raise _Unrepeatable(self._builder.place.error(cause, fix))
 
     def _nonlinear(self, own: OwnBuild, objective: Objective, locations: Locations, probes: list[Probe]) -> Split:
         """Only algebra can split such a model, so its Params are made mutable for one more build."""
@@ -285,6 +349,14 @@ class _Detection:
             point_out_values(source.model, followed, place)
         moving = [name for name, node in self._request.quantities.items() if _has_parameter(symbols, source, node)]
         return Split(affine, source, objective, locations.in_words(), moving_quantities=moving)
+
+
+def _as_it_is(function: Serve) -> Serve:
+    return function
+
+
+def _with_remarks(refusal: InputError, own: OwnBuild) -> str:
+    return "\n  note: ".join([str(refusal), "\n  ".join(own.remarks)]) if own.remarks else str(refusal)
 
 
 def _has_parameter(symbols: Symbols, source: ModelSource, quantity: Node) -> bool:

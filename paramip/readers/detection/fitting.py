@@ -173,9 +173,8 @@ def _definitions(builds: Builds, chain: Chain, kept: Mask, fit: _Fit) -> Definit
 
 def at_point(model: LinearModel, point: Point, shifts: Shifts | None = None) -> LinearModel:
     """The model with one objective, and with the sides that it has at the point."""
-    weights = np.array([[*point, 1]])
     feasible = shifted(model.feasible, shifts, np.array(point)) if shifts else model.feasible
-    return replace(model, feasible=feasible, costs=weights @ model.costs, constants=weights @ model.constants)
+    return replace(model.weighted(point), feasible=feasible)
 
 
 def _residue(values: Floats) -> float:

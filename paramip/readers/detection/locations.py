@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.core.base.block import BlockData
 
 from paramip import tolerances
 from paramip.errors import InputError, quoted
 from paramip.readers.detection.params import MovingParams, bind, local_name, params_of
-from paramip.readers.detection.request import WRITTEN, Request
+from paramip.readers.detection.request import Request
 from paramip.readers.formulas import REST, Change, Formula, several_values
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.objectives import Objective
@@ -31,6 +33,7 @@ class Variation(NamedTuple):
     constants: list[Formula]
     attributes: list[Formula]
     spared: Mapping[str, Collection[tuple[Line, str]]]
+    loops: Collection[tuple[Line, str]]
 
     def at(self, point: Sequence[float]) -> Changes:
         def at_point(formulas: list[Formula]) -> list[Change]:
@@ -43,6 +46,7 @@ class Variation(NamedTuple):
             arguments=at_point(self.arguments),
             constants=at_point(self.constants),
             attributes=at_point(self.attributes),
+            loops=self.loops,
         )
 
 
@@ -52,6 +56,7 @@ class Locations:
     def __init__(self, request: Request, formulas: Sequence[Formula], own: OwnBuild, objective: Objective) -> None:
         self._request, self._own, self._objective = request, own, objective
         self.bindings = bind(own.source.model, formulas) if isinstance(own.source, PyomoSource) else []
+        self._written = request.written(own.source, objective)
         self.arguments: list[Formula] = []
         self.constants: list[Formula] = []
         self.attributes: list[Formula] = []
@@ -78,17 +83,25 @@ class Locations:
 
     @property
     def is_empty(self) -> bool:
-        """Whether the parameters stand only in the text of `objective`."""
+        """Whether the parameters stand only in the texts of the model file."""
         return not self._described
 
     def variation(self) -> Variation:
         model = self._own.source.model if isinstance(self._own.source, PyomoSource) else None
         arguments = self.arguments + self._beside_params
-        return Variation(MovingParams(model, self.bindings), arguments, self.constants, self.attributes, self._spared)
+        params = MovingParams(model, self.bindings)
+        return Variation(params, arguments, self.constants, self.attributes, self._spared, self._own.loops)
 
-    def own_point(self) -> tuple[float, ...] | None:
-        """The parameter values that give each number the value that the user's code gives it, if there are any."""
-        own, count = self._own, len(self._request.names)
+    def given_as_int(self) -> list[str]:
+        """The parameters whose numbers the user's code has as ints, though they are not declared to be whole."""
+        names, ints = self._request.names, set[int]()
+        for formula, values in self._given():
+            ints |= formula.parameters if all(isinstance(value, Integral) for value in values) else set()
+        return [name for at, name in enumerate(names) if at in ints and name not in self._request.parameters.integers]
+
+    def _given(self) -> list[tuple[Formula, list[Any]]]:
+        """Each formula, with the values that the user's code gives its numbers."""
+        own = self._own
         given = [(binding.formula, [value for _, _, value in binding.members]) for binding in self.bindings]
         for formula in self.arguments + self._beside_params:
             argument = own.keywords.get(root_of(formula.target))
@@ -98,9 +111,13 @@ class Locations:
                 member.name: member.value for target, _, member in own.constants.history if target == formula.target
             }
             given.append((formula, list(last.values())))
-        given += [(one, [cell.value for cell in attributes(own.model, one.target)]) for one in self.attributes]
+        return given + [(one, [cell.value for cell in attributes(own.model, one.target)]) for one in self.attributes]
+
+    def own_point(self) -> tuple[float, ...] | None:
+        """The parameter values that give each number the value that the user's code gives it, if there are any."""
+        count = len(self._request.names)
         rows = []
-        for formula, values in given:
+        for formula, values in self._given():
             if not values or not all(is_number(value) and math.isfinite(value) for value in values):
                 return None
             for value in map(float, (min(values), max(values))):
@@ -114,13 +131,10 @@ class Locations:
     def shadowed(self) -> list[Formula]:
         """Those for a Param or an argument, where a constant has the same name and number but does not follow."""
         own = self._own
-        given = [(binding.formula, [value for _, _, value in binding.members]) for binding in self.bindings]
-        for formula in self.arguments:
-            argument = own.keywords.get(root_of(formula.target))
-            given.append((formula, [member.value for member in members(argument, formula.target)]))
+        followed = [*(binding.formula for binding in self.bindings), *self.arguments]
         return [
             formula
-            for formula, values in given
+            for formula, values in self._given()[: len(followed)]
             if root_of(formula.target) in own.own_names
             and not formula.scaled
             and values
@@ -130,7 +144,7 @@ class Locations:
     def in_words(self) -> list[list[str]]:
         """Says where each parameter was found."""
         names = self._request.names
-        found = [[WRITTEN] if name in self._objective.priced else [] for name in names]
+        found = [list(texts) for texts in self._written]
         for formula, what in self._described:
             for at in formula.parameters:
                 found[at].append(formula.described(what, names))
@@ -138,7 +152,7 @@ class Locations:
 
     def _locate(self, formula: Formula) -> None:
         own, target, root = self._own, formula.target, root_of(formula.target)
-        is_written = formula.is_implied and target in self._objective.priced
+        is_written = formula.is_implied and bool(self._written[self._request.names.index(target)])
         is_own_constant = target in own.constants.found and root in own.own_names
         if root in own.keywords or (own.takes_any_keyword and not is_written and not is_own_constant):
             argument = own.keywords.get(root, NO_DEFAULT)
@@ -159,7 +173,8 @@ class Locations:
                 )
             self._require_numbers(formula, own.constants.found[target])
             self.constants.append(formula)
-            what = _counted("constant", target, len(own.constants.found[target]))
+            is_swept = any(name == root for _, name in own.loops)
+            what = _counted("loop's variable" if is_swept else "constant", target, len(own.constants.found[target]))
             if not formula.scaled and (spared := own.constants.overruled(target)):
                 self._spared[target] = spared
                 what += f" (not its earlier value in {min(spared)[0]})"
@@ -173,7 +188,8 @@ class Locations:
                     f"vary that too: its key starts with {root}_t",
                 )
             self.attributes.append(formula)
-            self._described.append((formula, _counted("value", target, len(cells))))
+            sort = "fixed Var" if isinstance(own.model, BlockData) else "value"
+            self._described.append((formula, _counted(sort, target, len(cells))))
 
     def _require_numbers(self, formula: Formula, found: Mapping[str, Any]) -> None:
         if not found:

@@ -12,35 +12,72 @@ from dataclasses import replace
 import numpy as np
 
 from paramip import tolerances
-from paramip.base.numerals import short
-from paramip.errors import Place, quoted
+from paramip.base.numerals import short, tidy
+from paramip.errors import InputError, Place, quoted
 from paramip.problem.linear_model import Floats, LinearModel
-from paramip.problem.parametric import OwnRun
+from paramip.problem.parametric import OwnAnswer, OwnRun
 from paramip.readers.detection.fitting import at_point
 from paramip.readers.detection.probe_points import Point
 from paramip.readers.detection.request import Split
+from paramip.readers.matrix_source import Unread
 from paramip.readers.python.builders import OwnBuild
-from paramip.readers.python.solves import Solve, not_one_model
+from paramip.readers.python.solves import Solve, in_rounds
 
 
 def compared(own: OwnBuild, split: Split | None, place: Place) -> OwnRun:
-    """Raises InputError unless the script's solution is feasible, and has its value, in the model that is solved."""
+    """It has a `refusal` unless the script's solution is feasible, and has its value, in the model that is solved."""
     point, model = split.own_point if split else None, None
-    if split and point and isinstance(split.affine.model, LinearModel):
+    if split and point and not split.refusal and isinstance(split.affine.model, LinearModel):
         model = at_point(split.affine.model, point, split.affine.shifts)
-    run = own_run_of(own.solve, point, model, place)
+    unread, can_run_again = own.unread, split is not None and split.can_run_script
+    if own.solve and own.may_be_first_round and not can_run_again and not own.solve.is_skipped:
+        unread = in_rounds(own.solve, "solves in a loop that may go on at other numbers, as one that adds cuts does")
+    run = own_run_of(own.solve, unread, point, model, place)
+    if run.refusal and not (can_run_again and run.answer):
+        raise InputError(run.refusal)
     if own.solve is None and own.has_other_solves:
         run = OwnRun("it solves only other models", point=point)
     is_skippable = own.solve and own.route.ends_there and own.route.is_relaxed == own.solve.was_relaxed_at_call
-    skippable = own.solve.number if own.solve and is_skippable else None
-    can_run_again = split is not None and split.can_run_script
-    if own.solve and own.may_be_first_round and not can_run_again and not own.solve.is_skipped:
-        raise not_one_model(own.solve, "solves in a loop that may go on at other numbers, as one that adds cuts does")
+    skippable = own.solve.number if own.solve and is_skippable and not run.refusal else None
     return replace(run, skippable=skippable, can_run_again=can_run_again, further_runs=own.further_runs)
 
 
-def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | None, place: Place) -> OwnRun:
+def own_run_of(
+    solve: Solve | None, unread: InputError | None, point: Point | None, model: LinearModel | None, place: Place
+) -> OwnRun:
     """`model` is ours at the numbers of that solve. Without it, that is the one which was read at the solve."""
+    try:
+        run = OwnRun("paramip cannot read all of its model") if unread else _comparison(solve, point, model, place)
+    except Unread as difference:
+        run, unread = OwnRun("paramip reads another model"), difference
+    if unread and solve and not solve.answer:
+        run = OwnRun("its solver gave no solution")
+    return replace(run, answer=_own_answer(solve) if solve else None, refusal=str(unread or ""))
+
+
+def _own_answer(solve: Solve) -> OwnAnswer | None:
+    if solve.snapshot is None or (answer := solve.answer) is None:
+        return None
+    settings, integer = solve.handover.settings, solve.snapshot.integer
+    x = {name: round(value) if integer.get(name) else value for name, value in _by_name(solve).items()}
+    integers = [name for name, is_integer in integer.items() if is_integer]
+    gap = max(answer.gap, settings.gap(abs(answer.value))) if integers else answer.gap
+    if gap <= tolerances.SCRIPTS_GAP * abs(answer.value) + tolerances.MIP_FEASIBILITY:
+        gap = 0
+    x = {name: tidy(value) for name, value in x.items() if abs(value) > tolerances.ZERO_ENTRY}
+    return OwnAnswer(answer.value, x, gap if answer.is_optimal else math.inf, settings.accuracy, integers)
+
+
+def _by_name(solve: Solve) -> dict[str, float]:
+    """The values that the solver has given."""
+    assert solve.answer is not None and solve.snapshot is not None
+    x = solve.answer.x
+    if not isinstance(x, dict):
+        x = {} if x is None else dict(zip(solve.snapshot.integer, np.array(x, float).tolist()))
+    return {name: value for name, value in x.items() if not math.isnan(value)}
+
+
+def _comparison(solve: Solve | None, point: Point | None, model: LinearModel | None, place: Place) -> OwnRun:
     if solve is None or solve.snapshot is None:
         return OwnRun("it solves nothing")
     if not solve.has_returned:
@@ -52,18 +89,19 @@ def own_run_of(solve: Solve | None, point: Point | None, model: LinearModel | No
     model, settings = model or read, solve.handover.settings
     where = str(solve.lines[0]) if solve.lines else "a thread"
     size = abs(answer.value) + abs(float(model.constants[0]))
-    if answer.x is not None:
-        x = _vector(model, dict(zip(read.column_names, np.array(answer.x, float).tolist())))
+    is_whole = answer.x is not None and (not isinstance(answer.x, dict) or answer.x.keys() >= {*read.column_names})
+    if is_whole:
+        x = _vector(model, _by_name(solve))
         terms = np.append(model.costs[0] * x, model.constants[0])
         size = float(np.abs(terms).sum())
     error = settings.accuracy * (size + tolerances.PLAIN_BUILD_FLOOR)
-    if answer.x is not None and (fault := _fault(model, x, answer.value, error, settings.accuracy)):
-        raise place.error(
+    if is_whole and (fault := _fault(model, x, answer.value, error, settings.accuracy)):
+        cause = (
             f"paramip does not read the model that the script solves in {where}. The script's solution has the value "
-            f"{short(answer.value, 10)}. In paramip's model it has the value {short(math.fsum(terms), 10)}{fault[0]}",
-            fault[1],
+            f"{short(answer.value, 10)}. In paramip's model it has the value {short(math.fsum(terms), 10)}{fault[0]}"
         )
-    if answer.x is None and point is None:
+        raise Unread(place.error(cause, fault[1]))
+    if not is_whole and point is None:
         return OwnRun("its own numbers are not in the range, and its library gives only the optimum")
     sense = next(part.sense for part in solve.snapshot.source.declared() if part.is_active) or "min"
     gap = max(answer.gap, settings.gap(size)) if model.feasible.has_free_integers else answer.gap

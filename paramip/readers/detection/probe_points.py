@@ -41,7 +41,20 @@ def probe_points(parameters: ParameterSet) -> list[Point]:
         beside = tuple(entry + step * (at == axis) for at, entry in enumerate(points[-1]))
         if len(spanning([*points, beside])) > len(spanning(points)):
             points.insert(-1, beside)
-    return list(dict.fromkeys(tuple(map(float, point)) for point in (inner, *points)))
+    points = [inner, *points]
+    if parameters.integers:
+        points = _whole(points, [name in parameters.integers for name in parameters.names])
+    return list(dict.fromkeys(tuple(map(float, point)) for point in points))
+
+
+def _whole(points: list[Row], is_whole: list[bool]) -> list[Row]:
+    """The points rounded. The inner one gains a neighbour, since even numbers alone can hide a rounding in the code."""
+    inner, *others = (tuple(Fraction(round(v)) if whole else v for v, whole in zip(one, is_whole)) for one in points)
+    highest = map(max, zip(*others))
+    beside = tuple(min(value + whole, end) for value, whole, end in zip(inner, is_whole, highest))
+    steps = [(*inner[:at], inner[at] + 1, *inner[at + 1 :]) for at, whole in enumerate(is_whole) if whole]
+    rounded = [inner, beside, *others]
+    return rounded + [steps[at - len(rounded)] for at in spanning(rounded + steps) if at >= len(rounded)]
 
 
 def spanning(points: Sequence[Sequence[float | Fraction]]) -> list[int]:

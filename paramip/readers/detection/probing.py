@@ -16,9 +16,9 @@ from paramip.base.user_code import rarely_collecting
 from paramip.errors import InputError, ParamipWarning
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import LinearModel
-from paramip.problem.parametric import OwnRun
+from paramip.problem.parametric import Build, OwnRun
+from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.detection.algebra.sampling import Sample, sample
-from paramip.readers.detection.fitting import at_point
 from paramip.readers.detection.linear_forms import Form, form_of, named_expressions, quantity_in
 from paramip.readers.detection.locations import Variation
 from paramip.readers.detection.own_solution import own_run_of
@@ -30,7 +30,7 @@ from paramip.readers.libraries.own_file import PlainBuild
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.objectives import ModelSource, Objective
 from paramip.readers.python.builders import Builder, Finished, Reading, Route, silenced
-from paramip.readers.python.changes import Changes
+from paramip.readers.python.changes import Changes, fixed_variables
 
 
 class BuildRequest(NamedTuple):
@@ -66,7 +66,8 @@ class Prober:
         def read(model: Any, source: ModelSource, objective: Objective) -> PlainBuild:
             declared, is_rounded = [part.name for part in source.declared()], isinstance(model, str | os.PathLike)
             is_models_own = objective.sense is not None and objective.label in declared and not objective.priced
-            file = write_own_file(model, folder, objective.label) if is_models_own and not source.is_relaxed else None
+            is_models_own &= not source.is_relaxed and self._request.constraints is None
+            file = write_own_file(model, folder, objective.label) if is_models_own else None
             if file is not None:
                 return PlainBuild(file, None, is_rounded)
             probe = self._probe_of(task, model, source, objective)
@@ -77,8 +78,14 @@ class Prober:
     def own_run(self, task: BuildRequest) -> OwnRun:
         """What a run of the whole script finds with its own solver."""
         with self._building(task):
-            solve = self._builder.own_solve(task.changes, task.route)
-        return own_run_of(solve, task.point, None, self._builder.place)
+            solve, unread = self._builder.own_solve(task.changes, task.route)
+        return own_run_of(solve, unread, task.point, None, self._builder.place)
+
+    def build(self, task: BuildRequest) -> Build:
+        def read(model: Any, source: ModelSource, objective: Objective) -> Build:
+            return Build(self._model(task, model, source, objective), self._quantities(source))
+
+        return self._built(task, read)
 
     def _built(self, task: BuildRequest, use: Callable[[Any, ModelSource, Objective], Reading]) -> Reading:
         builder, request = self._builder, replace(self._request, takes_active=task.takes_active)
@@ -102,25 +109,36 @@ class Prober:
                 yield
         except InputError as error:
             where = assignment(self._request.names, task.point)
-            raise InputError(f"{error}\n  note: the model was being built at {where}") from error.__cause__
+            raise type(error)(f"{error}\n  note: the model was being built at {where}") from error.__cause__
 
     def _probe_of(self, task: BuildRequest, built: Any, source: ModelSource, objective: Objective) -> Probe:
         with warnings.catch_warnings(record=True, action="always", category=ParamipWarning) as caught:
-            model = source.compile(objective.terms(self._request.names))[0]
+            model = self._model(task, built, source, objective)
+        return Probe(
+            model=model if isinstance(model, LinearModel) else sample(model, ()),
+            obstacle="" if isinstance(model, LinearModel) else model.beyond_highs,
+            sense=self._request.sense(objective),
+            is_file=isinstance(built, str | os.PathLike),
+            quantities=self._quantities(source),
+            expressions=named_expressions(objective) if task.is_first and isinstance(source, PyomoSource) else {},
+            warnings=[str(warning.message) for warning in caught or () if warning.category is ParamipWarning],
+        )
+
+    def _model(
+        self, task: BuildRequest, built: Any, source: ModelSource, objective: Objective
+    ) -> LinearModel | PyomoModel:
+        model = self._request.model_at(source, objective, task.point)
+        if isinstance(model, LinearModel) and (fixed := fixed_variables(built, task.changes.attributes)):
+            return model.without(fixed)  # they are in no row and no cost, since Pyomo takes them as numbers
+        return model
+
+    def _quantities(self, source: ModelSource) -> dict[str, Form]:
         quantities = {}
         for name, node in self._request.quantities.items():
             with contextlib.suppress(InputError):  # it is reported with the user's own build
                 form = form_of(quantity_in(source, node), source)
                 quantities[name] = form._replace(nonlinear=None if form.nonlinear is None else str(form.nonlinear))
-        return Probe(
-            model=at_point(model, task.point) if isinstance(model, LinearModel) else sample(model, task.point),
-            obstacle="" if isinstance(model, LinearModel) else model.beyond_highs,
-            sense=self._request.sense(objective),
-            is_file=isinstance(built, str | os.PathLike),
-            quantities=quantities,
-            expressions=named_expressions(objective) if task.is_first and isinstance(source, PyomoSource) else {},
-            warnings=[str(warning.message) for warning in caught or () if warning.category is ParamipWarning],
-        )
+        return quantities
 
 
 @dataclass(frozen=True)
@@ -136,6 +154,9 @@ class Rebuilder:
     def task(self, point: Point) -> BuildRequest:
         changes = replace(self.variation.at(point), mutable=self.mutable)
         return BuildRequest(point, changes, self.route, takes_active=self.takes_active)
+
+    def build(self, point: Point) -> Build:
+        return self.prober.build(self.task(point))
 
     def __call__(self, order: tuple[Point, Path | None]) -> PlainBuild | OwnRun:
         """Serves `verify` with a plain build in the folder, or without one with a run of the whole script."""

@@ -3,7 +3,8 @@
 A module has `read(model, place)`, which gives `ModelArrays`, or else `source(model, place)`. Where the library's own
 LP or MPS file is exact, it has `write(model, folder, objective)` too. A framework's module has only
 `built(value, place)`, which gives the model of another library. `watch(package, watcher)` names the methods in which
-a library solves, and describes each call of them as a `Handover`.
+a library solves, and describes each call of them as a `Handover`. For a model that `read` does not understand,
+`outline(model, place)` may give the variables and the objective's linear part, which is enough for `--solver script`.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from __future__ import annotations
 import importlib
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -21,6 +23,7 @@ from paramip.readers.libraries.cross_check import check_against_own_file
 from paramip.readers.libraries.handover import Watch
 from paramip.readers.libraries.own_file import OwnFile
 from paramip.readers.matrix.formats import MATRIX_READERS, export_advice
+from paramip.readers.matrix_source import Unread
 from paramip.readers.objectives import ModelSource
 
 # By the package and name of a class that the object has.
@@ -86,9 +89,15 @@ def source_of(model: Any, what: str, place: Place, model_place: Place, *, cross_
     library = _module(model)
     if hasattr(library, "source"):
         return library.source(model, model_place)
-    arrays = library.read(model, model_place)
-    if cross_check and hasattr(library, "write"):
-        check_against_own_file(arrays, lambda folder, name: library.write(model, folder, name), model_place)
+    arrays = None
+    try:
+        arrays = library.read(model, model_place)
+        if cross_check and hasattr(library, "write"):
+            check_against_own_file(arrays, lambda folder, name: library.write(model, folder, name), model_place)
+    except Unread as refusal:
+        if arrays is None and not hasattr(library, "outline"):
+            raise
+        arrays = replace(arrays or library.outline(model, model_place), unread=refusal)
     for objective in arrays.objectives.values():
         objective.constant += constant
     return arrays.source(model_place)

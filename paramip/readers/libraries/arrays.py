@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramip.errors import InputError, Place
+from paramip.errors import Place
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import Floats, Indices, Mask
 from paramip.readers.builder import LinearForm, ModelBuilder
-from paramip.readers.matrix_source import MatrixSource, with_infinities
+from paramip.readers.matrix_source import MatrixSource, Unread, with_infinities
 
 OBJECTIVE = "objective"  # the name of one that has none
 _UNNAMED = (OBJECTIVE, "OBJ")  # PuLP gives it the second as it solves
@@ -80,6 +80,7 @@ class ModelArrays:
     entries: Entries
     objectives: dict[str, LinearForm]
     sense: Sense
+    unread: Unread | None = None
 
     def source(self, place: Place) -> MatrixSource:
         builder, columns, rows, entries = ModelBuilder(place), self.columns, self.rows, self.entries
@@ -93,7 +94,7 @@ class ModelArrays:
             builder.make_semi_continuous(columns.names[at], place)
         unnamed = [name for name in self.objectives if name in _UNNAMED]
         aliases = {alias: name for name in unnamed for alias in _UNNAMED if alias != name}
-        return MatrixSource(builder, self.objectives, self.sense, aliases=aliases)
+        return MatrixSource(builder, self.objectives, self.sense, aliases=aliases, unread=self.unread)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -114,15 +115,11 @@ def added_up(columns: Iterable[int], values: Iterable[float]) -> dict[int, float
     return terms
 
 
-def not_understood(what: str, place: Place) -> InputError:
-    return place.error(
-        f"the model has {what}, which paramip does not take",
-        "write that with linear constraints, and continuous or integer variables",
-    )
+def not_understood(what: str, place: Place) -> Unread:
+    cause = f"the model has {what}, which paramip does not take"
+    return Unread(place.error(cause, "write that with linear constraints, and continuous or integer variables"))
 
 
-def lazy_constraints(sign: str, place: Place) -> InputError:
-    return place.error(
-        f"{sign}, so a callback adds constraints that paramip cannot see",
-        "add all of them to the model itself, and solve it without the callback",
-    )
+def lazy_constraints(sign: str, place: Place) -> Unread:
+    cause = f"{sign}, so a callback adds constraints that paramip cannot see"
+    return Unread(place.error(cause, "add all of them to the model itself, and solve it without the callback"))

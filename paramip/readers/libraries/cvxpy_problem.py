@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from paramip.errors import Place, quoted
+from paramip.problem.guarantee import Sense
 from paramip.readers.builder import LinearForm
-from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, not_understood
+from paramip.readers.libraries.arrays import OBJECTIVE, Columns, Entries, ModelArrays, Rows, distinct, not_understood
 from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
+from paramip.readers.matrix_source import Unread
 
 # Minimise c·x with A·x = b and G·x ≤ h. Any other part of the export is refused.
 _PARTS = {
@@ -35,10 +37,9 @@ def read(problem: Any, place: Place) -> ModelArrays:
         copy = importlib.import_module("cvxpy").Problem(problem.objective, problem.constraints)  # to keep its cache
         data, _, inverse = copy.get_problem_data("SCIPY", ignore_dpp=True)  # which takes only linear problems
     except Exception as error:  # CVXPY has several classes of its own
-        raise place.error(
-            f"CVXPY cannot make a linear program of the problem: {str(error).strip().splitlines()[0]}",
-            "keep to linear and convex piecewise-linear terms, and give each Parameter a value",
-        ) from None
+        cause = f"CVXPY cannot make a linear program of the problem: {str(error).strip().splitlines()[0]}"
+        fix = "keep to linear and convex piecewise-linear terms, and give each Parameter a value"
+        raise Unread(place.error(cause, fix)) from None
     if unknown := {key for key, part in data.items() if part is not None} - _PARTS:
         raise not_understood(f"what CVXPY exports as {quoted(min(unknown))}", place)
     program, count = data["param_prob"], len(data["c"])
@@ -64,19 +65,34 @@ def read(problem: Any, place: Place) -> ModelArrays:
     return ModelArrays(columns, rows, entries, {OBJECTIVE: objective}, "min" if sign == 1 else "max")
 
 
+def outline(problem: Any, place: Place) -> ModelArrays:
+    """The variables alone, since CVXPY gives no coefficients of a problem that is not linear."""
+    shapes = {name: variable.shape for name, variable in _own_variables(problem).items()}
+    names = [member for name, shape in shapes.items() for member in _members(name, shape)]
+    columns = Columns.of(names, [-np.inf] * len(names), [np.inf] * len(names), "C" * len(names), place)
+    sense: Sense = "max" if problem.objective.NAME == "maximize" else "min"
+    return ModelArrays(columns, Rows.of([], [], [], place), Entries.of([]), {OBJECTIVE: LinearForm()}, sense)
+
+
 def _part(data: dict[str, Any], key: str, default: Any) -> Any:
     return default if data.get(key) is None else data[key]
 
 
-def _column_names(problem: Any, program: Any) -> list[str]:
+def _own_variables(problem: Any) -> dict[str, Any]:
     """CVXPY's default names count all objects of the process, so they would differ from build to build."""
     own = {variable.id: variable for variable in problem.variables()}
     unnamed = _numbered("var", sorted(key for key, variable in own.items() if variable.name() == f"var{key}"))
+    return dict(zip(distinct(unnamed.get(key) or variable.name() for key, variable in own.items()), own.values()))
+
+
+def _column_names(problem: Any, program: Any) -> list[str]:
+    own = {variable.id: variable for variable in problem.variables()}
+    own_names = {variable.id: name for name, variable in _own_variables(problem).items()}
     variables = sorted(program.variables, key=lambda variable: program.var_id_to_col[variable.id])
     added = _numbered("auxiliary", (variable.id for variable in variables if variable.id not in own))
     names = []
     for variable in variables:
-        name = added.get(variable.id) or unnamed.get(variable.id) or own[variable.id].name()
+        name = added.get(variable.id) or own_names[variable.id]
         if variable.id in own and variable.shape != own[variable.id].shape:  # symmetric, diagonal or sparse
             names += _members(f"{name}.stored", (variable.size,))
         else:
@@ -106,14 +122,18 @@ def watch(cvxpy: Any, watcher: Watch) -> None:
 
 
 def _handover(problem: Any, *arguments: Any, **keywords: Any) -> Handover:
-    """The solution lacks the variables that CVXPY adds, so only its value is given."""
+    """The solution lacks the variables that CVXPY adds, so the others are given by name."""
     settings = Settings(keywords, {"solver": arguments[:1] and arguments[0]})
 
     def answer(_: Any) -> Answer | None:
         if problem.status != "optimal":
             return None
         settings.include(Settings({"solver": problem.solver_stats.solver_name}))
-        return Answer(float(problem.value), None, is_optimal=True)
+        x: dict[str, float] = {}
+        for name, variable in _own_variables(problem).items():
+            values = variable.value.toarray() if hasattr(variable.value, "toarray") else variable.value
+            x.update(zip(_members(name, variable.shape), np.ravel(values, order="F").tolist()))
+        return Answer(float(problem.value), x, is_optimal=True)
 
     def nudge(_: ExitStack, nudged: Shift) -> None:
         for variable in problem.variables():

@@ -38,7 +38,6 @@ def read(model: Any, place: Place) -> ModelArrays:
             f"gurobipy cannot read the model: {error}",
             "create it and its Env outside `with`, and do not dispose of them",
         ) from None
-    _refuse_callbacks(model, place)
     variables, constraints = model.getVars(), model.getConstrs()
     names, lower, upper, kinds = (model.getAttr(key, variables) for key in ("VarName", "LB", "UB", "VType"))
     row_names, relations, sides = (model.getAttr(key, constraints) for key in ("ConstrName", "Sense", "RHS"))
@@ -53,6 +52,7 @@ def read(model: Any, place: Place) -> ModelArrays:
         Entries.of([_form(model.getRow(row)).coefficients for row in constraints]),
         objectives,
         _sense(model),
+        lazy_constraints("the model sets LazyConstraints", place) if model.Params.LazyConstraints else None,
     )
 
 
@@ -76,11 +76,6 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
     _respell_semi_integers(path, model.getAttr("VType", model.getVars()))
     lacks = "constraints that a callback adds" if model.Params.LazyConstraints else ""
     return OwnFile(path, _sense(model), 0.0, distinct(model.getAttr("VarName", model.getVars())), lacks)
-
-
-def _refuse_callbacks(model: Any, place: Place) -> None:
-    if model.Params.LazyConstraints:
-        raise lazy_constraints("the model sets LazyConstraints", place)
 
 
 def _spell_out_binaries(model: Any) -> None:

@@ -17,7 +17,7 @@ class Answer(NamedTuple):
     """The solution that a script's own solver has given."""
 
     value: float
-    x: Any  # in the order of our columns, with None or NaN where the solver left one out; or None as a whole
+    x: Any  # in the order of our columns, with None or NaN where one is left out; or some by name; or None
     is_optimal: bool  # within the gap that the options allow
     gap: float = 0.0  # a further amount, if the solver reports one
 

@@ -47,7 +47,7 @@ class PyomoSource:
                 return None
             if not component.is_component_type():  # a bare expression, kept as an attribute
                 return [Part(name, component)]
-            if component.ctype not in (pyo.Objective, pyo.Expression, pyo.Var, pyo.Param):
+            if component.ctype not in (pyo.Objective, pyo.Expression, pyo.Var, pyo.Param, pyo.Constraint):
                 return None
         elif not hasattr(name, "is_component_type"):
             return None
@@ -106,4 +106,6 @@ def _part(component: Any) -> Part:
         if not len(component.parent_component()):  # declared, but never given an expression
             return Part(component.name, None)
         return Part(component.name, component.expr, "min" if component.is_minimizing() else "max", component.active)
+    if component.ctype is pyo.Constraint:
+        return Part(component.name, component.body, is_data=True)
     return Part(component.name, component, is_data=component.ctype is pyo.Param)

@@ -13,8 +13,9 @@ from paramip.problem.options import NAMES, Options
 from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers import parameter_set
+from paramip.readers.added_rows import added_rows, with_rows
 from paramip.readers.builder import CoefficientChanged
-from paramip.readers.detection.request import Request
+from paramip.readers.detection.request import Request, added_constraints
 from paramip.readers.model_file.inline import InlineSource
 from paramip.readers.model_file.report import ReportKey
 from paramip.readers.model_file.short_form import problem_of, split_by_evaluation, split_written
@@ -61,11 +62,12 @@ def inline_problem(root: Node, node: Node) -> ParametricProblem:
     names = parameter_set.given_names(top_fields(root)["parameters"])
     try:
         return written_problem(root, InlineSource(node, names))
-    except CoefficientChanged:  # which is fine in an equation that only defines a cost
+    except CoefficientChanged as refusal:  # which is fine in an equation that only defines a cost, or for sampling
         request = _request(root, None)
         split = request and split_by_evaluation(partial(InlineSource, node, names), request)
         if not (request and split):
             raise
+        split = replace(split, refusal=split.refusal and str(refusal))  # which names the line
     return report_key(root).added_to(problem_of(split, request), split.source)
 
 
@@ -77,7 +79,8 @@ def built_problem(root: Node, builder: Builder, params: Node | None, jobs: int |
     request = _request(root, params, jobs, may_weigh=True)
     split, own = split_built(builder, request) if request else (None, builder.own_build(Changes(), ()))
     if split and request:
-        problem = report_key(root).added_to(problem_of(split, request), split.source, split.moving_quantities)
+        problem = problem_of(split, request, is_read_whole=own.unread is None)
+        problem = report_key(root).added_to(problem, split.source, split.moving_quantities)
     else:
         _refuse_params(params)
         problem = _long_form(root, own.source, own.keywords)
@@ -151,6 +154,8 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
     if multi_objective:
         objectives.append(Objective("0", [], 0.0, place))
     affine = affine_model(source, objectives)
+    if rows := added_rows(added_constraints(fields), source, ()):
+        affine = AffineModel(with_rows(affine.model, source, rows, (), ()))
     refuse_moving_sides(affine, parameters.names, written, fields["parameters"].place)
     check_long_form(affine, parameters.names, objectives[: len(written)], keywords, fields["parameters"].place)
     if not multi_objective and _has_one_active_objective(root, source):

@@ -9,6 +9,7 @@ from fractions import Fraction
 from paramip.errors import quoted, suggestion
 from paramip.problem.affine import Shifts
 from paramip.problem.linear_model import LinearModel
+from paramip.readers.added_rows import constraints_in
 from paramip.readers.builder import ModelBuilder, MovingSides, changed_coefficient
 from paramip.readers.matrix_source import MatrixSource
 from paramip.readers.names import listed
@@ -46,7 +47,7 @@ class InlineSource(MatrixSource):
         self._sides = MovingSides(self.builder)
         for name, variable in variables.items():
             self._add_variable(name, variable)
-        for name, item in _named(fields["constraints"]).items() if "constraints" in fields else ():
+        for name, item in constraints_in(fields.get("constraints")).items():
             self._add_constraint(name, item)
 
     def shifts(self, model: LinearModel) -> Shifts | None:
@@ -103,12 +104,6 @@ class InlineSource(MatrixSource):
             row = self.builder.add_row(name, *_floats(constraint.lower, constraint.upper), terms, item.place.line or 0)
             for side in ("row_lower", "row_upper"):
                 self._sides.add(side, row, slopes)
-
-
-def _named(node: Node) -> dict[str, Node]:
-    if isinstance(node.content, dict):
-        return node.entries()
-    return {f"constraints[{at}]": item for at, item in enumerate(node.items())}
 
 
 def _domain(node: Node | None) -> tuple[float, float, bool]:

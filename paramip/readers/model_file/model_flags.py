@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,22 @@ from paramip.readers import parameter_set
 from paramip.readers.model_file.forms import top_fields
 from paramip.readers.syntax.document import Node
 
+_WHOLE = ":int"
+_BESIDE_RANGES = {"bounds", "constraints", "integers"}
+
 
 @dataclass(frozen=True)
 class ModelFlags:
-    vary: Sequence[str] = ()  # each as KEY=LOW:HIGH
+    vary: Sequence[str] = ()  # each as KEY=LOW:HIGH, with `:int` after it for whole numbers
     build: str | None = None
     data: str | None = None  # from the model's folder
 
     @staticmethod
-    def of(model: Path, vary: Sequence[str], build: str | None, data: str | None) -> ModelFlags:
-        """The flags as they were typed, with `data` relative to the working folder."""
+    def of(model: Path, vary: Any, build: str | None, data: str | None) -> ModelFlags:
+        """The flags as they were typed, with `data` relative to the working folder. `vary` may be a map of ranges."""
+        if isinstance(vary, Mapping):
+            vary = [f"{key}={_range_text(ends)}" for key, ends in vary.items()]
+        vary = [vary] if isinstance(vary, str) else list(map(str, vary or ()))
         try:
             return ModelFlags(vary, build, data and os.path.relpath(data, model.parent))
         except ValueError:  # on Windows, no relative path leads to another drive
@@ -37,11 +43,16 @@ class ModelFlags:
         known = _names_with_bounds(root) if self.vary else ()
         keys: list[str] = []
         for text in self.vary:
-            key, ends = _range(text)
+            key, ends = _range(text.removesuffix(_WHOLE))
             if key in keys:
                 raise Place(key="--vary").error(f"{quoted(key)} is repeated", "give each once")
             keys.append(key)
             root = root.with_entry(("parameters", "bounds", key), ends)
+            if text.endswith(_WHOLE):
+                listed = top_fields(root)["parameters"].entries().get("integers", Node.of([])).texts()
+                root = root.with_entry(
+                    ("parameters", "integers"), [*(listed if isinstance(listed, list) else [listed]), key]
+                )
             if key not in known and not key.isidentifier():
                 root = root.with_entry(("model", "params", key), key)
         for key, value in (("build", self.build), ("data", self.data)):
@@ -49,11 +60,19 @@ class ModelFlags:
         return root
 
 
+def _range_text(ends: Any) -> str:
+    if isinstance(ends, str) or not isinstance(ends, Iterable):
+        return str(ends)
+    return ":".join("" if end is None else "int" if end is int else str(end) for end in ends)
+
+
 def _range(text: str) -> tuple[str, list[str | None]]:
     place = Place(key="--vary")
     key, _, ends = text.rpartition("=")
     if not key.strip() or ends.count(":") != 1:
-        raise place.error(f"cannot read {quoted(text)}", "write KEY=LOW:HIGH, as in gas_price=10:80")
+        raise place.error(
+            f"cannot read {quoted(text)}", "write KEY=LOW:HIGH, as in gas_price=10:80, or trucks=5:12:int"
+        )
     sides = [end.strip() or None for end in ends.split(":")]
     low, high = Node.of(sides, "--vary").interval()
     if low is not None and high is not None and low > high:
@@ -65,6 +84,6 @@ def _names_with_bounds(root: Node) -> tuple[str, ...]:
     node = top_fields(root, ()).get("parameters")
     if node is None:
         return ()
-    if not isinstance(node.content, dict) or not set(map(str.lower, node.content)) <= {"bounds", "constraints"}:
+    if not isinstance(node.content, dict) or not set(map(str.lower, node.content)) <= _BESIDE_RANGES:
         raise node.error("--vary can only change or add a range under `bounds`", "edit the model file instead")
     return parameter_set.given_names(node)

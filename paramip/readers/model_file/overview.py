@@ -68,6 +68,8 @@ def _overview(source: ModelSource, found: list[Candidate]) -> Overview:
     model = source.compile([])[0]
     if isinstance(model, LinearModel):
         columns, rows, integers, obstacle = model.column_names, model.row_names, int(model.feasible.integer.sum()), ""
+        if unread := getattr(source, "unread", None):
+            obstacle = str(unread).splitlines()[0]
     else:
         from pyomo.core import Constraint
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 _PYTHON_SUFFIXES = (".py", ".ipynb")
 _NO_FLAGS = ModelFlags()
-_FILE_KEYS = ("file", "build", "args", "data", "params")
+_FILE_KEYS = ("file", "build", "args", "data", "params", "constraints")
 
 
 def read_problem(path: Path, flags: ModelFlags = _NO_FLAGS, jobs: int | None = None) -> ParametricProblem:
@@ -95,7 +95,7 @@ def model_in(node: Node, folder: Path) -> Builder | MatrixSource:
     fields = model_fields(node)
     path = _existing_file(fields["file"], folder)
     if suffix(path) in MATRIX_READERS:
-        node.fields(("file", "params"))
+        node.fields(("file", "params", "constraints"))
         return MATRIX_READERS[suffix(path)](path)
     if not _is_built(path):
         raise fields["file"].error(
@@ -108,7 +108,7 @@ def model_in(node: Node, folder: Path) -> Builder | MatrixSource:
 
     if suffix(path) in _PYTHON_SUFFIXES:
         return PythonFile(node.fields(_FILE_KEYS), path, folder)
-    node.fields(("file", "params"))
+    node.fields(("file", "params", "constraints"))
     return NetworkFile(path)
 
 
@@ -118,7 +118,7 @@ def is_script(node: Node, folder: Path) -> bool:
 
 
 def model_fields(node: Node) -> dict[str, Node]:
-    fields = node.fields((*_FILE_KEYS, "variables", "constraints"), example="`model: {file: model.py}`")
+    fields = node.fields((*_FILE_KEYS, "variables"), example="`model: {file: model.py}`")
     if "file" not in fields and "variables" not in fields:
         raise node.error("the model has neither `file` nor `variables`", "add one of them")
     return fields

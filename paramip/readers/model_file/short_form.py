@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,13 @@ from paramip.errors import quoted
 from paramip.problem.affine import AffineModel, places
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import Build, BuiltProblem, ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.readers.added_rows import AddedRow, with_rows
 from paramip.readers.detection.alignment import Mismatch
-from paramip.readers.detection.fitting import at_point, fitted
+from paramip.readers.detection.fitting import at_point, fitted, refusal
 from paramip.readers.detection.probe_points import Point, probe_points
-from paramip.readers.detection.request import WRITTEN, Request, Split
+from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix_source import MatrixSource
@@ -29,11 +32,10 @@ _MOST_LOCATIONS = 3  # in one sentence
 
 def split_written(source: ModelSource, objective: Objective, request: Request) -> Split:
     """For an inline model or a matrix file: its parameters stand in the model file's expressions, or in `params`."""
-    names, formulas = request.names, []
-    locations = [[WRITTEN] if name in objective.priced else [] for name in names]
+    names, formulas, locations = request.names, [], request.written(source, objective)
     if isinstance(source, MatrixSource) and not isinstance(source, Shifting):
-        formulas = read_formulas(request.params, names, request.parameters_place)
-        formulas = [f for f in formulas if not (f.is_implied and f.target in objective.priced)]
+        formulas = read_formulas(request.params, request.parameters, request.parameters_place)
+        formulas = [f for f in formulas if not (f.is_implied and locations[names.index(f.target)])]
         sides = MatrixSides(source, formulas, names)
         model, _ = source.compile(sides.terms(objective))
         affine = AffineModel(model, sides.moving.shifts(model))
@@ -48,37 +50,67 @@ def split_written(source: ModelSource, objective: Objective, request: Request) -
                 f"the parameter {quoted(name)} is found nowhere in the objective or the model",
                 "rename it, since a variable has that name" if source.find(name) else fix,
             )
-    return Split(affine, source, objective, locations, side_formulas=formulas)
+    split = Split(affine, source, objective, locations, side_formulas=formulas)
+    if rows := request.added_rows(source):
+        return _evaluated(split, partial(_with_added_rows, affine, source, rows, names), request)
+    return split
+
+
+def _with_added_rows(
+    affine: AffineModel, source: ModelSource, rows: list[AddedRow], names: Sequence[str], point: Point
+) -> Build:
+    assert isinstance(affine.model, LinearModel)
+    return Build(with_rows(at_point(affine.model, point, affine.shifts), source, rows, names, point), {})
 
 
 def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Request) -> Split | None:
-    """Splits a written model whose coefficients hold parameters. None unless all of them stand in definitions."""
-    points, models = probe_points(request.parameters), []
-    for point in points:
-        source = source_at(point)
-        if (objective := request.objective(source)) is None:
-            return None
-        affine = affine_model(source, objective.terms(request.names))
-        assert isinstance(affine.model, LinearModel)
-        models.append(at_point(affine.model, point, affine.shifts))
-    assert objective is not None
-    try:
-        affine = fitted(points, models, sign_of(request.sense(objective)))
-    except Mismatch:
+    """Splits a written model whose coefficients hold parameters. None unless it has one objective."""
+    source = source_at(probe_points(request.parameters)[0])
+    if (objective := request.objective(source)) is None:
         return None
-    return Split(affine, source, objective, [["written in the model"] for _ in request.names])
+    split = Split(
+        affine_model(source, [objective]), source, objective, [["written in the model"] for _ in request.names]
+    )
+    return _evaluated(split, partial(_written_at, source_at, objective, request.names), request)
 
 
-def problem_of(split: Split, request: Request) -> ParametricProblem:
+def _written_at(
+    source_at: Callable[[Point], ModelSource], objective: Objective, names: Sequence[str], point: Point
+) -> Build:
+    affine = affine_model(source_at(point), objective.terms(names))
+    assert isinstance(affine.model, LinearModel)
+    return Build(at_point(affine.model, point, affine.shifts), {})
+
+
+def _evaluated(split: Split, build_at: Callable[[Point], Build], request: Request) -> Split:
+    """The split with the affine model that its values at a few points give, or else with the refusal."""
+    builds = {point: build_at(point) for point in probe_points(request.parameters)}
+    models: list[Any] = [build.model for build in builds.values()]
+    try:
+        return replace(split, affine=fitted(list(builds), models, sign_of(request.sense(split.objective))))
+    except Mismatch as mismatch:
+        cause = refusal(mismatch, list(builds), request.names, request.fields["model"].place)
+        return replace(split, affine=AffineModel(models[0]), refusal=str(cause), build_at=build_at, builds=builds)
+
+
+def problem_of(split: Split, request: Request, is_read_whole: bool = True) -> ParametricProblem:
+    """Unless the model `is_read_whole`, a parameter may well stand in the part that is not."""
+    request = replace(request, parameters=split.parameters or request.parameters)
+    if split.refusal:
+        return _problem_of_builds(split, request)
     affine, names = split.affine, request.names
     for at, name in enumerate(names):
         if affine.is_zero(at) and not affine.moved_by(at):
+            where, label = " and ".join(split.locations[at]), quoted(split.objective.label)
+            if not is_read_whole:
+                cause = f"the parameter {quoted(name)} is no price of a linear term in {label}: it is {where}"
+                return _problem_of_builds(
+                    replace(split, refusal=str(request.parameters_place.error(cause)), is_probed=False), request
+                )
             raise request.parameters_place.error(
-                f"the parameter {quoted(name)} has no effect on {quoted(split.objective.label)}: "
-                f"it is {' and '.join(split.locations[at])}",
+                f"the parameter {quoted(name)} has no effect on {label}: it is {where}",
                 "check that the objective uses it, and not a copy of its value; or remove the parameter",
             )
-    found = {name: {"as": _sentence(split, at), "probed": split.is_probed} for at, name in enumerate(names)}
     problem = ParametricProblem(
         "model",
         request.sense(split.objective),
@@ -87,21 +119,47 @@ def problem_of(split: Split, request: Request) -> ParametricProblem:
         affine.model,
         original=affine.get_original,
         multi_objective=request.has_weights and affine.is_zero(-1),
-        details={"found": found},
+        details=_found(split, request),
         built_at=split.built_at,
         side_formulas=split.side_formulas,
         definitions=affine.definitions,
     )
     if affine.shifts is None:
         return problem
-    label = split.objective.label if split.objective.label.isidentifier() else "value"
-    return with_moving_sides(problem, affine, label, request.parameters_place)
+    return with_moving_sides(problem, affine, _whole_label(split), request.parameters_place)
+
+
+def _problem_of_builds(split: Split, request: Request) -> BuiltProblem:
+    assert split.build_at is not None
+    return BuiltProblem(
+        "model",
+        request.sense(split.objective),
+        request.parameters,
+        (_whole_label(split),),
+        split.affine.model,
+        details=_found(split, request),
+        built_at=split.built_at,
+        refusal=split.refusal,
+        build_at=split.build_at,
+        builds=split.builds,
+        is_rounded=split.is_rounded,
+    )
+
+
+def _whole_label(split: Split) -> str:
+    return split.objective.label if split.objective.label.isidentifier() else "value"
+
+
+def _found(split: Split, request: Request) -> dict[str, Any]:
+    whole = dict.fromkeys(request.parameters.integers, ", with whole numbers only")
+    sentences = {name: _sentence(split, at) + whole.get(name, "") for at, name in enumerate(request.names)}
+    return {"found": {name: {"as": text, "probed": split.is_probed} for name, text in sentences.items()}}
 
 
 def _sentence(split: Split, at: int) -> str:
     locations, model = split.locations[at], split.affine.model
     text = " and ".join(locations[:_MOST_LOCATIONS]) + (" and more" if len(locations) > _MOST_LOCATIONS else "")
-    if not isinstance(model, LinearModel):
+    if split.refusal or not isinstance(model, LinearModel):
         return text
     priced = np.flatnonzero(model.costs[at])
     if split.affine.moved_by(at):

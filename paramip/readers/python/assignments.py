@@ -57,6 +57,18 @@ def add_hook(assignment: Assignment) -> None:
     assignment.block.insert(assignment.block.index(statement) + 1, added)
 
 
+def loop_variables(loop: ast.For) -> dict[str, bool]:
+    """The names that each round assigns to, each with whether that is the name itself or a member."""
+    return dict(_assigned(ast.Assign([loop.target], loop.iter)))
+
+
+def add_loop_hook(loop: ast.For, name: str, file: str) -> None:
+    """The hook gives each round the same value."""
+    start = ast.copy_location(ast.Pass(), loop)
+    loop.body.insert(0, start)
+    add_hook(Assignment(name, start, loop.body, None, loop_variables(loop)[name], is_derived=False, file=file))
+
+
 def _in_block(block: list[ast.stmt], function: str | None) -> Iterator[Assignment]:
     for statement in block:
         if isinstance(statement, _FUNCTIONS):

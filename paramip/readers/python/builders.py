@@ -18,6 +18,7 @@ from paramip.base.user_code import muted_stdout
 from paramip.errors import Place
 from paramip.readers.libraries import is_model, source_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
+from paramip.readers.matrix_source import Unread
 from paramip.readers.names import Candidate
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.abstract import instance, is_abstract
@@ -44,6 +45,11 @@ class Route(NamedTuple):
     rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
     made: frozenset[str] = frozenset()  # the files that the own run has created
     is_relaxed: bool = False
+    first_round: tuple[tuple[Line, ...], int] | None = None  # as `solve`, of the loop that leads there
+
+    def to_first_round(self) -> Route:
+        """For a loop that adds cuts. Its first model has the objective, and is the same at all prices."""
+        return self._replace(solve=self.first_round, ends_there=True, rounds=0) if self.first_round else self
 
 
 @dataclass
@@ -66,6 +72,8 @@ class OwnBuild:
     import_seconds: float = 0
     build_seconds: float = 0  # apart from imports: what a further build will take
     route: Route = field(default_factory=Route)
+    loops: Collection[tuple[Line, str]] = ()  # around its solves, with those of their variables that are watched
+    unread: Unread | None = None  # why only the script itself can solve its problem
 
 
 class Builder(ABC):
@@ -85,16 +93,16 @@ class Builder(ABC):
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         """Build the model with other numbers, and return what `read` makes of it."""
 
-    def own_solve(self, changes: Changes, route: Route) -> Solve | None:
-        """Run a script to its end with other numbers, and return its solve of the model."""
-        return None
+    def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
+        """Run a script to its end with other numbers. Return its solve of the model, and what we cannot read of it."""
+        return None, None
 
     def literals(self) -> list[Candidate]:
         """The numbers in its code that have no name, line by line."""
         return []
 
     def source(self, model: Any) -> ModelSource:
-        return source_of(model, "the builder", self.place, self.place)
+        return _read_whole(model, "the builder", self.place)
 
 
 class BuiltOnce(Exception):
@@ -139,7 +147,7 @@ class Function(Builder):
                 return read(model)
 
     def source(self, model: Any) -> ModelSource:
-        return source_of(model, f"{self._name}()", self.place, self.place)
+        return _read_whole(model, f"{self._name}()", self.place)
 
     def _model(self, changes: Changes, constants: Constants) -> Any:
         arguments = arguments_for(self._function, self._given, changes)
@@ -163,6 +171,14 @@ class Finished(Builder):
             with attributes_changed(self._model, changes.attributes):
                 return read(self._model)
         return read(self._model.clone())
+
+
+def _read_whole(model: Any, what: str, place: Place) -> ModelSource:
+    """Without a script, there is no other solver to leave a part of the model to."""
+    source = source_of(model, what, place, place)
+    if unread := getattr(source, "unread", None):
+        raise unread
+    return source
 
 
 def keywords_of(function: Any, given: Mapping[str, Any]) -> tuple[dict[str, Any], bool]:

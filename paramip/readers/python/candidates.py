@@ -9,7 +9,8 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from pyomo.core import Param
+from pyomo.core import Param, Var
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.component_namer import index_repr
 
 from paramip.readers.libraries import is_framework
@@ -35,13 +36,17 @@ def candidates(own: OwnBuild) -> list[Candidate]:
     for name, data in own.names.items():
         found.append(Candidate("constant", name, {} if data is None else _values(members(data, name, _MOST_MEMBERS))))
     for name in _attribute_names(own.model):
-        found.append(Candidate("table", name, _values(attributes(own.model, name))))
+        found.append(
+            Candidate(
+                "fixed Var" if isinstance(own.model, BlockData) else "table", name, _values(attributes(own.model, name))
+            )
+        )
     return [one for one in found if any(is_number(value) or value is None for value in one.values.values())]
 
 
 def has_attributes(model: Any) -> bool:
-    """Whether its numbers can be changed after the user's code has given it: a network's, or those of pyomo.kernel."""
-    return is_framework(model) or _is_kernel(model)
+    """Whether its numbers can be changed after the user's code has given it: a network's, a fixed Var, a kernel's."""
+    return is_framework(model) or _is_kernel(model) or isinstance(model, BlockData)
 
 
 def overruled_by_series(network: Any, cells: Sequence[Member]) -> str | None:
@@ -82,6 +87,8 @@ def _is_kernel(model: Any) -> bool:
 
 
 def _attribute_names(model: Any) -> list[str]:
+    if isinstance(model, BlockData):
+        return [var.name for var in model.component_objects(Var) if any(member.fixed for member in var.values())]
     if _is_kernel(model):
         from paramip.readers.libraries.kernel_model import parameters
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from paramip.readers.formulas import Change
-from paramip.readers.python.members import attributes, with_value
+from paramip.readers.python.lines import Line
+from paramip.readers.python.members import attributes, owner_of, with_value
 
 
 class ParamValues(NamedTuple):
@@ -32,6 +33,7 @@ class Changes:
     missing_arguments: Sequence[Change] = ()  # passed only where the function has no number of its own
     constants: Sequence[Change] = ()
     attributes: Sequence[Change] = ()  # of the object that the code gives, such as the tables of a PyPSA network
+    loops: Collection[tuple[Line, str]] = ()  # whose variables are among those constants
     mutable: Collection[str] = ()  # Params to declare mutable, with those that are computed from them
 
 
@@ -46,6 +48,12 @@ def attributes_changed(model: Any, changes: Sequence[Change]) -> Iterator[None]:
     finally:
         for member, _ in changed:
             with_value(model, member.path, member.value)
+
+
+def fixed_variables(model: Any, changes: Sequence[Change]) -> set[str]:
+    """The names of the Vars of Pyomo that these changes set. They stand for parameters, and are no part of a plan."""
+    owners = (owner_of(model, member.path) for change in changes for member in attributes(model, change.target))
+    return {owner.name for owner in owners if getattr(owner, "fixed", False) is True}
 
 
 def change_attributes_once(model: Any, changes: Sequence[Change], left: dict[str, Any]) -> None:

@@ -6,8 +6,9 @@ import ast
 import inspect
 import os
 import traceback
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from paramip.errors import Place
 
@@ -29,6 +30,16 @@ class Line(NamedTuple):
 def running_lines(files: Collection[str]) -> list[Line]:
     frames = traceback.walk_stack(inspect.currentframe())
     return [Line(frame.f_code.co_filename, number) for frame, number in frames if frame.f_code.co_filename in files]
+
+
+def running_loops(trees: Trees) -> Iterator[tuple[Line, ast.For, Mapping[str, Any]]]:
+    """The `for` loops of the user's files that are running now, each with the names that it sees."""
+    for frame, number in traceback.walk_stack(inspect.currentframe()):
+        file = frame.f_code.co_filename
+        for loop in statements_around(trees, [Line(file, number)], ast.For) if file in trees else ():
+            assert isinstance(loop, ast.For)
+            if frame.f_code.co_firstlineno <= loop.lineno or frame.f_code.co_name == "<module>":
+                yield Line(file, loop.lineno), loop, ChainMap(frame.f_locals, frame.f_globals)
 
 
 def statements_around(trees: Trees, lines: Sequence[Line], *kinds: type[ast.stmt]) -> list[ast.stmt]:

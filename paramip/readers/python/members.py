@@ -68,15 +68,16 @@ def with_value(data: Any, path: Sequence[Any], value: Any) -> Any:
     if not path:
         return value
     step, *rest = path
+    has_fraction = not isinstance(value, int)
     if isinstance(step, _Attribute):
         old = getattr(data, step.name)
         if (new := with_value(old, rest, value)) is not old:
             object.__setattr__(data, step.name, new)  # a frozen dataclass too
         return data
     if isinstance(step, _Position):
-        if isinstance(step.at, tuple) and _is_coarse(data.dtypes.iloc[step.at[1]]):
+        if has_fraction and isinstance(step.at, tuple) and _is_coarse(data.dtypes.iloc[step.at[1]]):
             data.isetitem(step.at[1], data.iloc[:, step.at[1]].astype(float))
-        elif not isinstance(step.at, tuple) and _is_coarse(data.dtype):
+        elif has_fraction and not isinstance(step.at, tuple) and _is_coarse(data.dtype):
             data = data.astype(float)
         if not isinstance(step.at, tuple) or not rest:
             data.iat[step.at] = with_value(data.iat[step.at], rest, value)
@@ -84,13 +85,22 @@ def with_value(data: Any, path: Sequence[Any], value: Any) -> Any:
     if isinstance(data, tuple):
         items = [with_value(item, rest, value) if at == step else item for at, item in enumerate(data)]
         return data._make(items) if hasattr(data, "_make") else tuple(items)
-    if isinstance(data, np.ndarray) and _is_coarse(data.dtype):
+    if has_fraction and isinstance(data, np.ndarray) and _is_coarse(data.dtype):
         data = data.astype(float)
     elif isinstance(data, Mapping) and not isinstance(data, MutableMapping):
         data = dict(data)
     old = data[step]
     if (new := with_value(old, rest, value)) is not old:
         data[step] = new
+    return data
+
+
+def owner_of(data: Any, path: Sequence[Any]) -> Any:
+    """What holds the member at the end of this path."""
+    for step in path[:-1]:
+        if isinstance(step, _Position):
+            return None
+        data = getattr(data, step.name) if isinstance(step, _Attribute) else data[step]
     return data
 
 
@@ -127,13 +137,15 @@ def _below(member: Member, keys: list[str]) -> Iterator[Member]:
     if type(data).__name__ == "DataArray":
         yield from _labelled(member, keys, ())
         return
-    if isinstance(data, Mapping):
+    if isinstance(data, Mapping) or _is_a(data, "IndexedVar"):
         labels, items, steps = list(data), list(data.values()), list(data)
     elif hasattr(type(data), "iat"):
         labels, items, steps = list(data.index), data.tolist(), [_Position(at) for at in range(len(data))]
     elif isinstance(data, tuple | MutableSequence) or (isinstance(data, np.ndarray) and data.ndim):
         labels, items, steps = list(getattr(data, "_fields", range(len(data)))), list(data), list(range(len(data)))
-    elif _is_parameter(data):
+    elif _is_a(data, "VarData", "_GeneralVarData") and not data.fixed:
+        return
+    elif _is_a(data, "Parameter", "parameter", "VarData", "_GeneralVarData") and hasattr(data, "value"):
         yield from _below(Member(member.name, (*member.path, _Attribute("value")), data.value), keys)
         return
     else:
@@ -151,9 +163,9 @@ def _is_coarse(dtype: Any) -> bool:
     return dtype.kind in "iu" or dtype == np.float32
 
 
-def _is_parameter(data: Any) -> bool:
-    """Whether it is a parameter of CVXPY or pyomo.kernel."""
-    return any(kind.__name__.lower() == "parameter" for kind in type(data).__mro__) and hasattr(data, "value")
+def _is_a(data: Any, *kinds: str) -> bool:
+    """Whether it has one of these classes of Pyomo or CVXPY, which need not be imported."""
+    return any(kind.__name__ in kinds for kind in type(data).__mro__)
 
 
 def _settings(data: Any) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries.arrays import lazy_constraints
+from paramip.readers.matrix_source import Unread
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.script_run import MAIN, ScriptRun
 from paramip.readers.python.solves import Solve, SolveLog, snapshot
@@ -40,16 +41,21 @@ def outcome_of(run: ScriptRun, source_of: Callable[[Any], ModelSource]) -> Outco
     return outcome if last else outcome._replace(same=outcome.solve_of(model))
 
 
-def refuse_algorithms(taken: Outcome, log: SolveLog) -> None:
-    """A function's model is only a part of the problem too, if the script goes on to add cuts to it."""
+def unread_part(taken: Outcome, log: SolveLog) -> Unread | None:
+    """Why only the script itself can solve its problem, if so. Raises InputError if it has no one problem at all.
+
+    A function's model is only a part of the problem too, if the script goes on to add cuts to it.
+    """
     script, solve = taken.run.script, taken.last
     has_several_objectives = len(taken.source.declared()) > 1  # whose loop over ε-constraints we are to replace
     if solve is None and log.solves and not script.build and not has_several_objectives:
         solve = log.solves[-1]
-    if solve and solve.handover.settings.is_lazy:
-        raise lazy_constraints("this solve sets LazyConstraints", solve.place)
-    if solve and (refusal := log.algorithm_around(solve)):
+    refusal = log.algorithm_around(solve) if solve else None
+    if refusal is not None and not isinstance(refusal, Unread):
         raise refusal
+    if solve and solve.handover.settings.is_lazy:
+        return lazy_constraints("this solve sets LazyConstraints", solve.place)
+    return refusal or getattr(taken.source, "unread", None)
 
 
 def remarks_on(taken: Outcome, main: Outcome | None) -> list[str]:

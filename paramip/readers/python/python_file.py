@@ -23,15 +23,16 @@ from paramip import tolerances
 from paramip.base.scratch import Scratch, noting_new_files, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
+from paramip.readers.matrix_source import Unread
 from paramip.readers.names import Candidate
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python import inner_numbers
 from paramip.readers.python.builders import Builder, OwnBuild, Reading, Route, keywords_of, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.constants import Constants
-from paramip.readers.python.outcome import Outcome, outcome_of, refuse_algorithms, remarks_on
+from paramip.readers.python.outcome import Outcome, outcome_of, remarks_on, unread_part
 from paramip.readers.python.script_run import MAIN, USUAL_NAMES, NeedsMain, Reached, Script, ScriptRun
-from paramip.readers.python.solves import Solve, not_one_model
+from paramip.readers.python.solves import Solve, in_rounds, not_one_model
 from paramip.readers.python.user_module import UserModule
 from paramip.readers.syntax.document import Node
 
@@ -104,21 +105,22 @@ class PythonFile(Builder):
             run.run()
             model = run.model()
             own = [solve for solve in run.log.solves if solve.model is model]
-            if own and (route.rounds not in (0, run.log.count_rounds(own[-1])) or read_solves not in ([], own[-1:])):
-                raise not_one_model(own[-1], "solves more or less often here than at its own numbers")
+            if own and (route.rounds not in (0, len(run.log.related(own[-1]))) or read_solves not in ([], own[-1:])):
+                raise in_rounds(own[-1], "solves more or less often here than at its own numbers")
             if not readings:
                 finish(model)
         if isinstance(readings[0], InputError):
             raise readings[0]
         return readings[0]
 
-    def own_solve(self, changes: Changes, route: Route) -> Solve | None:
+    def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
+        self._has_evidence = route.follows_own_run
         self._made |= route.made
         outcome = self._whole_run(changes, (), route.as_main, is_own=False)
-        refuse_algorithms(outcome, outcome.run.log)
+        unread = unread_part(outcome, outcome.run.log)
         if outcome.last and not outcome.same:
             raise self.place.error("the script changes its model after the solve")
-        return outcome.same
+        return outcome.same, unread
 
     def literals(self) -> list[Candidate]:
         found = []
@@ -148,7 +150,7 @@ class PythonFile(Builder):
         except InputError as error:
             note = "\n  note: this run is in a scratch copy, and cannot write elsewhere; use relative paths"
             is_refused = re.search("(?i)permission|unable to (open|write)|read-?only|CalledProcessError", str(error))
-            raise InputError(self._copy().original(str(error)) + (note if is_refused else "")) from None
+            raise type(error)(self._copy().original(str(error)) + (note if is_refused else "")) from None
 
     def _whole_run(self, changes: Changes, watched: Collection[str], as_main: bool, is_own: bool = True) -> Outcome:
         """A run in which each solve is read. At the user's own numbers, it ends before the solve under `build`."""
@@ -161,6 +163,7 @@ class PythonFile(Builder):
             run = self._run(changes, watched, as_main, is_own)
 
         def before(solve: Solve) -> None:
+            run.before_building(solve.model)
             if is_own and solve.number == script.asked_solve:
                 solve.read(self.place)
                 solve.is_skipped = True
@@ -193,9 +196,10 @@ class PythonFile(Builder):
         run, last = taken.run, taken.last
         if main and main is not taken:
             taken = taken._replace(same=main.solve_of(taken.model))
-        refuse_algorithms(taken, (main or taken).run.log)
-        build = OwnBuild(taken.source, taken.model, constants=run.constants, names=run.rewind_to(last))
+        unread = unread_part(taken, (main or taken).run.log)
+        build = OwnBuild(taken.source, taken.model, constants=run.constants, names=run.rewind_to(last), unread=unread)
         build.own_names, build.solve = run.constant_hooks.script_names, taken.same
+        build.loops = frozenset(run.loops)
         build.has_other_solves = taken.same is None and any(solve.answer for solve in (main or taken).run.log.solves)
         build.route = Route(
             as_main=run.as_main,
@@ -207,13 +211,17 @@ class PythonFile(Builder):
             build.function = run.name
             build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
         if last:
+            related = run.log.related(last)
+            build.route = build.route._replace(rounds=len(related), first_round=(related[0].lines, related[0].turn))
+        if last and run.log.algorithm_around(last):
+            build.route = build.route.to_first_round()
+        elif last:
             self._refuse_dependent_rounds(run, last)
-            build.route = build.route._replace(rounds=run.log.count_rounds(last))
             build.further_runs = run.log.further_runs(last)
             build.may_be_first_round = run.log.may_be_first_round(last)
-        if last and last is taken.same and not run.has_returned_model:
-            ends_there = last.is_skipped or not run.log.may_solve_again(last)
-            build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
+            if last is taken.same and not run.has_returned_model:
+                ends_there = last.is_skipped or not run.log.may_solve_again(last)
+                build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
         seconds = last.seconds_before if last and build.route.ends_there else run.seconds()
         build.import_seconds, build.build_seconds = seconds
         build.remarks = remarks_on(taken, main)

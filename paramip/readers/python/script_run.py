@@ -24,11 +24,12 @@ from paramip.readers.libraries.handover import Handover
 from paramip.readers.libraries.watching import watching
 from paramip.readers.python import constants
 from paramip.readers.python.abstract import instance, is_abstract, is_instance_of, needs_data
+from paramip.readers.python.assignments import add_loop_hook, loop_variables
 from paramip.readers.python.builders import arguments_for, keywords_of
 from paramip.readers.python.changes import Changes, change_attributes_once
 from paramip.readers.python.constant_hooks import ConstantHooks
 from paramip.readers.python.constants import Constants
-from paramip.readers.python.lines import Line, running_lines, statements_around
+from paramip.readers.python.lines import Line, running_lines, running_loops, statements_around
 from paramip.readers.python.param_hook import hooked
 from paramip.readers.python.solves import Solve, SolveLog
 from paramip.readers.python.user_module import UserModule, argument_mismatch, cannot_call, given_arguments, user_errors
@@ -81,6 +82,7 @@ class ScriptRun:
         self.after: Callable[[Solve], None] = lambda solve: None
         self.log = SolveLog(self.trees, self._note_solve, lambda solve: self.after(solve))
         self.is_at_home, self._scratch, self._began = scratch is None, scratch, time.monotonic()
+        self.loops: set[tuple[Line, str]] = set()  # around a solve, whose variables are watched
         self.name = ""
         self.function: Any = None  # that returns the model, if one does
         self.has_returned_model = False  # and has not only solved one
@@ -92,8 +94,9 @@ class ScriptRun:
         defined = [node.name for tree in trees.values() for node in tree.body if isinstance(node, ast.FunctionDef)]
         usual = next((name for name in USUAL_NAMES if name in defined), None)
         self.constant_hooks.add_to_script(trees, script.build or usual)
-        for tree in trees.values():
+        for file, tree in trees.items():
             _hook_asserts(tree)
+            self._hook_loops(tree, file)
         self.module.names |= self._hooks
 
     @contextlib.contextmanager
@@ -125,7 +128,7 @@ class ScriptRun:
         if asked is not None:
             return solves[asked - 1].model
         self.name = self._chosen_name()
-        if self.name and (model := self._built(names[self.name])) is not None:
+        if self.name and (model := self._built(self.module.lookup(self.name))) is not None:
             # A network stands for the model that was solved last, with the options and constraints that went in.
             return next((solve.model for solve in reversed(solves) if solve.is_of(model)), model)
         self.name, self.function = "", None
@@ -145,7 +148,8 @@ class ScriptRun:
 
     def calls_function(self) -> bool:
         """After `run`: whether the model is to come from a function."""
-        named = self.module.names.get(self._chosen_name()) if self.script.asked_solve is None else None
+        name = self._chosen_name() if self.script.asked_solve is None else ""
+        named = name and self.module.lookup(name)
         return callable(named) and not is_model(named)
 
     def arguments(self) -> dict[str, Any]:
@@ -185,6 +189,7 @@ class ScriptRun:
     def _hook_import(self, tree: ast.Module, file: str, names: dict[str, Any]) -> None:
         self.constant_hooks.add_to_module(tree, file)
         _hook_asserts(tree)
+        self._hook_loops(tree, file)
         self.trees[file] = tree
         names |= self._hooks
 
@@ -193,7 +198,7 @@ class ScriptRun:
         names, solves, build = self.module.names, self.log.solves, self.script.build
         if build == MAIN:
             return ""
-        if build and build not in names and not self.as_main:
+        if build and self.module.lookup(build) is None and not self.as_main:
             raise NeedsMain
         if build:
             return self.module.named(self._fields["build"])
@@ -218,6 +223,7 @@ class ScriptRun:
                 raise cannot_call(self.name, mismatch, fields.get("args", fields["file"]).place)
             model = self._forgiving(partial(model, **arguments), f"{self.name}()")
             self.log.note_last_answer()
+            model = _model_among(model)
             if len(solves) > solved and not (is_model(model) or isinstance(model, str | Path)):
                 return solves[-1].model
             self.has_returned_model = True
@@ -245,10 +251,26 @@ class ScriptRun:
             raise NeedsMain
 
     def _note_solve(self, solve: Solve) -> None:
+        if self._is_own:
+            self._note_loops()
         self._at_solves.append((dict(self.constants.assigned), len(self.constants.history)))
         self.constants.at_solve()
         solve.seconds_before = self.seconds()
         self.before(solve)
+
+    def _note_loops(self) -> None:
+        """The variable of a loop around a solve is the number that the user already sweeps."""
+        for line, loop, names in running_loops(self.trees):
+            for name, binds in loop_variables(loop).items():
+                if name in names:
+                    self.constants.after_assignment(name, names[name], *line, binds=binds, is_derived=False)
+                    self.loops |= {(line, name)} if name in self.constants.roots else set()
+
+    def _hook_loops(self, tree: ast.Module, file: str) -> None:
+        for loop in [node for node in ast.walk(tree) if isinstance(node, ast.For)] if self.changes.loops else ():
+            for name in loop_variables(loop):
+                if (Line(file, loop.lineno), name) in self.changes.loops:
+                    add_loop_hook(loop, name, file)
 
     def _waives_assert(self) -> bool:
         """After a solve, it may be about the answer at the user's own numbers. Under `try`, it may be meant to fail."""
@@ -292,6 +314,13 @@ def _hook_asserts(tree: ast.Module) -> None:
     for node in [node for node in ast.walk(tree) if isinstance(node, ast.Assert)]:
         waived = ast.Call(ast.Name(_ASSERT_HOOK, ast.Load()), [], [])
         node.test = ast.fix_missing_locations(ast.copy_location(ast.BoolOp(ast.Or(), [node.test, waived]), node))
+
+
+def _model_among(returned: Any) -> Any:
+    """A function may return its model beside other things."""
+    parts = returned.values() if isinstance(returned, dict) else returned if isinstance(returned, tuple | list) else ()
+    named = {str(at): part for at, part in enumerate(parts)}
+    return named[found[0]] if len(found := _models_in(named)) == 1 else returned
 
 
 def _models_in(names: dict[str, Any]) -> list[str]:

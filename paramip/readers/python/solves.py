@@ -12,7 +12,7 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from paramip.errors import InputError, Place
 from paramip.problem.linear_model import LinearModel
 from paramip.readers.libraries import source_of
 from paramip.readers.libraries.handover import Answer, Handover
+from paramip.readers.matrix_source import Unread
 from paramip.readers.objectives import ModelSource, read_objectives
 from paramip.readers.python.lines import Line, Trees, statements_around
 
@@ -36,6 +37,7 @@ class Snapshot(NamedTuple):
     digest: str  # of all its numbers
     size: tuple[int, int]  # its variables and constraints
     variables: Sequence[Any]  # Pyomo's, which hold the solution
+    integer: Mapping[str, bool]  # by the name of each variable
 
 
 def snapshot(model: Any, place: Place, is_relaxed: bool, cross_check: bool = True) -> Snapshot:
@@ -48,11 +50,15 @@ def snapshot(model: Any, place: Place, is_relaxed: bool, cross_check: bool = Tru
     for part in compiled.identity():
         digest.update(part)
     if not isinstance(compiled, LinearModel):
-        return Snapshot(source, None, digest.hexdigest(), (len(compiled.variables), len(compiled.statements())), ())
+        named, size = compiled.variables, (len(compiled.variables), len(compiled.statements()))
+        integer = {name: variable.is_integer() for name, variable in named.items()}
+        return Snapshot(source, None, digest.hexdigest(), size, list(named.values()), integer)
     active = [at for at, part in enumerate(declared) if part.is_active]
     single = replace(compiled, costs=compiled.costs[active], constants=compiled.constants[active])
     size, variables = (len(compiled.column_names), len(compiled.row_names)), original and original.variables.values()
-    return Snapshot(source, single if len(active) == 1 else None, digest.hexdigest(), size, list(variables or ()))
+    is_whole = len(active) == 1 and not getattr(source, "unread", None)
+    integer = dict(zip(compiled.column_names, compiled.feasible.integer.tolist()))
+    return Snapshot(source, single if is_whole else None, digest.hexdigest(), size, list(variables or ()), integer)
 
 
 @dataclass(eq=False)
@@ -144,9 +150,9 @@ class SolveLog:
         """The solves that its lines have made."""
         return [other for other in self.solves if other.lines == solve.lines]
 
-    def count_rounds(self, solve: Solve) -> int:
-        """How often its lines have solved, or its model was solved."""
-        return sum(other.model is solve.model or other.lines == solve.lines for other in self.solves)
+    def related(self, solve: Solve) -> list[Solve]:
+        """The solves that its lines have made, or that are of its model."""
+        return [other for other in self.solves if other.model is solve.model or other.lines == solve.lines]
 
     def is_in_loop(self, solve: Solve) -> bool:
         return solve.turn > 1 or bool(statements_around(self._trees, solve.lines, ast.For, ast.While))
@@ -192,12 +198,12 @@ class SolveLog:
             # What a script adds before a loop that solves several times is only the setting of that loop.
             is_setting = one.lines != other.lines and len(self.rounds_of(other)) > 1
             if _has_grown(one, other) and not is_setting and (self.is_in_loop(other) or one.call == other.call):
-                return not_one_model(other, "adds to the model between its solves, as a loop that adds cuts does")
+                return in_rounds(other, "adds to the model between its solves, as a loop that adds cuts does")
         steps = list(itertools.pairwise(self.rounds_of(solve)))
         if any(one.call == other.call and one.digest != other.digest for one, other in steps):
             return not_one_model(solve, "solves several models in one call, as a rolling horizon does")
         if steps and not solve.is_skipped and all(_has_grown(*step, only_one_way=True) for step in steps):
-            return not_one_model(solve, "solves a larger model in each round, as a loop that adds cuts does")
+            return in_rounds(solve, "solves a larger model in each round, as a loop that adds cuts does")
         return None
 
     def listing(self) -> list[str]:
@@ -241,6 +247,11 @@ def not_one_model(solve: Solve, what: str) -> InputError:
         f"the script {what}. What it solves last holds only at the numbers that it was run with",
         "write the whole problem as one model, with all its constraints and periods, and solve that once",
     )
+
+
+def in_rounds(solve: Solve, what: str) -> Unread:
+    """The refusal of a loop that may well end with the optimum of one problem, which only the script knows."""
+    return Unread(not_one_model(solve, what))
 
 
 def _has_grown(one: Solve, other: Solve, only_one_way: bool = False) -> bool:

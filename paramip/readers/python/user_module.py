@@ -15,6 +15,7 @@ import linecache
 import logging
 import math
 import os
+import pkgutil
 import sys
 import threading
 import time
@@ -213,9 +214,18 @@ class UserModule:
             for handler in [one for one in getattr(logger, "handlers", ()) if isinstance(one, logging.FileHandler)]:
                 yield functools.partial(logging.Logger.removeHandler, logger, handler)  # type: ignore[arg-type]
 
+    def lookup(self, name: str) -> Any:
+        """What the file means by this name, which may be dotted or start with an installed package. None if nothing."""
+        root, *attributes = name.split(".")
+        with contextlib.suppress(AttributeError, ImportError, ValueError):
+            if root in self.names or not attributes:
+                return functools.reduce(getattr, attributes, self.names.get(root))
+            return pkgutil.resolve_name(name)
+        return None
+
     def named(self, node: Node, fallback: Place | None = None) -> str:
         """The node's text, once it is known that the file defines that name."""
-        if node.text() not in self.names:
+        if node.text() not in self.names and self.lookup(node.text()) is None:
             place = node.place if node.place.file or fallback is None else fallback
             public = [name for name in self.names if not name.startswith("_")]
             raise place.error(f"the Python file defines no {quoted(node.text())}", suggestion(node.text(), public))
@@ -280,10 +290,10 @@ def build_function_model(fields: dict[str, Node], path: Path, folder: Path, term
     with module.entered(), user_errors(file.place, f"running {path.name}"):
         module.run()
     name = module.named(fields.get("build") or Node.of("make_oracle"), file.place)
-    if not callable(module.names[name]):
+    if not callable(module.lookup(name)):
         raise file.error(f"{quoted(name)} is not a function", "name one that returns the oracle")
     with module.entered():
-        function = call(module.names[name], name, given_arguments(arguments), file.place, (arguments or file).place)
+        function = call(module.lookup(name), name, given_arguments(arguments), file.place, (arguments or file).place)
     if not callable(function):
         raise file.error(
             f"{quoted(name)} gives {type(function).__name__}, not a function", "return a function of the weights"

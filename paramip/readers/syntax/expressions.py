@@ -82,9 +82,11 @@ def parse_expression(
     return expression
 
 
-def parse_constraint(text: str, place: Place, parameters: Collection[str] = ()) -> list[Range]:
+def parse_constraint(
+    text: str, place: Place, parameters: Collection[str] = (), is_name: Callable[[str], bool] | None = None
+) -> list[Range]:
     """`a <= b`, `a == b`, or a chain such as `1 <= a <= 8`."""
-    parser = _Parser(text, place, parameters, _BY_NUMBERS)
+    parser = _Parser(text, place, parameters, _BY_NUMBERS, is_name)
     sides, relations = [parser.sum()], []
     while parser.token in _RELATIONS:
         relations.append(_RELATIONS[parser.take()])

@@ -114,7 +114,13 @@ def _found(result: ResultData) -> dict[str, dict[str, object]]:
 
 
 def probing_remarks(result: ResultData) -> list[str]:
-    probed = ", ".join(name for name, entry in _found(result).items() if entry.get("probed"))
-    if not probed:
-        return []
-    return [f"That the model is linear in {probed} was only probed; the verify command tests it further."]
+    """What the guarantee rests on, beyond the solver."""
+    probed, remarks = ", ".join(name for name, entry in _found(result).items() if entry.get("probed")), []
+    if script := result.details.get("script_solver"):
+        remarks.append(
+            f"This rests on the script: that each of its runs ends within {rounded_up(100 * script['gap'])}% of the "
+            "optimum, and that the prices do not change what it takes to be feasible."
+        )
+    if probed:
+        remarks.append(f"That the model is linear in {probed} was only probed; the verify command tests it further.")
+    return remarks
