@@ -39,6 +39,13 @@ _MODULES = {
     ("cvxpy", "Problem"): "cvxpy_problem",
     ("ortools.linear_solver", "Solver"): "ortools_model",
     ("ortools.linear_solver", "Model"): "ortools_model",
+    ("ortools.sat", "CpModel"): "cp_sat_model",
+    ("ortools.math_opt", "Model"): "mathopt_model",
+    ("pyscipopt", "Model"): "scip_model",
+    ("docplex.mp", "Model"): "docplex_model",
+    ("optlang", "Model"): "optlang_model",
+    ("cobra", "Model"): "cobra_model",
+    ("paramip", "FrozenModel"): "frozen_model",
     ("pypsa", "Network"): "pypsa_network",
     ("paramip", "OptimizedNetwork"): "pypsa_network",
     ("oemof", "EnergySystem"): "oemof_system",
@@ -55,10 +62,20 @@ WATCHED = {
     "cvxpy": "cvxpy_problem",
     "ortools.linear_solver.pywraplp": "ortools_model",
     "ortools.linear_solver.python.model_builder": "ortools_model",
+    "ortools.sat.python.cp_model": "cp_sat_model",
+    "ortools.math_opt.python.solve": "mathopt_model",
+    "pyscipopt": "scip_model",
+    "docplex.mp.model": "docplex_model",
+    "optlang": "optlang_model",
+    "scipy.optimize": "scipy_call",
 }
+# What is not read. A known library may import the solvers among these only to see whether they are installed.
+_OTHER_LIBRARIES = "gekko pymprog picos pyoptinterface amplpy gamspy rsome casadi docplex.cp cpmpy minizinc hexaly"
+_OTHER_SOLVERS = "xpress cplex mosek coptpy cvxopt swiglpk glpk cylp knitro"
+_TRYING_SOLVERS = {"pulp", "cvxpy", "linopy", "optlang", "docplex"}
 _FIX = (
-    "return a model of Pyomo, linopy, PyPSA, oemof, PuLP, gurobipy, highspy, python-mip, CVXPY or OR-Tools' linear "
-    "solver, or the path of an LP or MPS file"
+    "return a model of Pyomo, linopy, PyPSA, oemof, PuLP, gurobipy, highspy, python-mip, CVXPY, OR-Tools, "
+    "PySCIPOpt, docplex, optlang or cobra, or the path of an LP or MPS file"
 )
 
 
@@ -119,6 +136,17 @@ def write_own_file(model: Any, folder: Path, objective: str | None = None) -> Ow
 def watch(package: str, watcher: Watch) -> None:
     """Tells the watcher where a package that has just been imported solves."""
     importlib.import_module(f"{__name__}.{WATCHED[package]}").watch(sys.modules[package], watcher)
+
+
+def unknown_library_advice() -> str:
+    """The advice names an imported modelling library that is not read. It is empty if there is none."""
+    names = _OTHER_LIBRARIES.split() + ([] if _TRYING_SOLVERS & sys.modules.keys() else _OTHER_SOLVERS.split())
+    if (name := next(filter(sys.modules.get, names), None)) is None:
+        return ""
+    return (
+        f"paramip does not read the models of {name}; add a function build_model() that writes the model to an LP or "
+        "MPS file and returns its path"
+    )
 
 
 def _built(value: Any, place: Place) -> tuple[Any, float]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramip.errors import Place
+from paramip.errors import Place, quoted
 from paramip.problem.guarantee import Sense
 from paramip.problem.linear_model import Floats, Indices, Mask
 from paramip.readers.builder import LinearForm, ModelBuilder
@@ -55,6 +55,15 @@ class Rows(NamedTuple):
         return Rows(names, np.where(signs == "<", -np.inf, side), np.where(signs == ">", np.inf, side))
 
 
+class Row(NamedTuple):
+    """One constraint, with its coefficients by column."""
+
+    name: str
+    terms: dict[int, float]
+    lower: float
+    upper: float
+
+
 class Entries(NamedTuple):
     """The coefficients of the constraints, in any order and each place once."""
 
@@ -81,6 +90,17 @@ class ModelArrays:
     objectives: dict[str, LinearForm]
     sense: Sense
     unread: Unread | None = None
+
+    @staticmethod
+    def without_rows(columns: Columns, objective: LinearForm, sense: Sense) -> ModelArrays:
+        return ModelArrays(columns, Rows([], np.zeros(0), np.zeros(0)), Entries.of([]), {OBJECTIVE: objective}, sense)
+
+    def with_rows(self, rows: Sequence[Row]) -> ModelArrays:
+        """The copy has these rows in the place of its own."""
+        lower = with_infinities(np.array([row.lower for row in rows], float))
+        upper = with_infinities(np.array([row.upper for row in rows], float))
+        entries = Entries.of([row.terms for row in rows])
+        return replace(self, rows=Rows([row.name for row in rows], lower, upper), entries=entries)
 
     def source(self, place: Place) -> MatrixSource:
         builder, columns, rows, entries = ModelBuilder(place), self.columns, self.rows, self.entries
@@ -118,6 +138,12 @@ def added_up(columns: Iterable[int], values: Iterable[float]) -> dict[int, float
 def not_understood(what: str, place: Place) -> Unread:
     cause = f"the model has {what}, which paramip does not take"
     return Unread(place.error(cause, "write that with linear constraints, and continuous or integer variables"))
+
+
+def refuse_other_fields(messages: Iterable[Any], known: str, place: Place) -> None:
+    """The messages of OR-Tools may set only the fields that are listed in `known`."""
+    if unknown := {field.name for message in messages for field, _ in message.ListFields()} - set(known.split()):
+        raise not_understood(f"what OR-Tools calls {quoted(min(unknown))}", place)
 
 
 def lazy_constraints(sign: str, place: Place) -> Unread:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
 from paramip import tolerances
+from paramip.base.user_code import replaced
+from paramip.errors import Place, quoted
+from paramip.readers.libraries.arrays import lazy_constraints
 
 Shift = Callable[[Any], Any]  # of a number or an array
+_CALLBACKS = "_paramip_callbacks"  # an attribute of a model, from its last solve
 
 
 class Answer(NamedTuple):
@@ -52,7 +57,7 @@ class Settings:
 
     def gap(self, size: float) -> float:
         """By how much a solution that is called optimal may miss the optimum. `size` is that of its value."""
-        relative = max(tolerances.USUAL_GAP, *self._numbers("^(?!.*(abs|allow)).*(gap|ratio|optcr)"), 0)
+        relative = max(tolerances.USUAL_GAP, *self._numbers("^(?!.*(abs|allow)).*(gap|ratio(?!n)|optcr)"), 0)
         absolute = max([0.0, *self._numbers("abs.*gap|gap.*abs|^allow|optca")])
         return absolute + (size * relative / (1 - relative) if relative < 1 else math.inf)
 
@@ -107,6 +112,42 @@ class Watch(Protocol):
 
     def ignores(self, owner: Any, method: str) -> None:
         """What is solved inside this method is a step in building a model."""
+
+
+def shifting(owner: type, *names: str) -> Callable[[contextlib.ExitStack, Shift], None]:
+    """The result is a `nudge` for a library whose solutions come from these methods and properties."""
+    originals = {name: inspect.getattr_static(owner, name) for name in names if hasattr(owner, name)}
+
+    def shifted(original: Any, nudged: Shift) -> Any:
+        if isinstance(original, property):
+            return property(shifted(original.fget, nudged))
+        return lambda *arguments, **keywords: _each(nudged, original(*arguments, **keywords))
+
+    def nudge(undo: contextlib.ExitStack, nudged: Shift) -> None:
+        for name, original in originals.items():
+            undo.enter_context(replaced(owner, name, shifted(original, nudged)))
+
+    return nudge
+
+
+def noting_callbacks(model: Any, callbacks: list[str]) -> dict[str, bool]:
+    """The result is the setting for which a solve is refused if its model has callbacks."""
+    setattr(model, _CALLBACKS, callbacks)
+    return {"lazyconstraints": bool(callbacks)}
+
+
+def refuse_unnoted_callbacks(model: Any, callbacks: list[str], place: Place) -> None:
+    """A model that has not been solved with its callbacks has no solve to be refused for them."""
+    if unnoted := [name for name in callbacks if name not in getattr(model, _CALLBACKS, ())]:
+        raise lazy_constraints(f"the model has the plugin {quoted(unnoted[0])}", place)
+
+
+def _each(nudged: Shift, found: Any) -> Any:
+    if isinstance(found, dict):
+        return {key: nudged(value) for key, value in found.items()}
+    if isinstance(found, list):
+        return [nudged(value) for value in found]
+    return None if found is None else nudged(found)
 
 
 def _is_flag(value: Any) -> bool:
