@@ -1,7 +1,7 @@
 """Models of modelling libraries. One table names the module for each, and it is imported when its object is met.
 
 A module has `read(model, place)`, which gives `ModelArrays`, or else `source(model, place)`. Where the library's own
-LP or MPS file is exact, it has `write(model, folder, objective)` too. A framework's module has only
+LP or MPS file is exact, it has `write(model, folder, objective)` too. A framework's module has instead
 `built(value, place)`, which gives the model of another library. `watch(package, watcher)` names the methods in which
 a library solves, and describes each call of them as a `Handover`. For a model that `read` does not understand,
 `outline(model, place)` may give the variables and the objective's linear part, which is enough for `--solver script`.
@@ -67,6 +67,7 @@ WATCHED = {
     "pyscipopt": "scip_model",
     "docplex.mp.model": "docplex_model",
     "optlang": "optlang_model",
+    "cobra": "cobra_model",
     "scipy.optimize": "scipy_call",
 }
 # What is not read. A known library may import the solvers among these only to see whether they are installed.

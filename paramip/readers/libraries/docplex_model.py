@@ -18,6 +18,8 @@ from paramip.readers.libraries.handover import (
     refuse_unnoted_callbacks,
 )
 
+_OPTIMAL = (1, 101, 102)  # CPLEX's codes: for an LP, for a MIP, and for a MIP within its gap
+
 
 def outline(model: Any, place: Place) -> ModelArrays:
     """The outline has all variables and the objective, but no rows."""
@@ -66,7 +68,7 @@ def _handover(model: Any, **_: Any) -> Handover:
             return None
         details, value = solution.solve_details, solution.objective_value
         gap = abs(value - details.best_bound) if details.problem_type.startswith("MI") else 0.0
-        return Answer(value, solution.get_value_list(_variables(model)), "optimal" in details.status, gap)
+        return Answer(value, solution.get_value_list(_variables(model)), details.status_code in _OPTIMAL, gap)
 
     def nudge(_: ExitStack, nudged: Shift) -> None:
         if (solution := model.solution) is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import re
 import sys
 from contextlib import ExitStack
 from functools import partial
@@ -11,7 +12,7 @@ from typing import Any
 from paramip.errors import Place, quoted
 from paramip.readers.builder import LinearForm
 from paramip.readers.libraries import gurobi_model
-from paramip.readers.libraries.arrays import Columns, ModelArrays, Row
+from paramip.readers.libraries.arrays import Columns, ModelArrays, Row, distinct
 from paramip.readers.libraries.cplex_problem import callbacks_of, outline_of, rows_of
 from paramip.readers.libraries.cross_check import check_against_own_file
 from paramip.readers.libraries.frozen_model import FrozenModel
@@ -25,6 +26,8 @@ from paramip.readers.libraries.handover import (
     shifting,
 )
 
+_RANDOM_NAME = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+
 
 def read(model: Any, place: Place) -> ModelArrays:
     interface = model.interface.__name__.removeprefix("optlang.").removesuffix("_interface")
@@ -37,6 +40,9 @@ def read(model: Any, place: Place) -> ModelArrays:
     arrays = _READERS[interface](model, place)
     for objective in arrays.objectives.values():
         objective.constant += float(getattr(model, "_objective_offset", 0))  # of which the solver is not told
+    # optlang makes up a name for a constraint that has none, and another one in each build.
+    for prefix, names in (("x", arrays.columns.names), ("R", arrays.rows.names)):
+        names[:] = distinct(_RANDOM_NAME.sub(f"{prefix}{at}", name) for at, name in enumerate(names))
     return arrays
 
 
@@ -58,10 +64,8 @@ def _from_glpk(model: Any, place: Place) -> ModelArrays:
         sides = glpk.glp_get_row_lb(problem, row), glpk.glp_get_row_ub(problem, row)
         rows.append(Row(glpk.glp_get_row_name(problem, row) or f"R{row}", terms, *sides))
     costs = {at - 1: glpk.glp_get_obj_coef(problem, at) for at in numbers}
-    objective, is_max = (
-        LinearForm(costs, glpk.glp_get_obj_coef(problem, 0)),
-        glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX,
-    )
+    objective = LinearForm(costs, glpk.glp_get_obj_coef(problem, 0))
+    is_max = glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX
     return ModelArrays.without_rows(columns, objective, "max" if is_max else "min").with_rows(rows)
 
 

@@ -108,14 +108,18 @@ def watch(pyscipopt: Any, watcher: Watch) -> None:
     shift = shifting(pyscipopt.Model, "getVal", "getSolVal", "getObjVal", "getPrimalbound", "getVarDict")
 
     def nudge(undo: ExitStack, nudged: Shift) -> None:
-        def best_solution(model: Any) -> Any:
-            best, shifted = compiled.getBestSol(model), model.createOrigSol()
-            for variable in _variables(model):
-                shifted[variable] = nudged(best[variable])
-            return shifted
+        def solutions(model: Any) -> list[Any]:
+            """A solution is compiled too, so the script gets shifted copies."""
+            found = compiled.getSols(model)
+            copies = [model.createOrigSol() for _ in found]
+            for solution, copy in zip(found, copies):
+                for variable in _variables(model):
+                    copy[variable] = nudged(solution[variable])
+            return copies
 
         shift(undo, nudged)
-        undo.enter_context(replaced(pyscipopt.Model, "getBestSol", best_solution))
+        undo.enter_context(replaced(pyscipopt.Model, "getSols", solutions))
+        undo.enter_context(replaced(pyscipopt.Model, "getBestSol", lambda model: next(iter(solutions(model)), None)))
 
     def handover(model: Any) -> Handover:
         def answer(_: Any) -> Answer | None:

@@ -117,6 +117,8 @@ TAKEN = {
         {"most_lots": 5, "fee": 5},
     ),
     "optlang on GLPK": (OPTLANG.format("glpk") + "m.optimize()", {"fee": 5}),
+    "optlang on Gurobi": ("import gurobipy\n" + OPTLANG.format("gurobi") + "m.optimize()", {"fee": 5}),
+    "optlang on CPLEX": ("import cplex\n" + OPTLANG.format("cplex") + "m.optimize()", {"fee": 5}),
     "MathOpt": (MATHOPT + "mathopt.IncrementalSolver(m, SCIP).solve()", {}),
 }
 
@@ -129,6 +131,7 @@ def test_script_is_taken(code, changes, command):
         assert paramip.Result.load("out.json").best_at([price]).value == pytest.approx(cheapest(price, **changes))
 
 
+@slow
 def test_method_of_linprog_that_ignores_integers(command):
     call = "so.linprog([PRICE, 700], [[-1, -13]], [-100], bounds=(0, 90), integrality=1, method='highs-ds')"
     command(SCIPY + call, "--vary", "PRICE=10:80")
@@ -185,6 +188,7 @@ for name, (start, step) in ROUNDS.items():
 
 
 @pytest.mark.parametrize("code, words", cases(REFUSED))
+@pytest.mark.slow_but_one_in(2)
 def test_script_is_refused(code, words, command):
     assert words in command(code, "--vary", "PRICE=10:80", exit=2)
 
@@ -245,6 +249,7 @@ with model:
     model.reactions.EX_o2_e.lower_bound = -OXYGEN
     model.reactions.PGI.knock_out()
     growth = model.optimize().objective_value
+model.summary()
 """
 
 

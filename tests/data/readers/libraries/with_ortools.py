@@ -77,7 +77,7 @@ def check_cp_sat(seed):
 for seed in range(100):
     check_cp_sat(seed)
 
-for words, add in {
+NOT_UNDERSTOOD = {
     "all_diff": lambda: model.add_all_different(x, y),
     "holes": lambda: model.add(x != y),
     "lin_max": lambda: model.add_max_equality(x, [y, 2]),
@@ -85,7 +85,8 @@ for words, add in {
     "assumptions": lambda: model.add_assumption(flag),
     "big-M": lambda: model.add(10**6 * x <= y).only_enforce_if(flag),
     "a domain for its objective": lambda: model.proto.objective.domain.extend([-9, 0]),
-}.items():
+}
+for words, add in NOT_UNDERSTOOD.items():
     model = cp_model.CpModel()
     x, y, flag = model.new_int_var(0, 5, "x"), model.new_int_var(1, 4, "y"), model.new_bool_var("")
     model.maximize(3 * x - y + 2)
@@ -114,12 +115,13 @@ for gas in (10, 75):
     own = mathopt.solve(plant(gas), mathopt.SolverType.GSCIP)
     assert result.best_at([gas]).value == pytest.approx(own.objective_value())
 
-for words, add in {
+NOT_UNDERSTOOD = {
     "quadratic_coefficients": lambda: model.minimize(x * x),
     "quadratic_constraints": lambda: model.add_quadratic_constraint(x * x <= 4),
     "indicator": lambda: model.add_indicator_constraint(indicator=x, implied_constraint=x <= 0),
     "auxiliary": lambda: model.add_minimization_objective(x, priority=1),
-}.items():
+}
+for words, add in NOT_UNDERSTOOD.items():
     model = plant(10)
     x = model.add_binary_variable()
     add()
