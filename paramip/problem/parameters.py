@@ -28,6 +28,10 @@ class ParameterSet:
         exact = [Fraction(repr(value)) for value in point]
         return all(sum(a * value for a, value in zip(row, exact)) >= side for row, side in zip(self.Q, self.d))
 
+    def rounded(self, point: Sequence[float]) -> tuple[float, ...]:
+        """The nearest point at which the integers are whole."""
+        return tuple(float(round(value)) if name in self.integers else value for name, value in zip(self.names, point))
+
     def not_whole(self, point: Sequence[float]) -> str | None:
         """Says which value must be a whole number and is not, if any."""
         for name, value in zip(self.names, point):

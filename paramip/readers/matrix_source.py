@@ -23,6 +23,8 @@ INFINITY = 1e30  # in the LP and MPS formats, a bound from this on is infinite
 class Unread(InputError):
     """The problem has a part that is not in the model as we read it, so only the user's own code can solve it."""
 
+    constraints = b""  # all of them as the library writes them, if it can
+
 
 @dataclass
 class DeclaredParameter:

@@ -47,6 +47,8 @@ def by_script(problem: ParametricProblem, options: Options) -> ParametricProblem
         raise InputError(with_way_out(problem.refusal, _SAMPLE))
     if isinstance(problem, CappedProblem):
         raise problem.refusal("but the script's solutions prove something only for prices", _SAMPLE)
+    if problem.parameters.integers:
+        raise place.error("the proof needs runs between the whole numbers too", _SAMPLE)
     if extremes(problem.parameters, place)[1].any():
         raise place.error("the script can be run only at finite values", "give each parameter's range both ends")
     assert problem.built_at is not None and not isinstance(model, FunctionModel)

@@ -128,7 +128,7 @@ def _inner_points(result: ResultData, choice_at: ChoiceAt) -> Iterator[tuple[flo
         mean = np.array([draw.uniform(1, 2) for _ in weights]) @ weights
         if mean[-1] <= tolerances.TINY or (len(weights) == 1 and len(corners) > 1):
             continue
-        point = tuple((mean[:-1] / mean[-1]).tolist())
+        point = result.parameters.rounded((mean[:-1] / mean[-1]).tolist())
         with contextlib.suppress(InputError, InfeasibleError):
             choice = choice_at(list(point))
             if (used := frozenset(choice.blend or [choice.solution])) not in seen:

@@ -59,7 +59,8 @@ def _check_builds(
     problem: ParametricProblem, result: ResultData, choice_at: ChoiceAt, build_at: Callable[[Any], Any], folder: Path
 ) -> str:
     assert isinstance(problem.model, LinearModel)
-    every = sorted({*result.breakpoints(), *problem.corners_for_sides()})  # it may call some corners infeasible
+    corners_of_range = problem.corners_for_sides()  # the result may call some of them infeasible
+    every = sorted(set(map(problem.parameters.rounded, (*result.breakpoints(), *corners_of_range))))
     wanted = min(len(every), _MOST_BUILDS, max(_FEWEST_BUILDS, _WORK // max(1, problem.model.feasible.size)))
     points = [every[at] for at in np.linspace(0, len(every) - 1, wanted).round().astype(int)]
     points = list(dict.fromkeys([points[0], points[-1], *random.Random(0).sample(points, wanted)]))

@@ -242,6 +242,8 @@ class _Detection:
             yield outcome
 
     def _require_alike(self, probes: list[Probe]) -> None:
+        if any(probe.unread != probes[0].unread for probe in probes):
+            raise self._builder.place.error("a parameter changes the constraints, which paramip cannot read")
         if any(probe.sense != probes[0].sense or probe.obstacle != probes[0].obstacle for probe in probes):
             raise self._builder.place.error(
                 "the objective's sense, or whether the model is linear, depends on the parameters",

@@ -53,6 +53,7 @@ class Probe(NamedTuple):
     quantities: dict[str, Form]
     expressions: dict[str, Form]
     warnings: list[str]
+    unread: bytes | None  # if only the script can solve the model: its constraints, as far as they can be compared
 
 
 class Prober:
@@ -122,6 +123,7 @@ class Prober:
             quantities=self._quantities(source),
             expressions=named_expressions(objective) if task.is_first and isinstance(source, PyomoSource) else {},
             warnings=[str(warning.message) for warning in caught or () if warning.category is ParamipWarning],
+            unread=unread.constraints if (unread := getattr(source, "unread", None)) else None,
         )
 
     def _model(

@@ -5,6 +5,7 @@ LP or MPS file is exact, it has `write(model, folder, objective)` too. A framewo
 `built(value, place)`, which gives the model of another library. `watch(package, watcher)` names the methods in which
 a library solves, and describes each call of them as a `Handover`. For a model that `read` does not understand,
 `outline(model, place)` may give the variables and the objective's linear part, which is enough for `--solver script`.
+`constraints_text(model)` then shows whether a parameter changes the rest.
 """
 
 from __future__ import annotations
@@ -116,6 +117,7 @@ def source_of(model: Any, what: str, place: Place, model_place: Place, *, cross_
         if arrays is None and not hasattr(library, "outline"):
             raise
         arrays = replace(arrays or library.outline(model, model_place), unread=refusal)
+        refusal.constraints = library.constraints_text(model) if hasattr(library, "constraints_text") else b""
     for objective in arrays.objectives.values():
         objective.constant += constant
     return arrays.source(model_place)

@@ -22,6 +22,7 @@ from paramip.readers.libraries.arrays import (
     refuse_other_fields,
 )
 from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch, shifting
+from paramip.readers.matrix_source import Unread
 
 # The fields that are read, or that only advise the search.
 _OF_MODEL = "name variables constraints objective floating_point_objective search_strategy solution_hint"
@@ -54,6 +55,11 @@ def read(model: Any, place: Place) -> ModelArrays:
         for row in _rows(constraint, constraint.name or f"R{at}", place):
             rows += _enforced(row, literals, domains, place) if literals else [row]
     return _outline(proto, place).with_rows(rows)
+
+
+def constraints_text(model: Any) -> bytes:
+    proto = _exported(model, Place())
+    return b"".join(part.SerializeToString() for part in (*proto.variables, *proto.constraints))
 
 
 def _exported(model: Any, place: Place) -> Any:
@@ -114,10 +120,8 @@ def _enforced(row: Row, literals: Any, domains: list[tuple[float, float]], place
         big = max(highest - limit, 0)
         # A literal that is whole only within the tolerance must not free the row by a whole unit.
         if big * len(literals) * tolerances.MIP_FEASIBILITY > 0.5:
-            raise place.error(
-                f"the constraint {quoted(row.name)} with only_enforce_if needs a big-M of {big:g}, which is not safe",
-                "give its variables tighter domains",
-            )
+            cause = f"the constraint {quoted(row.name)} with only_enforce_if needs an unsafe big-M of {big:g}"
+            raise Unread(place.error(cause, "give its variables tighter domains"))
         all_true = _counting("", literals, 0, len(literals))
         for column, value in all_true.terms.items():
             terms[column] = terms.get(column, 0) + big * value

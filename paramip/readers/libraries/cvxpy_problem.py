@@ -71,7 +71,7 @@ def outline(problem: Any, place: Place) -> ModelArrays:
     names = [member for name, shape in shapes.items() for member in _members(name, shape)]
     columns = Columns.of(names, [-np.inf] * len(names), [np.inf] * len(names), "C" * len(names), place)
     sense: Sense = "max" if problem.objective.NAME == "maximize" else "min"
-    return ModelArrays(columns, Rows.of([], [], [], place), Entries.of([]), {OBJECTIVE: LinearForm()}, sense)
+    return ModelArrays.without_rows(columns, LinearForm(), sense)
 
 
 def _part(data: dict[str, Any], key: str, default: Any) -> Any:

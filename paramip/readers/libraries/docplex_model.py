@@ -17,6 +17,7 @@ from paramip.readers.libraries.handover import (
     noting_callbacks,
     refuse_unnoted_callbacks,
 )
+from paramip.readers.libraries.own_file import written_after
 
 _OPTIMAL = (1, 101, 102)  # CPLEX's codes: for an LP, for a MIP, and for a MIP within its gap
 
@@ -79,3 +80,7 @@ def _handover(model: Any, **_: Any) -> Handover:
     tolerances = model.parameters.mip.tolerances
     gaps = {"gap": tolerances.mipgap.get(), "absolute_gap": tolerances.absmipgap.get()}
     return Handover(model, Settings(gaps, noting_callbacks(model, callbacks_of(cplex) if cplex else [])), answer, nudge)
+
+
+def constraints_text(model: Any) -> bytes:
+    return written_after(b"\nSubject To", "model.lp", model.export_as_lp)

@@ -24,7 +24,7 @@ from paramip.readers.libraries.arrays import (
     lazy_constraints,
 )
 from paramip.readers.libraries.handover import Answer, Handover, Settings, Shift, Watch
-from paramip.readers.libraries.own_file import OwnFile
+from paramip.readers.libraries.own_file import OwnFile, written_after
 
 _SETTINGS = ("LazyConstraints", "MIPGap", "MIPGapAbs", "FeasibilityTol", "IntFeasTol", "BarConvTol")
 _SC_BOUND = re.compile(r"^ SC(?= +\S+ +[A-Z](?P<column>[0-9]+))", re.MULTILINE)
@@ -76,6 +76,10 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
     _respell_semi_integers(path, model.getAttr("VType", model.getVars()))
     lacks = "constraints that a callback adds" if model.Params.LazyConstraints else ""
     return OwnFile(path, _sense(model), 0.0, distinct(model.getAttr("VarName", model.getVars())), lacks)
+
+
+def constraints_text(model: Any) -> bytes:
+    return written_after(b"\nSubject To", "model.lp", model.write)
 
 
 def _spell_out_binaries(model: Any) -> None:

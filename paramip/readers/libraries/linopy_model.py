@@ -39,8 +39,7 @@ def read(model: Any, place: Place) -> ModelArrays:
         entries = Entries(matrix.row, matrix.col, matrix.data * scale[matrix.col])
     costs = matrices.c * scale / getattr(model.objective, "scaling", 1)
     objective = LinearForm(dict(enumerate(costs.tolist())), _constant(model))
-    if _carries_constant(model):
-        column = names.index(PYPSA_CONSTANT)
+    for column in np.flatnonzero(np.isin(matrices.vlabels, _constant_labels(model))).tolist():
         objective.constant += objective.coefficients.pop(column) * float(columns.lower[column])
         columns.lower[column] = columns.upper[column] = 0
     return ModelArrays(columns, rows, entries, {OBJECTIVE: objective}, model.objective.sense)
@@ -57,8 +56,8 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
     labels = np.concatenate([variable.labels.values.ravel() for _, variable in model.variables.items()])
     labels = labels[labels >= 0]  # -1 stands for a member that is masked out
     names = dict(zip((f"x{label}" for label in labels.tolist()), distinct(_names(model.variables, labels))))
-    if _carries_constant(model):
-        del names[f"x{int(model.variables[PYPSA_CONSTANT].labels)}"]
+    for label in _constant_labels(model):
+        del names[f"x{label}"]
     return OwnFile(path, model.objective.sense, _constant(model), names)
 
 
@@ -66,15 +65,14 @@ def _constant(model: Any) -> float:
     return float(model.objective.expression.const.sum())
 
 
-def _carries_constant(model: Any) -> bool:
-    """Whether PyPSA's variable for the constant is there, fixed and in no constraint."""
+def _constant_labels(model: Any) -> list[int]:
+    """The labels of PyPSA's variables for the constant, one for each scenario, if they are fixed and in no row."""
     if PYPSA_CONSTANT not in model.variables:
-        return False
+        return []
     variable = model.variables[PYPSA_CONSTANT]
-    if variable.labels.ndim or float(variable.lower) != float(variable.upper):
-        return False
-    label = int(variable.labels)
-    return not any((constraint.vars.values == label).any() for _, constraint in model.constraints.items())
+    labels = variable.labels.values.ravel()
+    is_in_row = any(np.isin(constraint.vars.values, labels).any() for _, constraint in model.constraints.items())
+    return [] if is_in_row or (variable.lower != variable.upper).any() else labels.tolist()
 
 
 def _unscaled(model: Any) -> Any:
@@ -127,8 +125,7 @@ def handover(model: Any, *arguments: Any, **keywords: Any) -> Handover:
         x = np.concatenate(
             [variable.solution.transpose(*variable.labels.dims).values.ravel() for variable in variables]
         )
-        if _carries_constant(model):
-            x[labels == int(model.variables[PYPSA_CONSTANT].labels)] = 0
+        x[np.isin(labels, _constant_labels(model))] = 0
         is_optimal = model.termination_condition == "optimal"
         return Answer(float(model.objective.value) + _constant(model), x[labels >= 0], is_optimal)
 

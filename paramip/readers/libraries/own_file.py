@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,13 @@ class OwnFile(NamedTuple):
         if isinstance(self.names, dict):
             return [self.names.get(name) for name in highs.getLp().col_names_]
         return [*self.names, *[None] * highs.getNumCol()][: highs.getNumCol()]
+
+
+def written_after(heading: bytes, name: str, write: Callable[[str], Any]) -> bytes:
+    """What follows the heading in the file that a library writes under that name."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(str(Path(folder, name)))
+        return Path(folder, name).read_bytes().partition(heading)[2]
 
 
 def silent_highs() -> Any:

@@ -23,6 +23,7 @@ from paramip.readers.libraries.handover import (
     refuse_unnoted_callbacks,
     shifting,
 )
+from paramip.readers.libraries.own_file import written_after
 
 _LINEAR = ("linear", "knapsack", "setppc", "logicor", "varbound")
 _KINDS = {"CONTINUOUS": "C", "BINARY": "B", "INTEGER": "I", "IMPLINT": "I"}
@@ -137,3 +138,7 @@ def watch(pyscipopt: Any, watcher: Watch) -> None:
             watcher.solves(pyscipopt.Model, method, handover)
         elif method.startswith("write") or method == "setLogfile":
             watcher.writes(pyscipopt.Model, method)
+
+
+def constraints_text(model: Any) -> bytes:
+    return written_after(b"\nCONSTRAINTS", "model.cip", lambda path: model.writeProblem(path, verbose=False))

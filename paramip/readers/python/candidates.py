@@ -96,7 +96,7 @@ def _attribute_names(model: Any) -> list[str]:
     tables: list[tuple[str, Any]] = [(table, getattr(model, table, None)) for table in _TABLES if is_framework(model)]
     return [
         f"{table}.{column}"
-        for table, frame in tables
+        for table, frame in ((table, getattr(frame, "static", frame)) for table, frame in tables)
         for column in getattr(frame, "columns", ())
         if _COLUMNS.match(column) and (np.isfinite(frame[column]) & (frame[column] != 0)).any()
     ]

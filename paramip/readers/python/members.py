@@ -131,6 +131,9 @@ def _below(member: Member, keys: list[str]) -> Iterator[Member]:
         if not keys:
             yield member
         return
+    if _is_a(data, "Components"):  # PyPSA's newer interface has these in place of its tables
+        yield from _below(Member(member.name, (*member.path, _Attribute("static")), data.static), keys)
+        return
     if hasattr(type(data), "iat") and data.ndim == 2:
         yield from _cells(member, keys)
         return
@@ -164,7 +167,7 @@ def _is_coarse(dtype: Any) -> bool:
 
 
 def _is_a(data: Any, *kinds: str) -> bool:
-    """Whether it has one of these classes of Pyomo or CVXPY, which need not be imported."""
+    """Whether it has one of these classes of Pyomo, PyPSA or CVXPY, which need not be imported."""
     return any(kind.__name__ in kinds for kind in type(data).__mro__)
 
 

@@ -54,7 +54,7 @@ def unread_part(taken: Outcome, log: SolveLog) -> Unread | None:
     if refusal is not None and not isinstance(refusal, Unread):
         raise refusal
     if solve and solve.handover.settings.is_lazy:
-        return lazy_constraints("this solve sets LazyConstraints", solve.place)
+        return lazy_constraints("this solve allows lazy constraints", solve.place)
     return refusal or getattr(taken.source, "unread", None)
 
 

@@ -19,7 +19,7 @@ from pyomo.core.base.block import BlockData
 
 from paramip.base.scratch import Scratch
 from paramip.errors import quoted
-from paramip.readers.libraries import is_framework, is_model
+from paramip.readers.libraries import is_framework, is_model, unknown_library_advice
 from paramip.readers.libraries.handover import Handover
 from paramip.readers.libraries.watching import watching
 from paramip.readers.python import constants
@@ -141,10 +141,8 @@ class ScriptRun:
         functions = [name for name, value in names.items() if inspect.isfunction(value) and value.__globals__ is names]
         found = f"several models ({', '.join(models)})" if models else "no model and no build_model() that it can call"
         example = f", as in `build: {[*models, *reversed(functions)][0]}`" if models or functions else ""
-        raise self._place.error(
-            f"the Python file has {found}",
-            f"name the function or model with --build or under `build:`{example}, with any `args` or `data`",
-        )
+        fix = f"name the function or model with --build or under `build:`{example}, with any `args` or `data`"
+        raise self._place.error(f"the Python file has {found}", (not models and unknown_library_advice()) or fix)
 
     def calls_function(self) -> bool:
         """After `run`: whether the model is to come from a function."""

@@ -1,0 +1,23 @@
+import pypsa
+
+PRICE = 30
+n = pypsa.Network()
+n.set_snapshots(range(4))
+n.add("Bus", "a")
+n.add("Load", "load", bus="a", p_set=[100, 20, 60, 80])
+n.add("Generator", "gas", bus="a", p_nom=100, marginal_cost=50)
+n.add("Generator", "coal", bus="a", p_nom=70, marginal_cost=40)
+n.add(
+    "Generator",
+    "wind",
+    bus="a",
+    p_nom=10,
+    p_nom_extendable=True,
+    p_max_pu=[0.5, 0.9, 0.2, 0.1],
+    capital_cost=PRICE,
+    p_nom_mod=5,
+)
+n.set_scenarios({"low": 0.3, "high": 0.7})
+n.generators.loc[("high", "coal"), "marginal_cost"] = 70
+n.optimize()
+print("VALUE", n.objective + n.objective_constant)
