@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from paramip.readers import libraries
-from paramip.readers.detection import detecting, probing
+from paramip.readers.detection import detecting
+from paramip.readers.detection.request import Request
 from paramip.readers.libraries import gurobi_model
 from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix.ranges import Ranges
@@ -36,8 +37,8 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_reader_that_misreads(fault, monkeypatch, run, solved, plant_file):
-    at_point = probing.at_point
-    monkeypatch.setattr(probing, "at_point", lambda *arguments: FAULTS[fault](at_point(*arguments)))
+    model_at = Request.model_at
+    monkeypatch.setattr(Request, "model_at", lambda *arguments: FAULTS[fault](model_at(*arguments)))
     solved(plant_file(CODE))
     assert "the model is not the one solved" in run("verify", "m.yaml", "out.json", exit=1).stderr
 
@@ -80,7 +81,7 @@ def test_a_dropped_constraint_of_gurobi(fault_folder, monkeypatch, run, solved):
 def test_a_dropped_callback_of_gurobi(fault_folder, monkeypatch, run, solved):
     pytest.importorskip("gurobipy")
     fault_folder("gurobi-lazy")
-    monkeypatch.setattr(gurobi_model, "_refuse_callbacks", lambda *_: None)
+    monkeypatch.setattr(gurobi_model, "lazy_constraints", lambda *_: None)
     solved("model.yaml")
     assert "constraints that a callback adds" in run("verify", "model.yaml", "out.json", exit=1).stderr
 

@@ -74,6 +74,8 @@ def remarks_on(taken: Outcome, main: Outcome | None) -> list[str]:
         )
     if build not in ("", MAIN) and run.function is None:
         return []
+    if last and taken.same and run.loops and log.rounds_of(last) == log.solves:
+        return [f"The model is that of the last of the {len(log.solves)} rounds. `--build 1` takes the first, sooner."]
     if log.solves == [last] and not taken.same:
         return [f"The model is {which}. `--build 1` takes it without that."]
     if any(solve.digest != (taken.same and taken.same.digest) for solve in log.solves):

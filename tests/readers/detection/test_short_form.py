@@ -99,7 +99,11 @@ def test_script_that_ends_by_solving_itself_is_heard_once(shell, plant_file):
         (script(PRICE, cost("m.price + math.sqrt(m.price)")), None, ["not linear"]),
         (script(PRICE, cost("m.price if m.price < 60 else 60")), None, ["not linear"]),
         (script(PRICE, cost("m.price"), "m.wind.fix(m.price)"), None, ["not linear"]),
-        (script(PRICE, cost("m.price"), "range(m.price + 0)"), None, ["TypeError", "built at price="]),
+        (
+            script(PRICE, cost("m.price"), "len(m.price + 0.5 if m.price != 30 else [])"),
+            None,
+            ["TypeError", "built at price="],
+        ),
         (script("m.price = pyo.Param([1, 2], initialize={1: 3, 2: 4})", cost("m.price[1]")), None, ["given * price"]),
     ],
 )

@@ -89,9 +89,7 @@ def test_same_value_as_a_plain_build_or_a_refusal(seed, write, assert_agrees):
         "m.yaml", f"parameters: {{bounds: {bounds}}}\nmodel: {{file: m.py, params: {params}}}\nsolver: {{jobs: 1}}"
     )
     try:
-        problem = paramip.load(path)
+        assert_agrees(paramip.load(path), direct, BOUNDS, draw)
     except paramip.InputError as refusal:
         assert not is_linear, refusal
         assert "not linear" in str(refusal) or "no effect" in str(refusal)
-    else:
-        assert_agrees(problem, direct, BOUNDS, draw)

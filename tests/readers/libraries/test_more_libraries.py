@@ -157,10 +157,10 @@ LAZY, ROLLING = "a callback adds constraints", "as a rolling horizon does"
 REFUSED = {
     "a side too few": (SCIPY + "so.linprog([PRICE, 1], [[-1, 0], [0, -1]], [-1])", "cannot be read"),
     "an option of HiGHS": (SCIPY + "so.milp([PRICE], options={'infinite_bound': 1e15})", "infinite_bound"),
-    "a constraint handler": (SCIP + HANDLER + "m.optimize()", "this solve sets LazyConstraints"),
+    "a constraint handler": (SCIP + HANDLER + "m.optimize()", "this solve allows lazy constraints"),
     "a handler and no solve": (SCIP + HANDLER, LAZY),
     "an event handler": (SCIP + "m.attachEventHandlerCallback(print, [])\nm.optimize()", LAZY),
-    "a callback of CPLEX": (DOCPLEX + CALLBACK + "m.solve()", "this solve sets LazyConstraints"),
+    "a callback of CPLEX": (DOCPLEX + CALLBACK + "m.solve()", "this solve allows lazy constraints"),
     "a callback of MathOpt": (
         MATHOPT + "asked = mathopt.CallbackRegistration({mathopt.Event.MIP_SOLUTION}, add_lazy_constraints=True)\n"
         "mathopt.solve(m, SCIP, callback_reg=asked, cb=lambda _: mathopt.CallbackResult())",
@@ -235,7 +235,7 @@ def test_solve_of_scip_does_not_change_what_is_read():
 
 @pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="OR-Tools is not installed")
 def test_cp_sat_and_mathopt():
-    subprocess.run([sys.executable, ROOT / "tests/data/readers/libraries/with_ortools.py"], check=True)
+    subprocess.run([sys.executable, ROOT / "tests/data/with_ortools.py"], check=True)
 
 
 COBRA = """import importlib.resources

@@ -17,6 +17,8 @@ INF = math.inf
 
 def read(model):
     source = libraries.source_of(model, "build()", Place(), Place())
+    if source.unread:
+        raise source.unread
     return source.builder.build([(part.name, part.handle, Place()) for part in source.declared()])
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import paramip
 from paramip.cli import solve as solve_command
-from paramip.readers.detection import probing
+from paramip.readers.detection.request import Request
 from paramip.readers.libraries import gurobi_model
 from paramip.readers.libraries.handover import Settings
 from paramip.readers.python import constants
@@ -40,8 +40,8 @@ m.optimize(lambda model, where: where == gp.GRB.Callback.MIPSOL and model.cbLazy
 
 def misread(change):
     def put_back(monkeypatch):
-        at_point = probing.at_point
-        monkeypatch.setattr(probing, "at_point", lambda *arguments: change(at_point(*arguments)))
+        model_at = Request.model_at
+        monkeypatch.setattr(Request, "model_at", lambda *arguments: change(model_at(*arguments)))
 
     return put_back
 
@@ -52,7 +52,7 @@ def with_sides(model, upper):
 
 def overlook_callbacks(monkeypatch):
     pytest.importorskip("gurobipy")
-    monkeypatch.setattr(gurobi_model, "_refuse_callbacks", lambda *_: None)
+    monkeypatch.setattr(gurobi_model, "lazy_constraints", lambda *_: None)
     monkeypatch.setattr(Settings, "is_lazy", False)
 
 
