@@ -370,6 +370,7 @@ def solve(
     best_of: int | None = _UNSET,
     decide: str | Sequence[str] | _Named | Sequence[_Named] | None = _UNSET,
     pareto: bool = _UNSET,
+    sample: int | None = _UNSET,
     time_limit: float | None = _UNSET,
     max_solutions: int | None = _UNSET,
     resume: Result | str | os.PathLike[str] | None = _UNSET,
@@ -413,6 +414,9 @@ def solve(
     pareto : bool, optional
         Whether to find the Pareto front of a model with several objectives, including the plans that no weighted sum
         would pick. The default is False.
+    sample : int, optional
+        Solve at no more than this many points, and estimate the value between them. This takes any parameters, and
+        proves nothing between its points. With `eps` or `abs_eps`, it ends once its estimates look that good.
     time_limit : float, optional
         Stop after this many seconds. The result then has the status ``"stopped"``, and says what is proven so far.
     max_solutions : int, optional

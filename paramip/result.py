@@ -130,7 +130,8 @@ class Result:
         """How the solve ended.
 
         It is ``"optimal"`` if the result is exact, and ``"approximate"`` if it is within the guarantee that was asked
-        for. It is ``"stopped"`` if the solve ended before that, for example at a limit.
+        for. It is ``"stopped"`` if the solve ended before that, for example at a limit. With ``sample``, a finished
+        result is ``"sampled"``, and has no guarantee.
 
         Examples
         --------

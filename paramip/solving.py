@@ -38,9 +38,9 @@ class Run:
     """Finds the kind of answer that is asked for, and gives its method an oracle, a clock and an earlier result."""
 
     def __init__(self, problem: ParametricProblem, options: Options, stop: Stop | None = None) -> None:
-        self._as_read, self._stop, self._began = problem, stop or Stop(), time.perf_counter()
+        self._stop, self._began = stop or Stop(), time.perf_counter()
         self._stop.after(options.time_limit)
-        self._problem = problem = prepared(problem, options)
+        self._problem = problem = prepared(problem, options, self._stop)
         self._kind = kind_for(problem, options)
         _check(problem, options)
         self.method: Method = self._kind.function("method")(problem, options)
@@ -71,8 +71,8 @@ class Run:
         details, began = self._details(stopped_by), time.perf_counter()
         result = self.method.result(details)
         label_when_needed(result)
-        result.details["kind"] = result.kind
-        if self._problem.definitions:
+        result.details["kind"] = result.stated_kind
+        if self._problem.definitions and not self.method.options.sample:  # whose plans have these variables
             result.details[defined_variables.KEY] = defined_variables.entry_for(self._problem, result)
         result.details["stats"] = {
             "oracle_calls": self.oracle_calls,
@@ -153,7 +153,7 @@ class Run:
 
     @cached_property
     def _fingerprint(self) -> str:
-        return self._as_read.fingerprint()
+        return self._problem.fingerprint()
 
 
 def _has_unseen_bounds(problem: ParametricProblem) -> bool:

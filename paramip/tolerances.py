@@ -201,3 +201,13 @@ SCRIPTS_GAP = 1.001 * USUAL_GAP  # up to this, a script that is the oracle count
 # Relative: they shift a solution, to see whether a later model is built on it. The first changes no decision of the
 # script, and the second survives rounding.
 NUDGES = 1e-6, 0.75
+
+# Costs that follow a curve
+CURVE_FIT = 1e-6  # relative to a cost's largest size: a fit must predict builds that it has not seen this well
+ROUNDED_CURVE_FIT = 1e-4  # the same where the builds have passed through a file with few digits
+
+# ---- Samples
+
+SAME_SAMPLE = 1e-9  # of the range: a point this near to a sampled one is that one, typed with fewer digits
+SAMPLE_SMOOTHING = 1e-9  # keeps a fit solvable where two points differ only in parameters that it leaves out
+SAMPLE_INDEX = 0.005  # the error of a Sobol index that is due to the number of draws alone

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from paramip import tolerances
+from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed, InputError, quoted
 from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import kind_of, view_of
-from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import FunctionModel, ParametricProblem, ScriptModel
 from paramip.readers.model_file.reading import input_files
 from paramip.report.text.wording import closeness, count
 from paramip.results import defined_variables
 from paramip.results.data import ResultData
-from paramip.results.describing import quantities_of
+from paramip.results.describing import quantities_by_name
 from paramip.verification.claims import Verdict, same_set
 from paramip.verification.own_runs import disagreement
 from paramip.verification.rebuilding import check_by_rebuilding
@@ -61,12 +61,15 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
     """Raises CheckFailed at the first claim that does not hold."""
     solver = solver or str(result.details.get("options", {}).get("solver", problem.options.solver))
     options = Options() if isinstance(problem.model, FunctionModel) else Options(solver=solver.lower())
-    problem = prepared(problem, replace(options, eps=result.guarantee["eps"], abs_eps=result.guarantee["abs_eps"]))
+    asked = {name: result.guarantee.get(name, 0) for name in ("eps", "abs_eps")}
+    sample = 1 if result.details.get("options", {}).get("sample") else None
+    problem = prepared(problem, replace(options, sample=sample, **asked), Stop())
     _check_question(problem, result)
     opinions = [second_opinion(file, problem) for file in input_files(Path(problem.file))] if problem.file else []
     verdict = kind_of(result).function("check")(problem, result, options)
     lines = [_headline(result, verdict), *verdict.notes]
-    _check_defined_variables(problem, result)
+    if not sample:  # whose plans have those variables
+        _check_defined_variables(problem, result)
     choice_at = view_of(result).choice
     if problem.own_run and (fault := disagreement(problem.own_run, result, choice_at)):
         raise CheckFailed(f"the script does not solve the model of the result: {fault}")
@@ -93,9 +96,9 @@ def _check_question(problem: ParametricProblem, result: ResultData) -> None:
 
 
 def _headline(result: ResultData, verdict: Verdict) -> str:
-    if not result.solutions:
+    if not result.solutions and not verdict.conclusion:
         return "Nothing to verify: the run was stopped before its first solution, and claims no guarantee."
-    is_additive = result.guarantee["abs_eps"] and verdict.gap
+    is_additive = result.guarantee.get("abs_eps") and verdict.gap
     proven = closeness(result.sense, None if is_additive else verdict.factor, verdict.gap)
     checked = f"Verified {count(len(result.solutions), 'solution')} and {verdict.checked}"
     if verdict.conclusion:
@@ -125,10 +128,11 @@ def _check_defined_variables(problem: ParametricProblem, result: ResultData) -> 
 def _check_quantities(problem: ParametricProblem, result: ResultData) -> list[str]:
     """Returns the names of those that the model does not define as the result does."""
     now, then = (details.get("report", {}).get("quantities", {}) for details in (problem.details, result.details))
-    model, unchecked = problem.model, dict[str, None]()
-    for solution in (solution for solution in result.solutions if solution.quantities):
-        x = Sparse.of(model.vector(solution.x)) if isinstance(model, LinearModel) else solution.x
-        true = quantities_of(problem, x, solution.f)
+    unchecked = dict[str, None]()
+    is_sampled = bool(result.details.get("options", {}).get("sample"))
+    # A sample's quantities may depend on its point, so its own check has them.
+    for solution in (solution for solution in result.solutions if solution.quantities and not is_sampled):
+        true = quantities_by_name(problem, solution.x, solution.f)
         for name, stored in solution.quantities.items():
             if name not in now or now[name] != then.get(name):
                 unchecked[name] = None

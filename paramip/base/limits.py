@@ -16,3 +16,4 @@ PARAMETER_ROWS = 2000
 PARAMETER_MAGNITUDE = 10**40  # and its reciprocal, for non-zero entries of Q and d
 PARAMETER_CORNERS = 10_000
 JOBS = 1024
+SAMPLES = 100_000

@@ -22,7 +22,7 @@ def write_baseline(path: Path, exit_code: int, status: str, result: ResultData |
     if result is not None:
         document["format_version"] = result.format_version
         if result.format_version >= VERSION_WITH_KIND:
-            document["kind"] = result.kind
+            document["kind"] = result.stated_kind
         document |= kind_of(result).function("baseline")(result)
     write_atomically(path, json_lines(document))
 

@@ -27,8 +27,9 @@ def solve_remotely(
 ) -> ResultData:
     from paramip.execution.cluster import RemoteCall, Workers, open_client
 
-    prepared(problem, options)  # for its refusals, some of which come from what stays here
     runs_script = options.solver == "script"
+    if not runs_script:  # the builds are made here, and a refusal may come from what stays here
+        problem = prepared(problem, options, stop)
     sent = problem if runs_script else replace(problem, original=None, built_at=None, own_run=None)
     try:
         payload = pickled((sent, options))

@@ -75,8 +75,11 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
     elif choice.bound is not None:
         side = "least" if result.sense == "min" else "most"
         proof = f"proven bound: the optimum is at {side} {short(choice.bound, 10)}"
-    explanation = view.explain(choice)
-    terminal.say(f"At {assignment(parameter_headings(result, units=False), point)} the best is {explanation.subject}.")
+    explanation, where = view.explain(choice), assignment(parameter_headings(result, units=False), point)
+    if explanation.estimate:
+        terminal.say(f"At {where} {explanation.estimate}")
+        return
+    terminal.say(f"At {where} the best is {explanation.subject}.")
     for line in view.recommendation()[:1]:
         terminal.say(line)
     terminal.say(f"label: {choice.label}")
@@ -85,7 +88,8 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
         _print_numbers(
             "quantities:", [(name, value, unit_of(result, name)) for name, value in choice.quantities.items()]
         )
-    _print_numbers(explanation.heading, explanation.numbers)
+    if explanation.heading:
+        _print_numbers(explanation.heading, explanation.numbers)
     labelled = {name for names in result.details.get("variables", {}).get("label", {}).values() for name in names}
     names = sorted(choice.x, key=lambda name: name not in labelled)
     _print_numbers("non-zero variables:", [(name, choice.x[name], "") for name in names])

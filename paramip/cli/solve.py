@@ -55,6 +55,7 @@ def command(
     from paramip.cli.progress import watching
     from paramip.cli.summary import print_summary
     from paramip.errors import Place, SolverError
+    from paramip.kinds.preparing import prepared
     from paramip.problem.options import Options
     from paramip.readers.model_file.model_flags import ModelFlags
     from paramip.readers.model_file.reading import declared_options, input_files, read_problem
@@ -74,7 +75,8 @@ def command(
     options, began = chosen_options(declared_options(source), flags, as_flags=True), time.monotonic()
     with watched_loading(options.time_limit, options.quiet), terminal.user_code():
         problem = read_problem(source, ModelFlags.of(source, vary, build, data), options.jobs)
-    options, limit = chosen_options(problem.options, flags, as_flags=True), options.time_limit
+        options, limit = chosen_options(problem.options, flags, as_flags=True), options.time_limit
+        problem = prepared(problem, options, Stop())  # which may build it further
     stop = Stop(None if limit is None else max(limit - (time.monotonic() - began), _LEAST_SECONDS))
     checkpoints, failure = Checkpoints(target), None
     with on_signal(stop.request) as signals:

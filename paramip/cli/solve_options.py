@@ -21,6 +21,7 @@ _OPTIONS = (
         "--decide", metavar="NAMES", multiple=True, help="Variables to choose now, with the least worst-case loss."
     ),
     click.option("--pareto/--no-pareto", help="The whole Pareto front of an integer model, exact or within eps."),
+    click.option("--sample", metavar="N", help="Solve at up to N points, for any parameters. Proves nothing between."),
     click.option("--time-limit", metavar="SECONDS", help="Stop then, with the factor proven so far."),
     click.option("--max-solutions", metavar="N", help="Stop rather than store more than N solutions."),
     click.option(

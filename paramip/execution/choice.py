@@ -19,6 +19,6 @@ def choose_executor(oracle: OracleSpec, options: Options, stop: Stop) -> Executo
         create = oracle.create.for_fresh_oracles() if isinstance(oracle.create, OracleFactory) else oracle.create
         return Cluster(create, options.scheduler, options.jobs, stop)
     jobs = options.jobs or oracle.jobs
-    if oracle.name == "highs" and CAN_FORK:
+    if oracle.name == "highs" and oracle.counts_work and CAN_FORK:
         return Forks(oracle.create, jobs, stop)
     return Threads(oracle.create, jobs if oracle.parallel else 1, stop, oracle.counts_work)

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from paramip.base.stopping import Stop
 from paramip.errors import InputError, with_way_out
 from paramip.problem.capped import CappedProblem
 from paramip.problem.options import Options
 from paramip.problem.parametric import BuiltProblem, ParametricProblem
-from paramip.reductions.scripting import by_script
+from paramip.readers.detection.curves import fitted_curve
+from paramip.reductions.scripting import by_script, own_answer
 
 
-def prepared(problem: ParametricProblem, options: Options) -> ParametricProblem:
+def prepared(problem: ParametricProblem, options: Options, stop: Stop) -> ParametricProblem:
     """Raises InputError for what a reader has found that these options cannot solve, and names those that can."""
+    if problem.fingerprint_as_read:  # it is prepared already
+        return problem
     if options.solver == "script":
-        return by_script(problem, options)
+        own_answer(problem, options)
+        return problem if options.sample else by_script(problem, options)
     if problem.own_run and problem.own_run.refusal:
         flags = "--solver script" + (" --sample N" if isinstance(problem, BuiltProblem | CappedProblem) else "")
         raise InputError(with_way_out(problem.own_run.refusal, f"let the script itself solve, with {flags}"))
-    if isinstance(problem, BuiltProblem):
-        raise InputError(with_way_out(problem.refusal, "solve at some values only, with --sample N"))
+    if isinstance(problem, BuiltProblem) and not options.sample:
+        return fitted_curve(problem, options, stop)
     return problem

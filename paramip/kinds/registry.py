@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.capped import CappedProblem
 from paramip.problem.options import Options
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import BuiltProblem, ParametricProblem
+from paramip.reductions.curve_hull import CurvedProblem
 from paramip.report.picture import Picture
 from paramip.report.request import PictureRequest
 from paramip.report.text.labels import label_when_needed
@@ -42,12 +43,14 @@ class Kind(NamedTuple):
 
 
 def _has_only_prices(problem: ParametricProblem) -> bool:
-    return not isinstance(problem, CappedProblem) and not problem.mixed
+    return not isinstance(problem, CappedProblem | BuiltProblem | CurvedProblem) and not problem.mixed
 
 
 # A problem goes to the first that fits it and whose option, if it has one, is set.
 KINDS = [
-    # Its method says what it cannot take, where another kind would silently ignore --pareto.
+    # These methods say what they cannot take, where another kind would silently ignore their option.
+    Kind("sample", "paramip.kinds.sample", lambda problem: not problem.mixed, option="sample"),
+    Kind("curved", "paramip.kinds.curved", lambda problem: isinstance(problem, CurvedProblem)),
     Kind("pareto", "paramip.kinds.pareto", lambda problem: True, option="pareto"),
     Kind("regret", "paramip.kinds.regret", _has_only_prices, option="decide"),
     Kind("caps", "paramip.kinds.caps", lambda problem: isinstance(problem, CappedProblem) and not problem.is_mip),
@@ -76,8 +79,9 @@ def kind_in(document: Document) -> Kind:
     """The kind of a result file or a baseline."""
     entries = document.entries
     older = {1: "regret" if "decision" in entries else "prices", 2: "caps"}  # than the key `kind`
+    name = "curved" if "curve" in entries else older.get(entries["format_version"], entries.get("kind"))
     for kind in KINDS:
-        if kind.name == older.get(entries["format_version"], entries.get("kind")):
+        if kind.name == name:
             return kind
     raise Place(document.file).error(f"this paramip does not know the kind {quoted(entries.get('kind'))}", "upgrade it")
 

@@ -92,6 +92,7 @@ class Answer(NamedTuple):
     warm: WarmStart | None = None
     is_from_scratch: bool = False  # no warm start would have helped, so the order of such calls costs nothing
     others: Sequence[Found] = ()  # further solutions
+    failure: str = ""  # why there is no answer; only the oracle for samples goes on after that
     lists_all: bool = False  # every solution within the query's limits is returned, or no better than one that is
 
 

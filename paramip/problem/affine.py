@@ -12,6 +12,7 @@ from paramip.errors import quoted
 from paramip.problem.linear_model import Floats, LinearModel, Matrix
 from paramip.problem.pyomo_model import PyomoModel
 
+SAMPLE_IT = "solve at some values only, with --sample N"
 PRICE_IT = 'drop the limit and vary a price on the limited quantity, as in `objective: "cost + price*quantity"`'
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paramip.errors import InputError, Place
-from paramip.problem.affine import AffineModel, Shifts, standing
+from paramip.problem.affine import SAMPLE_IT, AffineModel, Shifts, standing
 from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Mask
 from paramip.problem.parametric import ParametricProblem
 
@@ -43,7 +43,7 @@ class CappedProblem(ParametricProblem):
     def refusal(self, cause: str, fix: str) -> InputError:
         """It starts with where the `foremost_cap` stands."""
         where = standing(AffineModel(self.model, self.shifts), self.parameters.names, self.foremost_cap)
-        return self.place.error(f"{where}, {cause}", fix)
+        return self.place.error(f"{where}, {cause}", fix if "--sample" in fix else f"{fix}; or {SAMPLE_IT}")
 
     @property
     def foremost_cap(self) -> int:

@@ -270,6 +270,10 @@ class LinearModel:
         vector[[self._column_of[name] for name in x]] = list(x.values())
         return vector
 
+    def known_vector(self, x: Mapping[str, float]) -> Floats:
+        """The same, without any variables that the model lacks."""
+        return self.vector({name: value for name, value in x.items() if name in self._column_of})
+
     def unknown_variable(self, x: Mapping[str, float]) -> str | None:
         return next((f"the model has no variable {name!r}" for name in x if name not in self._column_of), None)
 

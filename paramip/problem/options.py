@@ -24,6 +24,7 @@ class Options:
     best_of: int | None = None
     decide: tuple[str, ...] | None = None
     pareto: bool = False
+    sample: int | None = None
     time_limit: float | None = None
     max_solutions: int | None = None
     resume: Any = None  # a path or a Result
@@ -72,8 +73,8 @@ def checked_setting(name: str, value: Any, place: Place) -> tuple[str, Any]:
         if not 0 <= number <= 1e100:
             raise place.error(f"{quoted(value)} is out of range", "use a number from 0 to 1e100")
         return name, tidy(float(number))
-    if name in ("best_of", "max_solutions", "jobs"):
-        number, most = exact(value, place), limits.JOBS if name == "jobs" else 10**9
+    if name in ("best_of", "max_solutions", "jobs", "sample"):
+        number, most = exact(value, place), {"jobs": limits.JOBS, "sample": limits.SAMPLES}.get(name, 10**9)
         if number.denominator != 1 or not 1 <= number <= most:
             raise place.error(f"{quoted(value)} is out of range", f"use a whole number from 1 to {most}")
         return name, int(number)

@@ -48,7 +48,7 @@ class ScriptModel(FunctionModel):
         if isinstance(model, PyomoModel):
             f = model.image_at(x)
             return f, model.sizes(f)
-        vector = np.array([x.get(name, 0) for name in model.column_names], float)
+        vector = model.known_vector(x)
         return (model.costs @ vector + model.constants).tolist(), (np.abs(model.costs) @ np.abs(vector)).tolist()
 
 
@@ -120,15 +120,21 @@ class ParametricProblem:
     original: Callable[[], PyomoModel | None] | None = None  # for `verify`: what a LinearModel was compiled from
     details: Mapping[str, Any] = field(default_factory=dict)  # further top-level keys of the result file
     built_at: Callable[[Any], Any] | None = None  # for `verify`: the readers' Rebuilder, which may be Remote
+    build_at: Callable[[tuple[float, ...]], Build] | None = None  # for samples and curves; it too may be Remote
     own_run: OwnRun | None = None  # of a script
     side_formulas: Sequence[Any] = ()  # for `verify`: the readers' Formulas that move sides of a matrix file
     definitions: Definitions | None = None  # the variables that are not in `model`, since equations define them
     reporting: Reporting = field(default_factory=Reporting)
     mixed: MixedSenses | None = None  # `sense` is then that of the first objective
+    fingerprint_as_read: str = ""  # of a problem that has been prepared for a solve
 
     def corners_for_sides(self) -> list[tuple[float, ...]]:
         """The vertices of the parameter set if the sides and bounds depend on the parameters, and otherwise none."""
         return []
+
+    def scenario_near(self, weights: tuple[float, ...]) -> tuple[float, ...]:
+        """The nearest weights that the user has asked about, where the parameter set holds more."""
+        return weights
 
     def at_caps(self, point: Sequence[float] | Floats) -> LinearModel:
         """The linear model with its sides at this point, and its objective's terms still apart."""
@@ -137,6 +143,8 @@ class ParametricProblem:
 
     def fingerprint(self) -> str:
         """Equal for problems with the same mathematics and variable names."""
+        if self.fingerprint_as_read:
+            return self.fingerprint_as_read
         rows = sorted([str(entry) for entry in row] for row in self.parameters.homogenized())
         digest = hashlib.sha256(json.dumps([self.mixed.senses if self.mixed else self.sense, rows]).encode())
         for part in self.model.identity():
@@ -156,7 +164,6 @@ class BuiltProblem(ParametricProblem):
     """A problem that is known only from builds, since it is not linear in its parameters. `model` is one of them."""
 
     refusal: str  # says what is not linear
-    build_at: Callable[[tuple[float, ...]], Build]  # which may be Remote
     builds: Mapping[tuple[float, ...], Build]  # those that have been made
     is_rounded: bool = False  # whether their numbers have passed through a file
 

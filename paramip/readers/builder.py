@@ -301,7 +301,7 @@ class CoefficientChanged(InputError):
 def changed_coefficient(parameter: str, variable: str, row: str, place: Place) -> InputError:
     error = place.error(
         f"{parameter} changes the coefficient of {quoted(variable)} in constraint {quoted(row)}",
-        "that works only in an equation that defines a cost which nothing but the objective uses; "
-        "otherwise hold this number fixed, and solve once for each value of interest",
+        "that can be proven only in an equation that defines a cost which nothing but the objective uses; "
+        "otherwise hold this number fixed",
     )
     return CoefficientChanged(*error.args)

@@ -65,10 +65,11 @@ def by_script(problem: ParametricProblem, options: Options) -> ParametricProblem
         model=script,
         reporting=replace(problem.reporting, quantities=quantities),
         details={**problem.details, KEY: {"gap": max(share, answer.accuracy)}},
+        fingerprint_as_read=problem.fingerprint(),
         original=None,
         definitions=None,  # the script's solutions have these variables
     )
 
 
 def _by_name(model: LinearModel, quantity: Quantity, x: Mapping[str, float], f: Sequence[float]) -> float:
-    return quantity(Sparse.of(model.vector({name: x[name] for name in x.keys() & set(model.column_names)})), f)
+    return quantity(Sparse.of(model.known_vector(x)), f)

@@ -26,13 +26,14 @@ from paramip.report.style import INK, KEY_COLOURS, LAYERS, MUTED, NO_VALUE, TRIA
 from paramip.report.text.labels import shortened
 from paramip.report.text.numbers import largest, percent
 
-_BLUE, _ORANGE, _RED = "#2b6cb0", "#dd6b20", "#c53030"
+_BLUE, _PALE_BLUE, _ORANGE, _RED = "#2b6cb0", "#a9c7e8", "#dd6b20", "#c53030"
 _LINES: dict[str, dict[str, Any]] = {
     "value": {"color": INK, "linewidth": 1.8},
     "slope": {"color": _BLUE, "linewidth": 1.8},
     "hull": {"color": _BLUE, "linewidth": 0.8, "linestyle": ":"},
     "guide": {"color": MUTED, "linewidth": 0.8},
     "dotted": {"color": MUTED, "linewidth": 0.8, "linestyle": ":"},
+    "estimate": {"color": _BLUE, "linewidth": 1.4, "linestyle": "--"},
     "edge": {"color": _RED, "linewidth": 2.2, "solid_capstyle": "round", "zorder": 4},
     "cut": {"color": _RED, "gapcolor": "white", "linewidth": 2, "dashes": (1, 1.2), "clip_on": False, "zorder": 4},
 }
@@ -43,6 +44,8 @@ _DOTS = {
     "before": ("<", 80, _RED, _RED),
     "after": (">", 80, _RED, _RED),
     "worst": ("X", 120, _RED, "white"),
+    "none": ("X", 40, _RED, "white"),
+    "change": ("|", 200, _ORANGE, _ORANGE),
     "supported": ("o", 55, _BLUE, _BLUE),
     "unsupported": ("D", 28, _ORANGE, _ORANGE),
 }
@@ -57,6 +60,7 @@ _STRIP = 0.93  # where the strip that names the plans begins, as a fraction of t
 _SHADES, _PIXELS = 40, 300
 _FEW_REGIONS, _THIN_LINES = 12, 60  # up to which regions show their labels, and from which their outlines are thin
 _SMALLEST_NAMED = 1e-4  # twice the area, as a part of the panel, below which no text fits into a region
+_SMALLEST_NUMBERED = 0.004  # of a raster
 _LETTER, _LINE = 0.00078, 0.0017  # half a letter's width and a line's height, in panel sizes for each point of the font
 
 
@@ -274,6 +278,41 @@ class _Painter:
                 style = {"ha": "center", "va": "center", "fontsize": font, "color": self._ink(region)}
                 self._axes.text(*(first + centre * size), "\n".join(lines), in_layout=False, **style)
                 return
+
+    def _raster(self, raster: picture.Raster) -> None:
+        axes, key, regions = self._axes, self._panel.key, raster.regions
+        extent: Any = (*self._panel.across.limits, *self._panel.up.limits)
+        if raster.levels is not None:
+            colours = self._colours(raster.levels) * np.where(np.isnan(raster.levels)[..., None], (1, 1, 1, 0), 1)
+        else:
+            colours = np.vstack((self._fills, np.zeros(4)))[regions]
+        axes.imshow(colours, extent=extent, origin="lower", aspect="auto", interpolation="nearest")
+        if key is None or regions is None:
+            return
+        across, up = (
+            np.linspace(low, high, size) for low, high, size in zip(extent[::2], extent[1::2], regions.shape[::-1])
+        )
+        for region in largest(key.sizes, _THIN_LINES):
+            is_in = regions == region
+            if not is_in.all():
+                axes.contour(across, up, is_in, [0.5], colors="white" if self._scale else INK, linewidths=0.7)
+            rows, columns = is_in.nonzero()
+            middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
+            if is_in.mean() > _SMALLEST_NUMBERED:
+                place, name = (across[columns[middle]], up[rows[middle]]), str(key.plans[region].id)
+                axes.text(*place, name, ha="center", va="center", color=self._ink(region), in_layout=False)
+
+    def _bars(self, bars: picture.Bars) -> None:
+        axes, rows = self._axes, np.arange(len(bars.names))
+        axes.barh(rows, bars.high - bars.low, 0.6, bars.low, color=_PALE_BLUE, edgecolor=_BLUE, label=_entry(bars.name))
+        if bars.whiskers is not None:
+            axes.hlines(rows, *bars.whiskers.T, color=INK, linewidth=1.2, label=_entry(bars.whisker_name))
+        style = {"textcoords": "offset points", "va": "center", "size": 9, "color": MUTED}
+        for row, (left, right) in enumerate(bars.texts):
+            axes.annotate(left, (bars.low[row], row), (-9, 0), ha="right", **style)
+            axes.annotate(right, (bars.high[row], row), (9, 0), ha="left", **style)
+        axes.set_yticks(rows, [label(name, 40) for name in bars.names])
+        axes.set_ylim(len(rows) - 0.4, -0.6)
 
     def _cells(self, cells: picture.Cells) -> None:
         scale, starts = self._scale, np.cumsum([0, *map(len, cells.polygons)])

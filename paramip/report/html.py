@@ -80,7 +80,7 @@ def _data(picture: Picture, explorer: Explorer, drawing: Drawing) -> tuple[dict[
         "unit": label(unit_of(result, "value")),
         "measures": [[label(m.heading, 80), m.is_term] for m in shown],
         "complete": is_whole and has_constraints,
-        "promise": None if result.status == "stopped" else [claims["factor"], claims["abs_eps"]],
+        "promise": [claims["factor"], claims["abs_eps"]] if result.status != "stopped" and "factor" in claims else None,
         "constraints": constraints if has_constraints else [],
         "fixed": [[at, float(value)] for at, value in picture.fixed.items()],
         "placement": drawing.placement,

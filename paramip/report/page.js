@@ -64,6 +64,20 @@ function boundText(bound, cost) {
   return `The optimum here is at ${data.sign > 0 ? "least" : "most"} ${text(data.sign * bound)}.`;
 }
 
+// The answer where each plan has one of these values. `proofOf` gives the factor and the gap that are proven for a plan.
+function bestOf(values, proofOf, scale = 1) {
+  const position = values.reduce((best, value, i) => (data.sign * value < data.sign * values[best] ? i : best), 0);
+  const [best, cost] = [data.solutions[position], data.sign * values[position]];
+  const [factor, gap] = proofOf(best);
+  const bounds = [];
+  if (factor !== null) bounds.push(cost / factor);
+  if (gap !== null) bounds.push(cost - scale * gap);
+  if (data.promise) bounds.push((cost - scale * data.promise[1]) / data.promise[0]);
+  const headline = `Plan ${best.id}, with value ${text(values[position])} ${data.unit}`.trimEnd();
+  const partial = "This file holds only a part of the result, so it proves no bound here.";
+  return { headline, label: best.label, proof: data.complete ? boundText(Math.max(...bounds), cost) : partial, shares: [[position, 1]] };
+}
+
 function placeMarker() {
   const marker = byId("marker");
   // A kind whose picture is not over the parameters brings its own placeOf(point).
@@ -73,7 +87,7 @@ function placeMarker() {
   const within = (at, low, high) => at >= low - 1e-3 && at <= high + 1e-3;
   const onSlice = data.fixed.every(([i, value]) => Math.abs(point[i] - value) <= 1e-6 * Math.abs(value));
   marker.hidden = !(onSlice && within(x, left, right) && (y === undefined || within(y, bottom, top)));
-  byId("unseen").hidden = !marker.hidden || !data.placement;
+  byId("unseen").hidden = !marker.hidden || !data.placement?.length;
   marker.className = y === undefined ? "line" : "point";
   marker.style.left = `${100 * x}%`;
   marker.style.bottom = `${100 * (y ?? bottom)}%`;

@@ -30,7 +30,7 @@ class Line(NamedTuple):
     """With `levels`, one for each point, it is thick and takes its colours from the panel's shading."""
 
     points: Array
-    role: Literal["value", "slope", "hull", "guide", "dotted", "edge", "cut"]
+    role: Literal["value", "slope", "hull", "guide", "dotted", "estimate", "edge", "cut"]
     name: str = ""  # in the legend
     levels: Array | None = None
 
@@ -48,7 +48,7 @@ class Dots(NamedTuple):
     """They take their colours from `levels` of the shading, or as the `regions` of the key, or else from their role."""
 
     points: Array
-    role: Literal["plan", "hollow", "before", "after", "worst", "supported", "unsupported"]
+    role: Literal["plan", "hollow", "before", "after", "worst", "none", "change", "supported", "unsupported"]
     name: str = ""
     levels: Array | None = None
     regions: Sequence[int] | None = None
@@ -69,7 +69,9 @@ class Gap(NamedTuple):
     """Where there is no plan: between two places on a curve, or in a polygon of a map."""
 
     extent: Array
-    reason: Literal["infeasible", "not known yet", "a loss, but the optimum is 0: no percentage"]
+    reason: Literal[
+        "infeasible", "not known yet", "no plan at the nearest point", "a loss, but the optimum is 0: no percentage"
+    ]
     has_edge: bool = False  # on a curve: a red line at each end inside the picture
 
 
@@ -86,6 +88,25 @@ class Regions(NamedTuple):
 
     polygons: list[Array]
     levels_at: Callable[[Array], Array] | None = None
+
+
+class Raster(NamedTuple):
+    """A map in pixels that fill the panel, with the lowest row first. NaN, and the region -1, stay blank."""
+
+    levels: Array | None  # of the shading
+    regions: Array | None = None  # of the key, which are outlined, and coloured if there are no levels
+
+
+class Bars(NamedTuple):
+    """One row for each name, from the top down, with a bar from `low` to `high`."""
+
+    names: list[str]
+    low: Array
+    high: Array
+    name: str = ""
+    whiskers: Array | None = None  # the two ends of a thin line through each
+    whisker_name: str = ""
+    texts: Sequence[tuple[str, str]] = ()  # to the left and right of each
 
 
 class Cells(NamedTuple):
@@ -122,7 +143,9 @@ class ParallelAxes(NamedTuple):
     levels: Array | None = None
 
 
-Mark = Line | Band | Dots | Texts | Gap | Strip | Regions | Cells | Hatch | Triangle | ParallelAxes | Stack
+Mark = (
+    Line | Band | Dots | Texts | Gap | Strip | Regions | Raster | Bars | Cells | Hatch | Triangle | ParallelAxes | Stack
+)
 
 
 class Axis(NamedTuple):

@@ -15,6 +15,7 @@ from paramip.results.variables import Variables
 
 FORMAT = "paramip-result"
 VERSION_WITH_KIND = 3  # in this version of the format, the key `kind` says what the file holds
+VERSION_4 = 4  # for the results that an earlier paramip, which knows only three, cannot read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +23,9 @@ class ResultData(ABC):
     """A solve's answer. Each kind has a subclass, which adds the fields that prove its guarantee."""
 
     kind: ClassVar[str]
+    has_terms: ClassVar[bool] = True  # whether the entries of f mean something to the user
 
-    status: str  # optimal, approximate or stopped
+    status: str  # optimal, approximate, sampled or stopped
     sense: Sense
     parameters: ParameterSet
     objective: list[str]  # the names of the entries of each solution's f
@@ -35,6 +37,20 @@ class ResultData(ABC):
     def format_version(self) -> int:
         """The lowest version that can hold this result, so that an earlier paramip reads it if it can."""
         return VERSION_WITH_KIND
+
+    @property
+    def stated_kind(self) -> str:
+        """The kind as the file has it. A reduction to another kind goes by that one's name."""
+        return self.kind
+
+    @property
+    def value_error(self) -> float:
+        """The relative error of a plan's value, beyond rounding."""
+        return 0
+
+    def weights_of(self, use: Sequence[float]) -> Sequence[float]:
+        """What multiplies each entry of f at a point (λ, 1) or along a direction (r, 0)."""
+        return use
 
     @abstractmethod
     def own_entries(self) -> dict[str, Any]:
@@ -69,7 +85,7 @@ class ResultData(ABC):
         """The file's structure, with iterators in place of its long lists."""
         head = {"format": FORMAT, "format_version": self.format_version}
         if "kind" in self.details:  # a file from before there were kinds is saved as it was read
-            head["kind"] = self.kind
+            head["kind"] = self.stated_kind
         return {
             **head,
             "status": self.status,

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from paramip.problem.affine import Definitions
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.data import ResultData
-from paramip.results.solution import Choice
+from paramip.results.solution import Choice, Solution
 
 KEY = "defined_variables"
 
@@ -35,7 +35,7 @@ def entry_for(problem: ParametricProblem, result: ResultData) -> dict[str, Any]:
     parts[np.abs(parts) <= tolerances.CANCELLATION * sizes] = 0
     terms = {}
     for at, solution in enumerate(result.solutions):
-        _require_within_bounds(problem, definitions, parts[:, at], sizes[:, at], result.uses_of(solution))
+        _require_within_bounds(problem, definitions, parts[:, at], sizes[:, at], result, solution)
         used = np.flatnonzero(parts[:, at].any(axis=1)).tolist()
         terms[str(solution.id)] = {definitions.names[one]: list(map(tidy, parts[one, at].tolist())) for one in used}
     return {"equations": dict(zip(definitions.names, definitions.equations)), "terms": terms}
@@ -49,17 +49,18 @@ def completed(choice: Choice, result: ResultData, point: Sequence[float]) -> Cho
 def values_in(answer: Mapping[str, Any], result: ResultData, point: Sequence[float]) -> dict[str, float]:
     """Their values for the `solution` or the `blend` of a query's answer. Those that are 0 are left out."""
     values: defaultdict[str, float] = defaultdict(float)
+    weights = result.weights_of((*point, 1))
     for plan, share in (answer.get("blend") or {answer["solution"]: 1}).items():
         for name, terms in result.details.get(KEY, {}).get("terms", {}).get(str(plan), {}).items():
-            values[name] += share * math.fsum(term * weight for term, weight in zip(terms, (*point, 1)))
+            values[name] += share * math.fsum(term * weight for term, weight in zip(terms, weights))
     return {name: tidy(value) for name, value in values.items() if value}
 
 
 def _require_within_bounds(
-    problem: ParametricProblem, definitions: Definitions, parts: Array, sizes: Array, uses: Iterable[Sequence[float]]
+    problem: ParametricProblem, definitions: Definitions, parts: Array, sizes: Array, result: ResultData, plan: Solution
 ) -> None:
-    for *point, last in uses if definitions.has_bounds else ():
-        weights = np.array([*point, last])
+    for *point, last in result.uses_of(plan) if definitions.has_bounds else ():
+        weights = np.array(result.weights_of((*point, last)))
         values, slack = parts @ weights, tolerances.DEFINED_BOUND * (sizes @ np.abs(weights) + 1)
         lower, upper = definitions.lower, definitions.upper
         if not last:  # along a direction, it must not move towards a bound at all

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from paramip.base.numerals import tidy
 from paramip.problem.helper_columns import helper_names
-from paramip.problem.linear_model import LinearModel
+from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.parametric import ParametricProblem, ScriptModel
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers.names import matcher
@@ -24,6 +24,17 @@ def quantities_of(problem: ParametricProblem, x: Any, f: Sequence[float]) -> dic
     """The user's `report.quantities` for one solution, without any that has no value there, such as 0 / 0."""
     values = {name: quantity(x, f) for name, quantity in problem.reporting.quantities.items()}
     return {name: tidy(float(f"{value:.15g}")) for name, value in values.items() if math.isfinite(value)}
+
+
+def quantities_by_name(
+    problem: ParametricProblem, x: Mapping[str, float], f: Sequence[float] | None = None
+) -> dict[str, float]:
+    """The same for values by name, of which the model need not know all. Without `f`, the model gives the terms."""
+    model = problem.model
+    if not isinstance(model, LinearModel) or not problem.reporting.quantities:
+        return quantities_of(problem, x, f or ())
+    vector = model.known_vector(x)
+    return quantities_of(problem, Sparse.of(vector), f or (model.costs @ vector + model.constants).tolist())
 
 
 def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) -> dict[str, Any]:

@@ -78,6 +78,8 @@ def measures(result: ResultData) -> list[Measure]:
     for name in dict.fromkeys(name for solution in solutions for name in solution.quantities):
         values = np.array([solution.quantities.get(name, np.nan) for solution in solutions], float)
         found[name] = Measure(name, unit_of(result, name), values, False)
+    if not result.has_terms:
+        return list(found.values())
     images = np.array([solution.f for solution in solutions], float).reshape(len(solutions), len(result.objective))
     for name, text, values in zip(term_names(result), result.objective, images.T):
         if text == "0" or (name in found and np.allclose(found[name].values, values, rtol=tolerances.SAME_NUMBER)):

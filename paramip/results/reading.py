@@ -15,9 +15,9 @@ from paramip.base.files import INPUT_ENDINGS, read_text, suffix
 from paramip.base.numerals import exact, short
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.parameters import ParameterSet
-from paramip.results.data import FORMAT, VERSION_WITH_KIND
+from paramip.results.data import FORMAT, VERSION_4, VERSION_WITH_KIND
 
-_VERSIONS = (1, 2, VERSION_WITH_KIND)
+_VERSIONS = (1, 2, VERSION_WITH_KIND, VERSION_4)
 _SCHEMA = Path(__file__).parents[1] / "schemas/result.schema.json"
 _SHARED_KEYS = ("format", "format_version", "status", "sense", "parameters", "objective", "guarantee", "solutions")
 
@@ -118,8 +118,9 @@ def _schema_for(entries: dict[str, Any]) -> dict[str, Any]:
     schema = json.loads(_SCHEMA.read_text("utf-8"))
     with contextlib.suppress(LookupError, TypeError):  # the schema itself then says what is missing
         count = len(entries["parameters"]["names"])
-        for name, more in {"each": 0, "point": 0, "row": 0, "terms": 1, "term_names": 1}.items():
-            schema["$defs"][name] |= {"minItems": count + more, "maxItems": count + more}
+        terms = len(entries["objective"]) if entries["format_version"] == VERSION_4 else count + 1
+        for name, length in {"each": count, "point": count, "row": count, "terms": terms, "term_names": terms}.items():
+            schema["$defs"][name] |= {"minItems": length, "maxItems": length}
     return schema
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from paramip.base.numerals import tidy
+from paramip.errors import InputError
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.results.into_pyomo import evaluate_definitions, load_into
 
@@ -238,6 +239,8 @@ class Choice:
         >>> pyo.value(model.cost)
         4250
         """
+        if not self.f:
+            raise InputError("this is an estimate, and has no plan\n  fix: ask at a point that was sampled")
         load_into(model, self.x)
 
     def to_dict(self) -> dict[str, Any]:

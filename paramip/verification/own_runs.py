@@ -16,7 +16,7 @@ from paramip.base.processes import Child, child_for_user_code
 from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed, InfeasibleError, InputError, Place, with_way_out
 from paramip.problem.guarantee import sign_of
-from paramip.problem.parametric import OwnRun, ParametricProblem, ScriptModel
+from paramip.problem.parametric import OwnRun, ParametricProblem
 from paramip.results.data import ResultData
 from paramip.results.solution import Choice
 
@@ -39,7 +39,7 @@ def add_comparison(problem: ParametricProblem, result: ResultData, choice_at: Ch
     """Notes in the result whether it was compared with the script's own solve. Raises InputError if they disagree."""
     own = problem.own_run
     assert own is not None
-    if isinstance(problem.model, ScriptModel):
+    if result.details["options"]["solver"] == "script":
         return
     way_out = f"; or {_BY_SCRIPT}" if own.can_run_again else ""
     if fault := disagreement(own, result, choice_at):
@@ -80,9 +80,11 @@ def disagreement(own: OwnRun, result: ResultData, choice_at: ChoiceAt) -> str | 
         return f"{theirs}, but the result calls the model infeasible there"
     except InputError:  # a stopped result claims nothing here
         pass
+    if choice and not choice.x and choice.bound is None:  # a sample's estimate, which claims nothing
+        choice = None
     if choice and choice.bound is not None and sign * (choice.bound - own.value) > own.error:
         return f"{theirs}, which beats the result's bound of {short(choice.bound, 10)}"
-    if choice and sign * (own.value - choice.value) > own.error + own.gap:
+    if choice and sign * (own.value - choice.value) > own.error + own.gap + result.value_error * abs(own.value):
         return f"{theirs}, but the result has a plan with the value {short(choice.value, 10)} there"
     for plan in () if choice else result.solutions:
         if not model.unknown_variable(plan.x):

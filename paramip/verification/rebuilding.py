@@ -43,7 +43,8 @@ _SEARCH_SECONDS = 20.0  # for all builds together
 
 def check_by_rebuilding(problem: ParametricProblem, result: ResultData, choice_at: ChoiceAt) -> list[str]:
     """Says what was done, which is nothing for a model that no code builds from the parameters. Raises CheckFailed."""
-    if problem.built_at is None or not isinstance(problem.model, LinearModel) or not result.solutions:
+    has_points = result.solutions and next(result.breakpoints(), None) is not None
+    if problem.built_at is None or not isinstance(problem.model, LinearModel) or not has_points:
         return []
     if not isinstance(problem.built_at, Remote):
         with tempfile.TemporaryDirectory() as folder:
@@ -81,7 +82,8 @@ def _check_builds(
     corners = "1 corner" if len(every) == 1 else f"{len(every):,} corners"
     where = corners if builds == len(every) else f"{builds} of {corners}"
     how = " and written out by its own library" if is_own_file else ""
-    return f"Built again at {where}{how}, the model agrees. Between them, its linearity is probed, not proven."
+    shape = "smoothness" if result.value_error else "linearity"
+    return f"Built again at {where}{how}, the model agrees. Between them, its {shape} is probed, not proven."
 
 
 def _fault(model: _PlainModel, result: ResultData, choice_at: ChoiceAt, point: list[float]) -> str | None:
@@ -94,7 +96,7 @@ def _fault(model: _PlainModel, result: ResultData, choice_at: ChoiceAt, point: l
     x = model.vector(choice.x)
     if violated := model.violation(x, tolerances.PLAIN_BUILD_PLAN, floor=tolerances.PLAIN_BUILD_PLAN):
         return f"the result's plan violates {violated}"
-    value, error = model.value(x)
+    value, error = model.value(x, result.value_error)
     if abs(value - choice.value) > error:
         return (
             f"the result's plan has the value {short(value, 12)}, but linearity would make it {short(choice.value, 12)}"
@@ -139,10 +141,10 @@ class _PlainModel:
         added = np.where(self._lower == self._upper, self._lower, np.nan)
         return np.array([own if name is None else x.get(name, 0) for name, own in zip(self._names, added)], float)
 
-    def value(self, x: Floats) -> tuple[float, float]:
+    def value(self, x: Floats, fit_error: float = 0) -> tuple[float, float]:
         """The value, and the error to allow in it."""
         terms = np.append(np.nan_to_num(x) * self._lp.col_cost_, self._lp.offset_)
-        relative = tolerances.PLAIN_BUILD_VALUE + self._rounding
+        relative = tolerances.PLAIN_BUILD_VALUE + self._rounding + fit_error
         return math.fsum(terms), relative * float(np.abs(terms).sum() + tolerances.PLAIN_BUILD_FLOOR)
 
     def violation(self, x: Floats, tolerance: float, floor: float = 0) -> str | None:

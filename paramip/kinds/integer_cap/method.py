@@ -48,7 +48,7 @@ class IntegerCapMethod:
         self._axis = axis = Axis(problem, is_precise=spec.counts_work)
         self._goal = Goal(Guarantee(problem.sense, options.eps, options.abs_eps, spec.alpha), spec.tolerance)
         # A cluster's workers get the numbers alone: they may lack the user's code, which the other fields refer to.
-        bare = replace(problem, built_at=None, own_run=None, reporting=Reporting(), options=Options())
+        bare = replace(problem, built_at=None, build_at=None, own_run=None, reporting=Reporting(), options=Options())
         self.oracle = window_oracle(Axis(bare, is_precise=spec.counts_work), spec, self._goal.guarantee)
         self._curve, self._is_proven = Curve(axis.low, axis.high), False
         if not axis.lattice:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -19,16 +20,67 @@ from paramip.kinds.prices.lookup import Lookup
 from paramip.kinds.prices.regions import Regions
 from paramip.kinds.prices.result import PriceResult
 from paramip.report.text.numbers import enough_digits, interval_text, percent
-from paramip.report.text.view import Answers, Explanation, Finding, Table, View, data_columns, plan_columns
+from paramip.report.text.view import (
+    Answers,
+    Explanation,
+    Finding,
+    Table,
+    View,
+    data_columns,
+    measure_columns,
+    plan_columns,
+)
 from paramip.report.text.wording import everywhere, guarantee_sentence, probing_remarks, these_plans
+from paramip.results.data import ResultData
 from paramip.results.measures import measures, parameter_headings, with_unit
 from paramip.results.solution import Choice, Solution
 
 _MOST_COORDINATES = 5
 
 
-class PriceView(View):
-    """Answers queries on a result for prices, and puts it into sentences and tables."""
+class BestPlanView(View):
+    """Answers the queries on a result in which one stored plan is best at each point."""
+
+    result: ResultData
+
+    @abstractmethod
+    def first_outside(self, points: Array) -> tuple[int, str] | None:
+        """The position of the first point that is outside the range, and why it is."""
+
+    @abstractmethod
+    def best_plans(self, points: Array) -> tuple[Array, Array, Array]:
+        """At each point: the position of the best plan, its value, and a bound on the optimum or NaN."""
+
+    def choice(self, point: list[float]) -> Choice:
+        points = np.array([point])
+        if outside := self.first_outside(points):
+            raise InputError(f"{outside[1]}\n  fix: choose values that meet it")
+        return Choice.of(*next(self._best(points)))
+
+    def first_refusal(self, points: Array) -> tuple[int, str] | None:
+        outside = self.first_outside(points)
+        return outside and (outside[0], f"{outside[1]}\n  fix: correct or remove the row")
+
+    def records(self, points: Array) -> Iterator[dict[str, Any]]:
+        return (Choice.of(*answer).to_dict() for answer in self._best(points))
+
+    def answers(self, points: Array) -> Answers:
+        solutions = self.result.solutions
+        quantities = list(dict.fromkeys(name for solution in solutions for name in solution.quantities))
+        described = {plan.id: [inert(plan.label), *map(plan.quantities.get, quantities)] for plan in solutions}
+        rows = ([plan.id, value, bound, *described[plan.id]] for plan, value, bound in self._best(points))
+        return Answers(["solution", "value", "bound"], ["label", *quantities], rows)
+
+    def _best(self, points: Array) -> Iterator[tuple[Solution, float, float | None]]:
+        best, values, bounds = self.best_plans(points)
+        known = [None if math.isnan(bound) else tidy(bound) for bound in bounds.tolist()]
+        return zip([self.result.solutions[at] for at in best.tolist()], map(tidy, values.tolist()), known)
+
+
+class PriceView(BestPlanView):
+    """Puts a result for prices into sentences and tables."""
+
+    result: PriceResult
 
     def __init__(self, result: PriceResult) -> None:
         self.result = result
@@ -64,36 +116,17 @@ class PriceView(View):
     def columns(self) -> dict[str, list[Any]]:
         return region_columns(self.result)
 
-    def choice(self, point: list[float]) -> Choice:
-        points = np.array([point])
-        if outside := self.lookup.first_outside(points):
-            raise InputError(f"{outside[1]}\n  fix: choose values that meet it")
-        return Choice.of(*next(self._best(points)))
-
     def explain(self, choice: Choice) -> Explanation:
         position = [solution.id for solution in self.result.solutions].index(choice.solution)
         terms = [(term.name, term.values[position], term.unit) for term in measures(self.result) if term.is_term]
         return Explanation(f"plan {choice.solution}", "objective terms:", terms)
 
-    def first_refusal(self, points: Array) -> tuple[int, str] | None:
-        outside = self.lookup.first_outside(points)
-        return outside and (outside[0], f"{outside[1]}\n  fix: correct or remove the row")
+    def first_outside(self, points: Array) -> tuple[int, str] | None:
+        return self.lookup.first_outside(points)
 
-    def records(self, points: Array) -> Iterator[dict[str, Any]]:
-        return (Choice.of(*answer).to_dict() for answer in self._best(points))
-
-    def answers(self, points: Array) -> Answers:
-        solutions = self.result.solutions
-        quantities = list(dict.fromkeys(name for solution in solutions for name in solution.quantities))
-        described = {plan.id: [inert(plan.label), *map(plan.quantities.get, quantities)] for plan in solutions}
-        rows = ([plan.id, value, bound, *described[plan.id]] for plan, value, bound in self._best(points))
-        return Answers(["solution", "value", "bound"], ["label", *quantities], rows)
-
-    def _best(self, points: Array) -> Iterator[tuple[Solution, float, float | None]]:
-        """The best solution, its value, and a bound on the optimum, at each point."""
+    def best_plans(self, points: Array) -> tuple[Array, Array, Array]:
         best, values = self.lookup.best(points)
-        bounds = [None if math.isnan(bound) else tidy(bound) for bound in self.lookup.bounds(best, values).tolist()]
-        return zip([self.result.solutions[at] for at in best.tolist()], map(tidy, values.tolist()), bounds)
+        return best, values, self.lookup.bounds(best, values)
 
 
 def covered_range(result: PriceResult) -> str:
@@ -148,10 +181,7 @@ def plan_table(regions: Regions, most_rows: int, most_measures: int) -> Table:
             columns.append(("share" if is_exact else "share (sampled)", [percent(fractions[at]) for at in shown]))
         columns.append(_typical_points(regions, shown))
     first_number = len(columns)
-    for measure in every[:most_measures]:
-        columns.append((measure.heading, ["" if math.isnan(v) else short(v) for v in measure.values[shown].tolist()]))
-    if len(every) > most_measures:
-        columns.append(("...", ["..."] * len(shown)))
+    columns += measure_columns(every, shown, most_measures)
     left_out = " between these rows" if scale else ""
     if regions.shares and not regions.trade_off:
         left_out = f", best in {percent(1 - regions.shares[0][shown].sum())} of the range"

@@ -8,7 +8,7 @@ from paramip import tolerances
 from paramip.base.numerals import short
 from paramip.errors import CheckFailed, InputError
 from paramip.kinds.prices.check import check as check_prices
-from paramip.kinds.regret.result import Decision, RegretResult
+from paramip.kinds.regret.result import Decision, RegretResult, decided_in
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
@@ -19,10 +19,10 @@ from paramip.verification.claims import Verdict
 
 def check(problem: ParametricProblem, result: RegretResult, options: Options) -> Verdict:
     verdict, decision = check_prices(problem, result, options), result.decision
-    if not result.decided:
+    if not decided_in(result):
         raise CheckFailed("the result has a decision, but `options.decide` does not name its variables")
     try:
-        columns = decided_columns(problem, result.decided)
+        columns = decided_columns(problem, decided_in(result))
     except InputError as error:
         raise CheckFailed(f"the decision's variables are not the model's: {error}") from None
     model = problem.model

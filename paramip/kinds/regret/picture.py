@@ -8,7 +8,7 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.kinds.prices.picture import PricePanels
-from paramip.kinds.regret.result import RegretResult
+from paramip.kinds.regret.result import Decision, RegretResult, losses
 from paramip.problem.guarantee import sign_of
 from paramip.report.colouring import Colouring
 from paramip.report.picture import (
@@ -23,6 +23,7 @@ from paramip.report.picture import (
 )
 from paramip.report.request import PictureRequest
 from paramip.report.text.view import View
+from paramip.results.data import ResultData
 from paramip.results.measures import (
     unit_of,
     with_unit,
@@ -36,8 +37,7 @@ class RegretPanels(PricePanels):
 
     def __init__(self, result: RegretResult, request: PictureRequest) -> None:
         self._decision = result.decision
-        unit = unit_of(result, "value") if result.decision.is_additive else "%"
-        self._loss = Colouring(with_unit("loss against hindsight", unit), at=self.losses)
+        self._loss = Colouring(loss_heading(result, result.decision), at=self.losses)
         super().__init__(result, request)
         if self.colouring is None and self.section.dimension == 2:
             self.colouring = self._loss
@@ -45,12 +45,9 @@ class RegretPanels(PricePanels):
     def losses(self, points: Array) -> Array:
         """The loss at each point against the best plan known in hindsight: in percent, unless it is additive."""
         sign = sign_of(self.result.sense)
-        values = sign * self.section.lookup.best(points)[1]
-        hindsight = sign * np.array(self._decision.hindsight, float)
-        best = np.minimum(values, (points @ hindsight[:, :-1].T + hindsight[:, -1]).min(axis=1))
-        if self._decision.is_additive:
-            return values - best
-        return 100 * np.divide(values - best, np.abs(best), out=np.where(values == best, 0, np.nan), where=best != 0)
+        hindsight = np.array(self._decision.hindsight, float)
+        best = sign * (sign * (points @ hindsight[:, :-1].T + hindsight[:, -1])).min(axis=1)
+        return losses(self._decision, sign, self.section.lookup.best(points)[1], best)
 
     def find_trade_off(self) -> None:
         """The loss is drawn over the weights, and so are the plans."""
@@ -76,12 +73,20 @@ class RegretPanels(PricePanels):
         ends = section.points[section.points[:, axis].argsort()[[0, -1]]]
         points = np.concatenate((np.linspace(ends[0], ends[1], _STEPS), section.points))
         points = points[points[:, axis].argsort()]
-        x, losses = points[:, axis], self.losses(points)
-        marks: list[Mark] = [Line(np.column_stack((x, losses)), "value"), Band(x, losses, 0 * losses, name="")]
-        for first, end in np.flatnonzero(np.diff(np.isnan(losses), prepend=False, append=False)).reshape(-1, 2):
-            marks.append(Gap(x[[first, end - 1]], "a loss, but the optimum is 0: no percentage"))
-        across, up = Axis(section.labels[axis], (x[0], x[-1])), Axis(self._loss.title, (0, None), margin=0.2)
-        return Panel(across, up, marks, "What the decision loses against knowing the future.", height=2.4)
+        x = points[:, axis]
+        return loss_panel(Axis(section.labels[axis], (x[0], x[-1])), self._loss.title, x, self.losses(points))
+
+
+def loss_heading(result: ResultData, decision: Decision) -> str:
+    return with_unit("loss against hindsight", unit_of(result, "value") if decision.is_additive else "%")
+
+
+def loss_panel(across: Axis, heading: str, x: Array, losses: Array) -> Panel:
+    marks: list[Mark] = [Line(np.column_stack((x, losses)), "value"), Band(x, losses, 0 * losses, name="")]
+    for first, end in np.flatnonzero(np.diff(np.isnan(losses), prepend=False, append=False)).reshape(-1, 2):
+        marks.append(Gap(x[[first, end - 1]], "a loss, but the optimum is 0: no percentage"))
+    up = Axis(heading, (0, None), margin=0.2)
+    return Panel(across, up, marks, "What the decision loses against knowing the future.", height=2.4)
 
 
 def picture(result: RegretResult, view: View, request: PictureRequest) -> Picture:

@@ -5,8 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
+import numpy as np
+
+from paramip.base.arrays import Array
 from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.prices.result import read as read_prices
+from paramip.results.data import ResultData
 from paramip.results.reading import Document
 
 
@@ -116,14 +120,8 @@ class RegretResult(PriceResult):
         return cls(**shared, decision=decision)
 
     @property
-    def decided(self) -> list[str]:
-        """The names and patterns that --decide was given."""
-        patterns = self.details.get("options", {}).get("decide")
-        return list(map(str, patterns)) if isinstance(patterns, list | tuple) else []
-
-    @property
     def flags(self) -> str:
-        return f"--decide '{','.join(self.decided or ['NAMES'])}'"
+        return f"--decide '{','.join(decided_in(self) or ['NAMES'])}'"
 
     def own_entries(self) -> dict[str, Any]:
         return super().own_entries() | {"decision": self.decision.to_dict()}
@@ -134,10 +132,27 @@ def read(document: Document) -> RegretResult:
     entries = plans.details.pop("decision")
     if not plans.solutions:
         raise document.damaged("solutions", "expected some, since there is a decision")
+    return RegretResult.of(plans, decision_in(entries))
+
+
+def decision_in(entries: dict[str, Any]) -> Decision:
     usual = entries.get("for_centre")
-    decision = Decision(
+    return Decision(
         **{key: entries[key] for key in ("x", "worst", "worst_at", "best_possible", "proven", "loss", "hindsight")},
         centre=usual and usual["lambda"],
         for_centre=usual and WorstCase(x=usual["x"], worst=usual["worst"], worst_at=usual["worst_at"]),
     )
-    return RegretResult.of(plans, decision)
+
+
+def decided_in(result: ResultData) -> list[str]:
+    """The names and patterns that --decide was given."""
+    patterns = result.details.get("options", {}).get("decide")
+    return list(map(str, patterns)) if isinstance(patterns, list | tuple) else []
+
+
+def losses(decision: Decision, sign: int, values: Array, hindsight: Array) -> Array:
+    """What these values lose against those: in percent, unless the loss is additive. NaN if there is no percentage."""
+    values, best = sign * values, np.minimum(sign * values, sign * hindsight)
+    if decision.is_additive:
+        return values - best
+    return 100 * np.divide(values - best, np.abs(best), out=np.where(values == best, 0, np.nan), where=best != 0)

@@ -110,11 +110,12 @@ class _Rounds:
         yield self._keep(evaluation)
         # The worst few, since a master with one more scenario only moves the worst case to the next corner.
         worst = evaluation.worst_first[: len(self._centre)]
-        self._ask_at([generator.weights for generator in worst[1:]])
-        for generator in worst:
+        places = [self._setting.problem.scenario_near(generator.weights) for generator in worst]
+        self._ask_at([weights for weights in places if weights != worst[0].weights])
+        for generator, weights in zip(worst, places):
             _, best, unit = self._scenarios_at([generator.weights])[0]
             if generator is worst[0] or generator.value - best > self._least * unit * (1 + tolerances.REGRET_PRECISION):
-                self._scenarios[generator.weights] = None
+                self._scenarios[weights] = None
         return evaluation
 
     def _propose(self, scenarios: list[Scenario]) -> list[Floats]:

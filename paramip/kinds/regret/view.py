@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from paramip import tolerances
 from paramip.base.numerals import assignment, short
 from paramip.kinds.prices.view import PriceView, domain_remarks
-from paramip.kinds.regret.result import RegretResult, WorstCase
+from paramip.kinds.regret.result import Decision, RegretResult, WorstCase, decided_in
 from paramip.report.text.wording import rounded_down, rounded_up
+from paramip.results.data import ResultData
 from paramip.results.measures import parameter_headings, unit_of
 
 _SHOWN = 12  # the most variables of a decision that are listed
@@ -20,11 +21,24 @@ class RegretView(PriceView):
 
     def __init__(self, result: RegretResult) -> None:
         super().__init__(result)
-        self._decision, self._decided = result.decision, result.decided
-        self._names = parameter_headings(result, units=False)
+        self._advice = Advice(result, result.decision)
 
     def remarks(self) -> list[str]:
         return domain_remarks(self.result)
+
+    def next_step(self) -> str:
+        return self._advice.next_step()
+
+    def recommendation(self, in_full: bool = False) -> list[str]:
+        return self._advice.recommendation(in_full)
+
+
+class Advice:
+    """A decision in words, for a result of any kind."""
+
+    def __init__(self, result: ResultData, decision: Decision) -> None:
+        self.result, self._decision, self._decided = result, decision, decided_in(result)
+        self._names = parameter_headings(result, units=False)
 
     def next_step(self) -> str:
         if self.result.details.get("stopped_by") == "decide":

@@ -53,7 +53,7 @@ def with_small_m(feasible: FeasibleSet) -> FeasibleSet:
     candidates = np.flatnonzero(integer & (np.abs(matrix.value) >= _BIG) & is_one_sided[matrix.row])
     if not len(candidates):
         return feasible
-    lower, upper = _implied_bounds(feasible)
+    lower, upper = implied_bounds(feasible)
     # From here on each row reads rest + a·y ≤ b. Only its largest integer coefficient is looked at.
     sign = np.where(np.isfinite(feasible.row_upper), 1.0, -1.0)
     values, sides = sign[matrix.row] * matrix.value, np.where(sign > 0, feasible.row_upper, -feasible.row_lower)
@@ -78,7 +78,8 @@ def with_small_m(feasible: FeasibleSet) -> FeasibleSet:
     )
 
 
-def _implied_bounds(feasible: FeasibleSet) -> tuple[Floats, Floats]:
+def implied_bounds(feasible: FeasibleSet) -> tuple[Floats, Floats]:
+    """Bounds on the columns that follow from the rows."""
     matrix, lower, upper = feasible.matrix, feasible.lower.copy(), feasible.upper.copy()
     for values, sides in [(matrix.value, feasible.row_upper), (-matrix.value, -feasible.row_lower)] * _ROUNDS:
         least = values * np.where(values > 0, lower[matrix.column], upper[matrix.column])

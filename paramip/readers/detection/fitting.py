@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -13,7 +14,7 @@ from paramip.base.numerals import assignment
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.affine import AffineModel, Definitions, Shifts, shifts_of
 from paramip.problem.capped import shifted
-from paramip.problem.linear_model import FeasibleSet, Floats, LinearModel, Mask, Matrix
+from paramip.problem.linear_model import FeasibleSet, Floats, Indices, LinearModel, Mask, Matrix
 from paramip.readers.builder import changed_coefficient
 from paramip.readers.detection.alignment import (
     SIDES,
@@ -27,6 +28,8 @@ from paramip.readers.detection.alignment import (
 from paramip.readers.detection.probe_points import Point, spanning
 from paramip.readers.detection.substitution import Chain, defining_chain, substitute
 
+Parts = Callable[[Floats, str, Sequence[str]], Floats]  # as `_Fit.parts`
+
 _DIGITS = 12  # that a slope is tried with, before it is taken as it is
 _FEWEST_DECIMALS, _FEWEST_DIGITS = 5, 6  # that any writer of LP or MPS files keeps
 
@@ -39,23 +42,68 @@ class NotLinear(Mismatch):
 
 def fitted(points: Sequence[Point], models: Sequence[LinearModel], sign: int, are_files: bool = False) -> AffineModel:
     """The first point is an inner one. Raises Mismatch unless every build is what the outcome predicts."""
+    fit = _Fit(points, are_files)
+    return _assembled(models, sign, fit.parts, fit.parts)
+
+
+def stacked(models: Sequence[LinearModel], sign: int) -> AffineModel:
+    """One model that has the objective of each build as a term. Raises Mismatch if they differ in more than costs."""
+
+    def constant(values: Floats, what: str, names: Sequence[str]) -> Floats:
+        is_same = np.isclose(values, values[0], rtol=tolerances.BUILD_AGREEMENT, atol=_residue(values))
+        for build, at in np.argwhere(~is_same)[:1].tolist():
+            raise Mismatch(what.format(quoted(names[at])), build)
+        return values[:1]
+
+    return _assembled(models, sign, lambda values, *_: values, constant)
+
+
+def interpolation(points: Sequence[Point], models: Sequence[LinearModel]) -> Callable[[Point], LinearModel] | None:
+    """The model at any point without a further build, if all its numbers are affine, those of the matrix too."""
+    try:
+        builds, fit = aligned(models), _Fit(points, are_files=False)
+        tables = {
+            "costs": builds.costs,
+            "constants": builds.constants[:, None],
+            "entries": builds.entries,
+            **builds.sides,
+        }
+        parts = {key: fit.parts(values, "", [""] * values.shape[1]) for key, values in tables.items()}
+    except (Mismatch, np.linalg.LinAlgError):
+        return None
+    is_tested = len(points) > len(points[0]) + 1 and builds.has_row.all() and builds.has_column.all()
+    return partial(_interpolated, builds.first, builds.row, builds.column, parts) if is_tested else None
+
+
+def _interpolated(
+    first: LinearModel, row: Indices, column: Indices, parts: dict[str, Floats], point: Point
+) -> LinearModel:
+    numbers = {key: np.array(point) @ table[:-1] + table[-1] for key, table in parts.items()}
+    entries, sizes = numbers["entries"], np.abs([*point, 1]) @ np.abs(parts["entries"])
+    is_kept = np.abs(entries) > tolerances.CANCELLATION * sizes
+    matrix = Matrix(first.feasible.matrix.shape, row[is_kept], column[is_kept], entries[is_kept])
+    feasible = replace(first.feasible, matrix=matrix, **{side: numbers[side] for side in SIDES})
+    return replace(first, feasible=feasible, costs=numbers["costs"][None], constants=numbers["constants"])
+
+
+def _assembled(models: Sequence[LinearModel], sign: int, cost_parts: Parts, side_parts: Parts) -> AffineModel:
     builds = aligned(models)
     chain = defining_chain(builds)
     if not np.isin(builds.row[builds.is_moving], chain.rows).all() or not builds.has_row.all():
         builds = without_repeated_equations(builds)
         chain = defining_chain(builds)
-    first, fit = builds.first, _Fit(points, are_files)
+    first = builds.first
     rows, columns = np.ones(len(first.row_names), bool), np.ones(len(first.column_names), bool)
     rows[chain.rows], columns[chain.columns] = False, False
     _require_same_matrix(builds, rows)
     substitute(builds, chain, sign)
     row_names, column_names = list(compress(first.row_names, rows)), list(compress(first.column_names, columns))
-    costs = fit.parts(builds.costs[:, columns], "the cost of {}", column_names)
-    constants = fit.parts(builds.constants[:, None], "the objective's constant", [""])[:, 0]
+    costs = cost_parts(builds.costs[:, columns], "the cost of {}", column_names)
+    constants = cost_parts(builds.constants[:, None], "the objective's constant", [""])[:, 0]
     sides = {
-        side: fit.parts(builds.sides[side][:, rows], "a side of constraint {}", row_names)
+        side: side_parts(builds.sides[side][:, rows], "a side of constraint {}", row_names)
         if side.startswith("row")
-        else fit.parts(builds.sides[side][:, columns], "a bound of {}", column_names)
+        else side_parts(builds.sides[side][:, columns], "a bound of {}", column_names)
         for side in SIDES
     }
     matrix = first.feasible.matrix.rows(rows).columns(np.flatnonzero(columns))
@@ -64,7 +112,7 @@ def fitted(points: Sequence[Point], models: Sequence[LinearModel], sign: int, ar
     return AffineModel(
         LinearModel(feasible, costs, constants, column_names, row_names),
         shifts_of(parts[:-1] for parts in sides.values()),
-        definitions=_definitions(builds, chain, columns, fit) if len(chain.rows) else None,
+        definitions=_definitions(builds, chain, columns, cost_parts) if len(chain.rows) else None,
     )
 
 
@@ -150,7 +198,7 @@ def _require_same_matrix(builds: Builds, rows: Mask) -> None:
         raise OtherCoefficient(first.column_names[builds.column[entry]], first.row_names[builds.row[entry]], build)
 
 
-def _definitions(builds: Builds, chain: Chain, kept: Mask, fit: _Fit) -> Definitions:
+def _definitions(builds: Builds, chain: Chain, kept: Mask, parts_of: Parts) -> Definitions:
     rows, columns, first = chain.rows[::-1], chain.columns[::-1], builds.first  # in the order of their evaluation
     names, count = [first.column_names[column] for column in columns.tolist()], len(rows)
     position_of_row, position_of_column = np.full(len(first.row_names), -1), kept.cumsum() - 1
@@ -159,13 +207,13 @@ def _definitions(builds: Builds, chain: Chain, kept: Mask, fit: _Fit) -> Definit
     is_term = (row >= 0) & kept[builds.column]
     is_link = (row >= 0) & ~kept[builds.column] & (row != column)
     owners = [names[at] for at in row[is_term].tolist()]
-    parts = fit.parts(-builds.entries[:, is_term], "a coefficient in the definition of {}", owners)
+    parts = parts_of(-builds.entries[:, is_term], "a coefficient in the definition of {}", owners)
     return Definitions(
         names=names,
         equations=[first.row_names[at] for at in rows.tolist()],
         lower=first.feasible.lower[columns],
         upper=first.feasible.upper[columns],
-        constants=fit.parts(builds.sides["row_lower"][:, rows], "the constant in the definition of {}", names),
+        constants=parts_of(builds.sides["row_lower"][:, rows], "the constant in the definition of {}", names),
         terms=[Matrix.summed((count, int(kept.sum())), row[is_term], column[is_term], part) for part in parts],
         chain=Matrix.summed((count, count), row[is_link], column[is_link], -builds.entries[0, is_link]),
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paramip.errors import quoted
+from paramip.errors import InputError, quoted
 from paramip.problem.affine import AffineModel, places
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
@@ -56,11 +56,15 @@ def split_written(source: ModelSource, objective: Objective, request: Request) -
     return split
 
 
+def _affine_at(affine: AffineModel, point: Point) -> Build:
+    assert isinstance(affine.model, LinearModel)
+    return Build(at_point(affine.model, point, affine.shifts), {})
+
+
 def _with_added_rows(
     affine: AffineModel, source: ModelSource, rows: list[AddedRow], names: Sequence[str], point: Point
 ) -> Build:
-    assert isinstance(affine.model, LinearModel)
-    return Build(with_rows(at_point(affine.model, point, affine.shifts), source, rows, names, point), {})
+    return Build(with_rows(_affine_at(affine, point).model, source, rows, names, point), {})
 
 
 def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Request) -> Split | None:
@@ -77,20 +81,19 @@ def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Requ
 def _written_at(
     source_at: Callable[[Point], ModelSource], objective: Objective, names: Sequence[str], point: Point
 ) -> Build:
-    affine = affine_model(source_at(point), objective.terms(names))
-    assert isinstance(affine.model, LinearModel)
-    return Build(at_point(affine.model, point, affine.shifts), {})
+    return _affine_at(affine_model(source_at(point), objective.terms(names)), point)
 
 
 def _evaluated(split: Split, build_at: Callable[[Point], Build], request: Request) -> Split:
     """The split with the affine model that its values at a few points give, or else with the refusal."""
     builds = {point: build_at(point) for point in probe_points(request.parameters)}
+    split = replace(split, build_at=build_at)
     models: list[Any] = [build.model for build in builds.values()]
     try:
         return replace(split, affine=fitted(list(builds), models, sign_of(request.sense(split.objective))))
     except Mismatch as mismatch:
         cause = refusal(mismatch, list(builds), request.names, request.fields["model"].place)
-        return replace(split, affine=AffineModel(models[0]), refusal=str(cause), build_at=build_at, builds=builds)
+        return replace(split, affine=AffineModel(models[0]), refusal=str(cause), builds=builds)
 
 
 def problem_of(split: Split, request: Request, is_read_whole: bool = True) -> ParametricProblem:
@@ -121,12 +124,20 @@ def problem_of(split: Split, request: Request, is_read_whole: bool = True) -> Pa
         multi_objective=request.has_weights and affine.is_zero(-1),
         details=_found(split, request),
         built_at=split.built_at,
+        build_at=split.build_at,
         side_formulas=split.side_formulas,
         definitions=affine.definitions,
     )
     if affine.shifts is None:
         return problem
-    return with_moving_sides(problem, affine, _whole_label(split), request.parameters_place)
+    try:
+        return with_moving_sides(problem, affine, _whole_label(split), request.parameters_place)
+    except InputError as too_many_corners:
+        build_at, point = partial(_affine_at, affine), probe_points(request.parameters)[0]
+        split = replace(
+            split, build_at=split.build_at if affine.definitions else build_at, builds={point: build_at(point)}
+        )
+        return _problem_of_builds(replace(split, refusal=str(too_many_corners)), request)
 
 
 def _problem_of_builds(split: Split, request: Request) -> BuiltProblem:
@@ -136,7 +147,7 @@ def _problem_of_builds(split: Split, request: Request) -> BuiltProblem:
         request.sense(split.objective),
         request.parameters,
         (_whole_label(split),),
-        split.affine.model,
+        next(iter(split.builds.values())).model if split.builds else split.affine.model,
         details=_found(split, request),
         built_at=split.built_at,
         refusal=split.refusal,

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.base.numerals import tidy
+from paramip.base.numerals import short, tidy
+from paramip.results.measures import Measure
 from paramip.results.solution import Choice, Solution
 
 Column = tuple[str, list[str]]
@@ -39,6 +40,13 @@ class Table(NamedTuple):
 
 def plan_columns(plans: Sequence[Solution]) -> list[Column]:
     return [("plan", [str(plan.id) for plan in plans]), ("label", [plan.label for plan in plans])]
+
+
+def measure_columns(every: Sequence[Measure], shown: Sequence[int], most: int) -> list[Column]:
+    """The first few measures, for the plans at these positions."""
+    values = ((measure.heading, measure.values[list(shown)].tolist()) for measure in every[:most])
+    columns = [(heading, ["" if math.isnan(value) else short(value) for value in own]) for heading, own in values]
+    return columns + [("...", ["..."] * len(shown))] * (len(every) > most)
 
 
 def evenly(total: int, most: int) -> list[int]:
@@ -73,6 +81,7 @@ class Explanation(NamedTuple):
     subject: str  # such as "plan 3"
     heading: str
     numbers: list[tuple[str, float, str]]  # each with its name and its unit
+    estimate: str = ""  # all that there is to say, where the answer is no plan
 
 
 class Answers(NamedTuple):

@@ -1,0 +1,1 @@
+"""Solves at some points, for parameters that allow no proof between them."""
