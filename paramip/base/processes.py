@@ -44,6 +44,7 @@ _folder: Path | None = None
 Job = TypeVar("Job")
 Reading = TypeVar("Reading")
 _START_SECONDS = 0.05  # for a worker's scratch copy, and for the memory that a fork copies as it runs
+_IMPORT_SECONDS = 2.0  # of waiting for a child in all, after which it pays to start another
 _spare: list[Child] = []
 
 
@@ -184,10 +185,11 @@ class Remote:
 class Children:
     """Calls the user's code for any number of threads. A `Remote` runs in a child, which stays for the next call."""
 
-    def __init__(self) -> None:
-        self._all: list[Child] = []
-        self._idle: list[Child] = []
-        self._one_at_a_time = threading.Lock()
+    def __init__(self, takes_spare: bool = False) -> None:
+        """With `takes_spare`, it begins with the child that has loaded the model, and has its imports done."""
+        self._all: list[Child] = [_spare.pop()] if takes_spare and _spare and not _spare[-1].is_busy else []
+        self._idle, self._patience = list(self._all), _IMPORT_SECONDS * len(self._all)
+        self._turn = threading.Condition()
         self.close = weakref.finalize(self, _close_all, self._all)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -195,9 +197,14 @@ class Children:
 
     def call(self, function: Serve, request: Any, stop: Stop) -> Any:
         """Raises Stopped at a stop, and leaves the child to `close`."""
-        with self._one_at_a_time:
+        with self._turn:
             if not isinstance(function, Remote):
                 return function(request)
+            began = time.monotonic()
+            self._turn.wait_for(lambda: self._idle, max(self._patience, 0))
+            self._patience -= time.monotonic() - began
+            if stop():
+                raise Stopped
             if not self._idle:
                 self._all.append(Child(operator.call, may_fork="pyomo.environ" in sys.modules, is_silent=True))
             child = self._idle.pop() if self._idle else self._all[-1]
@@ -207,8 +214,9 @@ class Children:
                 if stop():
                     raise Stopped
         finally:
-            if not child.is_busy:
-                self._idle.append(child)
+            with self._turn:
+                self._idle += [] if child.is_busy else [child]
+                self._turn.notify()
         return answer
 
 
@@ -224,12 +232,18 @@ def child_for_user_code(serve: Serve) -> Iterator[Child]:
         yield child
 
 
-def in_child(function: Callable[[], Outcome]) -> Outcome:
-    """What the function returns in a process of its own."""
-    with contextlib.closing(_spare.pop()) if _spare else child_for_user_code(operator.call) as child:
+def in_child(function: Callable[[], Outcome], is_needed_again: Callable[[Outcome], bool] = lambda _: False) -> Outcome:
+    """What the function returns in a process of its own. Within `spare_child`, that may stay for `Children`."""
+    with contextlib.ExitStack() as ending:
+        has_spare = bool(_spare)
+        child = ending.enter_context(contextlib.closing(_spare.pop()) if _spare else child_for_user_code(operator.call))
         if child.is_busy:
             child.receive()
-        return child.ask(function)
+        outcome = child.ask(function)
+        if has_spare and is_needed_again(outcome):
+            ending.pop_all()
+            _spare.append(child)
+        return outcome
 
 
 @contextlib.contextmanager

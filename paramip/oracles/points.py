@@ -41,7 +41,7 @@ class PointModels:
     """The model at any point: by arithmetic where the builds so far allow that, and otherwise by a further build."""
 
     def __init__(self, problem: ParametricProblem, always_builds: bool = False) -> None:
-        self.children, self._build_at = Children(), problem.build_at
+        self.children, self._build_at = Children(takes_spare=True), problem.build_at
         self._builds = dict(problem.builds) if isinstance(problem, BuiltProblem) else {}
         first, *others = [build.quantities for build in self._builds.values()] or [{}]
         self.has_moving_quantities = any(
@@ -74,6 +74,8 @@ def point_oracle(problem: ParametricProblem, options: Options, models: PointMode
     """A query's weights are (λ, 1). Its `start` holds the integers of a plan nearby, by name."""
     sign = sign_of(problem.sense)
     if options.solver == "script":
+        models.children.close()  # the loader's child could not be ended together with a solver that it has started
+        models.children = Children()
         spec = OracleSpec(partial(PointOracle, bool), "script", "", 1, FILE_ORACLE, True, jobs=usable_cores())
         solve = partial(_by_script, problem.built_at, models, sign)
     elif isinstance(problem.model, LinearModel) or isinstance(problem, BuiltProblem):

@@ -35,8 +35,8 @@ class CurvedView(BestPlanView):
         plans = "the one plan" if size == 1 else f"one of these {size:,} plans"
         probed = (
             f"The costs follow a curve that is fitted to {len(result.curve.nodes)} builds. Its error on further "
-            f"builds, {rounded_up(100 * result.fit_error, 1)}%, is counted. That was only probed; the verify command "
-            "tests it further."
+            f"builds, at most {rounded_up(max(100 * result.fit_error, 1e-4), 1)}%, is counted. That was only probed; "
+            "the verify command tests it further."
         )
         return [guarantee_sentence(result, everywhere(result), plans), probed]
 

@@ -61,20 +61,26 @@ def _fit(units: Array, values: Array) -> Estimate:
     """A plane in all parameters, and radial basis functions in those that seem to matter most."""
     from scipy.interpolate import RBFInterpolator
 
-    def plane(at: Array) -> Array:
-        return np.column_stack((at, np.ones(len(at))))
+    def polynomial(squared: Array) -> Estimate:
+        def terms(at: Array) -> Array:
+            return np.column_stack((at, (at[:, squared] - 0.5) ** 2, np.ones(len(at))))
 
-    slopes = np.linalg.lstsq(plane(units), values, rcond=None)[0]
-    rest, squares = values - plane(units) @ slopes, (units - 0.5) ** 2 - 1 / 12
-    signs = np.abs(slopes[:-1]) / 12**0.5 + np.abs(rest @ squares) / len(units) / squares.std()
+        factors = np.linalg.lstsq(terms(units), values, rcond=None)[0]
+        return lambda at: terms(at) @ factors
+
+    size, squares = units.shape[1], (units - 0.5) ** 2 - 1 / 12
+    plane = polynomial(np.zeros(0, int))
+    slopes = plane(np.eye(size)) - plane(np.zeros((1, size)))
+    signs = np.abs(slopes) / 12**0.5 + np.abs((values - plane(units)) @ squares) / len(units) / squares.std()
     bent = np.argsort(-signs, kind="stable")[:_BENT]
+    trend = polynomial(bent) if len(units) > 2 * (size + len(bent)) else plane
     scales = np.sqrt(signs[bent] / (signs.max() + tolerances.TINY)).clip(_LEAST_SCALE)
-    centres = units[:_CENTRES, bent] * scales
+    centres, rest = units[:_CENTRES, bent] * scales, (values - trend(units))[:_CENTRES]
     try:
-        bends = RBFInterpolator(centres, rest[:_CENTRES], kernel="cubic", smoothing=tolerances.SAMPLE_SMOOTHING)
+        bends = RBFInterpolator(centres, rest, kernel="cubic", smoothing=tolerances.SAMPLE_SMOOTHING)
     except np.linalg.LinAlgError:  # a parameter has one value at all of these points
-        return lambda at: plane(at) @ slopes
-    return lambda at: plane(at) @ slopes + bends(at[:, bent] * scales)
+        return trend
+    return lambda at: trend(at) + bends(at[:, bent] * scales)
 
 
 def _folds(units: Array, values: Array) -> tuple[list[Estimate], Array]:

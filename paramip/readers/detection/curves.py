@@ -44,7 +44,7 @@ def fitted_curve(problem: BuiltProblem, options: Options, stop: Stop) -> CurvedP
         _stacked(problem, list(problem.builds.values()))
         if not (options.eps or options.abs_eps):
             raise InputError(with_way_out(with_way_out(problem.refusal, _SMOOTH), SAMPLE_IT))
-        with contextlib.closing(Children()) as children:
+        with contextlib.closing(Children(takes_spare=True)) as children:
             return _Interpolation(problem, Box(problem.parameters, place), options, children, stop).run()
     except Mismatch:
         raise refusal from None

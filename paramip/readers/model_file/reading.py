@@ -14,7 +14,7 @@ from paramip.base.files import stem, suffix
 from paramip.base.processes import in_child
 from paramip.errors import InputError, Place, quoted
 from paramip.problem.options import Options
-from paramip.problem.parametric import ParametricProblem
+from paramip.problem.parametric import BuiltProblem, ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers import parameter_set
 from paramip.readers.matrix.formats import MATRIX_READERS, export_advice
@@ -150,7 +150,9 @@ def _model_problem(root: Node, folder: Path, jobs: int | None) -> ParametricProb
         return inline_problem(root, node)
     if not is_script(node, folder):
         return _file_problem(root, folder, jobs)
-    problem, has_original = in_child(partial(_script_problem, root, folder, jobs))
+    problem, has_original = in_child(
+        partial(_script_problem, root, folder, jobs), lambda read: isinstance(read[0], BuiltProblem)
+    )
     return replace(problem, original=partial(_original, root, folder.resolve())) if has_original else problem
 
 
