@@ -328,7 +328,7 @@ def load(
     flags = ModelFlags.of(
         Path(path), vary, None if build is None else str(build), None if data is None else os.fspath(data)
     )
-    return Problem(read_problem(Path(path), flags))
+    return Problem(read_problem(Path(path), flags, may_be_plain=True))
 
 
 class _Named(Protocol):
@@ -371,6 +371,11 @@ def solve(
     decide: str | Sequence[str] | _Named | Sequence[_Named] | None = _UNSET,
     pareto: bool = _UNSET,
     sample: int | None = _UNSET,
+    near_optimal: float | None = _UNSET,
+    explore: str | Sequence[str] | _Named | Sequence[_Named] | None = _UNSET,
+    designs: int | None = _UNSET,
+    fix: Mapping[str, float] | Sequence[str] | None = _UNSET,
+    break_even: str | Sequence[str] | _Named | Sequence[_Named] | None = _UNSET,
     time_limit: float | None = _UNSET,
     max_solutions: int | None = _UNSET,
     resume: Result | str | os.PathLike[str] | None = _UNSET,
@@ -417,6 +422,18 @@ def solve(
     sample : int, optional
         Solve at no more than this many points, and estimate the value between them. This takes any parameters, and
         proves nothing between its points. With `eps` or `abs_eps`, it ends once its estimates look that good.
+    near_optimal : float, optional
+        Explore the plans that are within this share of the optimum, at the model's own numbers. `eps` is then the
+        allowed gap, as a share of each quantity's range, and is 0.02 unless given.
+    explore : str, Pyomo component or list of them, optional
+        The quantities for that: what `decide` takes, a quantity of ``report``, or ``"NAME=EXPRESSION"``.
+    designs : int, optional
+        With `near_optimal`, also list so many of the best plans that differ in the explored integer variables.
+    fix : dict or list of str, optional
+        With `near_optimal`, the values at which to hold the parameters.
+    break_even : str, Pyomo component or list of them, optional
+        Variables or quantities for which to find the exact prices at which they enter or leave the optimal plan.
+        It needs one free price.
     time_limit : float, optional
         Stop after this many seconds. The result then has the status ``"stopped"``, and says what is proven so far.
     max_solutions : int, optional

@@ -18,7 +18,7 @@ from paramip.errors import InfeasibleError, NegativeOptimumError, Place, SolverE
 from paramip.execution.calls import Calls
 from paramip.execution.choice import choose_executor
 from paramip.kinds.preparing import prepared
-from paramip.kinds.registry import kind_for, kind_of, read_result, view_of
+from paramip.kinds.registry import Kind, kind_for, kind_of, read_result, view_of
 from paramip.oracles.highs.highs_api import borrowed_thread
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
@@ -42,7 +42,7 @@ class Run:
         self._stop.after(options.time_limit)
         self._problem = problem = prepared(problem, options, self._stop)
         self._kind = kind_for(problem, options)
-        _check(problem, options)
+        _check(problem, options, self._kind)
         self.method: Method = self._kind.function("method")(problem, options)
 
     def solve(self, observe: Callable[[], None] = lambda: None) -> ResultData:
@@ -72,7 +72,7 @@ class Run:
         result = self.method.result(details)
         label_when_needed(result)
         result.details["kind"] = result.stated_kind
-        if self._problem.definitions and not self.method.options.sample:  # whose plans have these variables
+        if self._problem.definitions and not result.has_all_variables:
             result.details[defined_variables.KEY] = defined_variables.entry_for(self._problem, result)
         result.details["stats"] = {
             "oracle_calls": self.oracle_calls,
@@ -93,7 +93,7 @@ class Run:
             error.result = Result(self.result("solver_failure"))
             raise
         except (InfeasibleError, UnboundedError, NegativeOptimumError) as error:
-            if isinstance(error, NegativeOptimumError):
+            if isinstance(error, NegativeOptimumError) and "\n  fix:" not in str(error):
                 fix = fix_for_negative_optimum(self.method.options, self.method.oracle.alpha)
                 error.args = (f"{error}\n  fix: {fix}",)
             if _has_unseen_bounds(self._problem) and not isinstance(error, InfeasibleError):
@@ -160,8 +160,14 @@ def _has_unseen_bounds(problem: ParametricProblem) -> bool:
     return problem.definitions is not None and problem.definitions.has_bounds
 
 
-def _check(problem: ParametricProblem, options: Options) -> None:
+def _check(problem: ParametricProblem, options: Options, kind: Kind) -> None:
     place = Place(problem.file)
+    if options.near_optimal is None and (options.explore or options.designs or options.fix):
+        raise place.error("--explore, --designs and --fix belong to --near-optimal", "add --near-optimal 0.05 for 5%")
+    if options.near_optimal is None and not problem.parameters.names:
+        raise place.error("nothing varies in this problem", "give `parameters` or `vary`; or ask for `near_optimal`")
+    if options.break_even and not kind.has_break_even:
+        raise place.error("--break-even needs one free price, and no other question", "vary only that price")
     if problem.sense == "max" and options.eps >= 1:
         raise place.error(f"eps = {options.eps} guarantees nothing when maximising", "write 0.05 for 5%")
     if options.eps > 1:

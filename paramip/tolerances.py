@@ -98,6 +98,7 @@ CLEAR_DOMINANCE = 1e-6  # relative: with continuous variables, a smaller gain ma
 # ---- Minimax regret
 
 REGRET_PRECISION = 1e-6  # relative: a continuous decision approaches the best one without ever quite reaching it
+EDGE_STEPS = (0, 1e-9, 1e-7)  # of the way to the centre, by which a decision may miss the edge of the range
 SAME_LOSS = 1e-9  # relative: two evaluations of one decision differ by this through rounding
 
 # ---- Parameters in constraints. "Errors" are multiples of the oracle's tolerance, times the size of a θ or value.
@@ -211,3 +212,12 @@ ROUNDED_CURVE_FIT = 1e-4  # the same where the builds have passed through a file
 SAME_SAMPLE = 1e-9  # of the range: a point this near to a sampled one is that one, typed with fewer digits
 SAMPLE_SMOOTHING = 1e-9  # keeps a fit solvable where two points differ only in parameters that it leaves out
 SAMPLE_INDEX = 0.005  # the error of a Sobol index that is due to the number of draws alone
+
+# ---- Near-optimal plans
+
+SLACK_ROOM = 1e-11  # relative: added to the limit on the cost, so that the optimum meets it with a slack of 0
+WITHIN_SLACK = 1e-7  # relative: by which a plan may pass that limit, through the solver's tolerance on its row
+SAME_QUANTITY = 1e-6  # of a quantity's size and 1: values that differ less are one
+CHECKED_QUANTITY = 1e-5  # the same between two solves, since the limit's row magnifies their errors
+HULL_MARGIN = 1e-9  # of the ranges: each bound gives way by this, so that rounding cuts no plan off
+NO_GAP = 1e-6  # of the ranges: a smaller gap is the solver's noise

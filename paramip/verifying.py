@@ -10,10 +10,10 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.stopping import Stop
-from paramip.errors import CheckFailed, InputError, quoted
+from paramip.errors import CheckFailed, InputError, Place, quoted
 from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import kind_of, view_of
-from paramip.problem.options import Options
+from paramip.problem.options import Options, checked_setting
 from paramip.problem.parametric import FunctionModel, ParametricProblem, ScriptModel
 from paramip.readers.model_file.reading import input_files
 from paramip.report.text.wording import closeness, count
@@ -24,6 +24,8 @@ from paramip.verification.claims import Verdict, same_set
 from paramip.verification.own_runs import disagreement
 from paramip.verification.rebuilding import check_by_rebuilding
 from paramip.verification.second_reader import second_opinion
+
+_QUESTION = ("sample", "near_optimal", "explore")  # the options without which a problem is prepared otherwise
 
 
 @dataclass(frozen=True)
@@ -62,13 +64,15 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
     solver = solver or str(result.details.get("options", {}).get("solver", problem.options.solver))
     options = Options() if isinstance(problem.model, FunctionModel) else Options(solver=solver.lower())
     asked = {name: result.guarantee.get(name, 0) for name in ("eps", "abs_eps")}
-    sample = 1 if result.details.get("options", {}).get("sample") else None
-    problem = prepared(problem, replace(options, sample=sample, **asked), Stop())
+    recorded = result.details.get("options", {})
+    question = dict(checked_setting(name, recorded.get(name), Place(key=f"options.{name}")) for name in _QUESTION)
+    options = replace(options, **question)
+    problem = prepared(problem, replace(options, **asked), Stop())
     _check_question(problem, result)
     opinions = [second_opinion(file, problem) for file in input_files(Path(problem.file))] if problem.file else []
     verdict = kind_of(result).function("check")(problem, result, options)
     lines = [_headline(result, verdict), *verdict.notes]
-    if not sample:  # whose plans have those variables
+    if not result.has_all_variables:
         _check_defined_variables(problem, result)
     choice_at = view_of(result).choice
     if problem.own_run and (fault := disagreement(problem.own_run, result, choice_at)):
@@ -89,9 +93,10 @@ def check(problem: ParametricProblem, result: ResultData, solver: str | None) ->
 def _check_question(problem: ParametricProblem, result: ResultData) -> None:
     if not kind_of(result).fits(problem):
         raise CheckFailed(f"the result is of the kind {quoted(result.kind)}, which does not fit the model")
-    if len(result.parameters.names) != len(problem.parameters.names) or result.sense != problem.sense:
+    is_fewer = result.is_over_parameters and len(result.parameters.names) != len(problem.parameters.names)
+    if is_fewer or result.sense != problem.sense:
         raise CheckFailed("the result's sense or number of parameters is not the model's")
-    if not same_set(result.parameters, problem.parameters):
+    if result.is_over_parameters and not same_set(result.parameters, problem.parameters):
         raise CheckFailed("the result's parameter set is not the model's")
 
 
@@ -129,9 +134,8 @@ def _check_quantities(problem: ParametricProblem, result: ResultData) -> list[st
     """Returns the names of those that the model does not define as the result does."""
     now, then = (details.get("report", {}).get("quantities", {}) for details in (problem.details, result.details))
     unchecked = dict[str, None]()
-    is_sampled = bool(result.details.get("options", {}).get("sample"))
-    # A sample's quantities may depend on its point, so its own check has them.
-    for solution in (solution for solution in result.solutions if solution.quantities and not is_sampled):
+    # The quantities of a build may depend on its point, so such a kind checks them itself.
+    for solution in (solution for solution in result.solutions if solution.quantities and not result.has_all_variables):
         true = quantities_by_name(problem, solution.x, solution.f)
         for name, stored in solution.quantities.items():
             if name not in now or now[name] != then.get(name):

@@ -25,7 +25,6 @@ _REFUSED = {
     "smallest": _WHOLE,
     "best_of": _WHOLE,
     "keep_redundant": ("a plan that is no corner of the value's graph is never used", "drop it"),
-    "decide": ("a decision may be infeasible where the model is not", "fix those variables in the model, and compare"),
     "allow_unbounded": ("a model that is unbounded at one cap is so wherever it is feasible", "drop it"),
 }
 

@@ -43,6 +43,7 @@ class State:
     goal: Goal
     is_proven: bool = False
     stopped_by: str | None = None  # what ended the run short of its aim; no further phase runs
+    is_unfinished: bool = False  # something that was asked for besides the guarantee is still missing
     details: Mapping[str, Any] = field(default_factory=dict)  # further keys of the result file
     resumed: ResultData | None = None  # an earlier result, which stands until all of it is taken over
 

@@ -121,17 +121,31 @@ class Setting:
         return min(filter(None, (self.options.max_solutions, self.options.best_of)), default=None)
 
     @contextlib.contextmanager
-    def aside(self, model: LinearModel, sense: Sense, subject: str) -> Iterator[OracleClient]:
-        """A client for an auxiliary model, with the same solver, limits and live display. It runs on this machine."""
-        own, options = self.client.calls, replace(self.options, scheduler=None)
+    def aside(self, model: LinearModel, sense: Sense, subject: str, may_travel: bool = False) -> Iterator[OracleClient]:
+        """A client for an auxiliary model, with the same solver, limits and live display.
+
+        It runs on this machine, unless it `may_travel` to the user's cluster.
+        """
+        options = self.options if may_travel else replace(self.options, scheduler=None)
         with warnings.catch_warnings(action="ignore", category=ParamipWarning):  # they have been given once
-            oracle = choose_oracle(replace(self.problem, model=model, sense=sense), options)
+            oracle = choose_oracle(problem := replace(self.problem, model=model, sense=sense), options)
+        with self.beside(problem, options, oracle, subject) as setting:
+            yield setting.client
+
+    @contextlib.contextmanager
+    def beside(
+        self, problem: ParametricProblem, options: Options, oracle: OracleSpec, subject: str
+    ) -> Iterator[Setting]:
+        """The setting for a whole auxiliary solve, whose effort counts as this one's."""
+        own = self.client.calls
         stop = PartStop(own.stop)
         with contextlib.closing(choose_executor(oracle, options, stop)) as executor:
             calls = Calls(executor, stop, oracle.first_work)
             calls.heartbeat = own.heartbeat
             try:
-                yield OracleClient(Pool(self.problem.parameters, sign_of(sense), oracle), calls, subject)
+                pool = Pool(problem.parameters, sign_of(problem.sense), oracle)
+                yield Setting(problem, options, oracle, OracleClient(pool, calls, subject))
             finally:
-                own.calls_aside += calls.statistics.calls
+                own.calls_aside += calls.statistics.calls + calls.calls_aside
                 own.seconds += calls.seconds
+                own.jobs = max(own.jobs, calls.jobs)

@@ -17,3 +17,4 @@ PARAMETER_MAGNITUDE = 10**40  # and its reciprocal, for non-zero entries of Q an
 PARAMETER_CORNERS = 10_000
 JOBS = 1024
 SAMPLES = 100_000
+EXPLORED_ENTRIES = 50_000_000  # the explored quantities times the model's variables

@@ -91,7 +91,10 @@ class _Worker:
         return outcome
 
     def _solve(self) -> ResultData:
-        problem, path = read_problem(self._instance.model, jobs=1), self._instance.result
+        problem, path = (
+            read_problem(self._instance.model, jobs=1, may_be_plain="near_optimal" in self._plan.flags),
+            self._instance.result,
+        )
         if not isinstance(problem.model, FunctionModel):
             self._constants = list(problem.model.constants)
         chosen = chosen_options(problem.options, self._plan.flags, as_flags=True)

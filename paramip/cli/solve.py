@@ -74,7 +74,8 @@ def command(
     data_stream = None if target else terminal.claim_stdout()
     options, began = chosen_options(declared_options(source), flags, as_flags=True), time.monotonic()
     with watched_loading(options.time_limit, options.quiet), terminal.user_code():
-        problem = read_problem(source, ModelFlags.of(source, vary, build, data), options.jobs)
+        model_flags = ModelFlags.of(source, vary, build, data).for_options(source, options)
+        problem = read_problem(source, model_flags, options.jobs, may_be_plain=options.near_optimal is not None)
         options, limit = chosen_options(problem.options, flags, as_flags=True), options.time_limit
         problem = prepared(problem, options, Stop())  # which may build it further
     stop = Stop(None if limit is None else max(limit - (time.monotonic() - began), _LEAST_SECONDS))

@@ -22,6 +22,13 @@ _OPTIONS = (
     ),
     click.option("--pareto/--no-pareto", help="The whole Pareto front of an integer model, exact or within eps."),
     click.option("--sample", metavar="N", help="Solve at up to N points, for any parameters. Proves nothing between."),
+    click.option("--near-optimal", metavar="SLACK", help="Explore the plans within this share of the optimum."),
+    click.option(
+        "--explore", metavar="NAMES", multiple=True, help="Variables, quantities or NAME=EXPRESSION for that."
+    ),
+    click.option("--designs", metavar="K", help="Also list the K best choices of the explored integers."),
+    click.option("--fix", metavar="NAME=VALUE", multiple=True, help="Hold a parameter there, for --near-optimal."),
+    click.option("--break-even", metavar="NAME", multiple=True, help="The exact prices at which it enters or leaves."),
     click.option("--time-limit", metavar="SECONDS", help="Stop then, with the factor proven so far."),
     click.option("--max-solutions", metavar="N", help="Stop rather than store more than N solutions."),
     click.option(

@@ -35,7 +35,8 @@ def command(model: str, result: str, solver: str | None) -> None:
 
     data = read_result(Path(result))
     with terminal.user_code():
-        problem = read_problem(Path(model), ModelFlags(**data.details.get("model_flags", {})))
+        flags = ModelFlags(**data.details.get("model_flags", {}))
+        problem = read_problem(Path(model), flags, may_be_plain=not data.is_over_parameters)
         if data.details.get("fingerprint") != problem.fingerprint():
             terminal.note(f"warning: {os.path.basename(result)} was not solved from this model as it is now")
         is_main = threading.current_thread() is threading.main_thread()

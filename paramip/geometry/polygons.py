@@ -45,3 +45,13 @@ def affine_coordinates(points: Array) -> Array:
         return centred
     _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
     return centred @ axes[sizes > 1e-9 * sizes[0]].T
+
+
+def convex_outline(points: Array) -> Array:
+    """The corners of the hull of any points in the plane, in order."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        return points[ConvexHull(points / np.ptp(points, axis=0).clip(1e-100)).vertices]
+    except QhullError:  # they lie on one line
+        return np.unique(points, axis=0)[[0, -1]]

@@ -36,6 +36,8 @@ class Kind(NamedTuple):
     package: str
     fits: Callable[[ParametricProblem], bool]  # whether the question can be asked of a problem
     option: str | None = None  # that asks for it, unless the model alone does
+    needs: str | None = None  # a second option that it takes
+    has_break_even: bool = False
 
     def function(self, module: str, name: str = "") -> Any:
         """Reading a result must load neither a solver nor matplotlib."""
@@ -49,26 +51,36 @@ def _has_only_prices(problem: ParametricProblem) -> bool:
 # A problem goes to the first that fits it and whose option, if it has one, is set.
 KINDS = [
     # These methods say what they cannot take, where another kind would silently ignore their option.
+    Kind("alternatives", "paramip.kinds.alternatives", lambda problem: not problem.mixed, option="near_optimal"),
+    Kind("scenarios", "paramip.kinds.scenarios", lambda problem: not problem.mixed, option="decide", needs="sample"),
     Kind("sample", "paramip.kinds.sample", lambda problem: not problem.mixed, option="sample"),
     Kind("curved", "paramip.kinds.curved", lambda problem: isinstance(problem, CurvedProblem)),
     Kind("pareto", "paramip.kinds.pareto", lambda problem: True, option="pareto"),
     Kind("regret", "paramip.kinds.regret", _has_only_prices, option="decide"),
+    Kind("scenarios", "paramip.kinds.scenarios", lambda problem: isinstance(problem, CappedProblem), option="decide"),
     Kind("caps", "paramip.kinds.caps", lambda problem: isinstance(problem, CappedProblem) and not problem.is_mip),
     Kind(
         "integer_cap",
         "paramip.kinds.integer_cap",
         lambda problem: isinstance(problem, CappedProblem) and problem.is_mip,
     ),
-    Kind("prices", "paramip.kinds.prices", _has_only_prices),
+    Kind("prices", "paramip.kinds.prices", _has_only_prices, has_break_even=True),
 ]
 
 
 def kind_for(problem: ParametricProblem, options: Options) -> Kind:
-    asked = (kind for kind in KINDS if kind.option is None or getattr(options, kind.option))
+    asked = (
+        kind for kind in KINDS if all(_is_set(getattr(options, name)) for name in (kind.option, kind.needs) if name)
+    )
     if (kind := next((kind for kind in asked if kind.fits(problem)), None)) is None:
         assert problem.mixed is not None
         raise InputError(problem.mixed.refusal)
     return kind
+
+
+def _is_set(option: Any) -> bool:
+    """A slack of 0 is one too."""
+    return option is not None and option is not False
 
 
 def kind_of(result: ResultData) -> Kind:
@@ -79,7 +91,8 @@ def kind_in(document: Document) -> Kind:
     """The kind of a result file or a baseline."""
     entries = document.entries
     older = {1: "regret" if "decision" in entries else "prices", 2: "caps"}  # than the key `kind`
-    name = "curved" if "curve" in entries else older.get(entries["format_version"], entries.get("kind"))
+    reductions = [name for key, name in (("curve", "curved"), ("hindsight", "scenarios")) if key in entries]
+    name = next(iter(reductions), older.get(entries["format_version"], entries.get("kind")))
     for kind in KINDS:
         if kind.name == name:
             return kind

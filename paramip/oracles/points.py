@@ -47,6 +47,7 @@ class PointModels:
         self.has_moving_quantities = any(
             name not in other or not form.is_like(other[name]) for name, form in first.items() for other in others
         )
+        self.keeps_builds = False  # for further solves at the same points
         self._formula: Callable[[Point], LinearModel] | None = None
         if self._build_at and (always_builds or problem.definitions or self.has_moving_quantities):
             return
@@ -67,11 +68,16 @@ class PointModels:
         if self._formula:
             return Build(self._formula(point), {})
         assert self._build_at is not None
-        return self._builds.get(point) or self.children.call(self._build_at, point, stop)
+        build = self._builds.get(point) or self.children.call(self._build_at, point, stop)
+        if self.keeps_builds:
+            self._builds[point] = build
+        return build
 
 
-def point_oracle(problem: ParametricProblem, options: Options, models: PointModels) -> OracleSpec:
-    """A query's weights are (λ, 1). Its `start` holds the integers of a plan nearby, by name."""
+def point_oracle(
+    problem: ParametricProblem, options: Options, models: PointModels, fixed: Mapping[str, float] | None = None
+) -> OracleSpec:
+    """A query's weights are (λ, 1). Its `start` holds the integers of a plan nearby. Some variables may be `fixed`."""
     sign = sign_of(problem.sense)
     if options.solver == "script":
         models.children.close()  # the loader's child could not be ended together with a solver that it has started
@@ -80,7 +86,7 @@ def point_oracle(problem: ParametricProblem, options: Options, models: PointMode
         solve = partial(_by_script, problem.built_at, models, sign)
     elif isinstance(problem.model, LinearModel) or isinstance(problem, BuiltProblem):
         spec = choose_oracle(problem, options)
-        solve = partial(_by_solver, spec.create_for, models, sign)
+        solve = partial(_by_solver, spec.create_for, models, fixed, sign)
     else:
         spec = choose_oracle(problem, options)
         solve = partial(_by_weights, spec.create)
@@ -107,9 +113,12 @@ class PointOracle:
         return PointOracle(self._solve, monitor)
 
 
-def _by_solver(create_for: Any, models: PointModels, sign: int, query: Query, monitor: Monitor) -> Answer:
+def _by_solver(
+    create_for: Any, models: PointModels, fixed: Mapping[str, float] | None, sign: int, query: Query, monitor: Monitor
+) -> Answer:
     build = models.at(query.weights[:-1], monitor)
-    model, create, start = build.model, create_for(build.model), None
+    model = _with_fixed(build.model, fixed) if fixed else build.model
+    create, start = create_for(model), None
     if isinstance(create, OracleFactory):
         create = create.for_fresh_oracles()
     if isinstance(model, LinearModel):
@@ -126,9 +135,19 @@ def _by_solver(create_for: Any, models: PointModels, sign: int, query: Query, mo
     return answer._replace(found=found._replace(x=PointPlan(x, integers, quantities=quantities_in(build, x))))
 
 
+def _with_fixed(model: Any, values: Mapping[str, float]) -> LinearModel:
+    if unknown := model.unknown_variable(values):
+        raise InputError(unknown)
+    is_fixed, x = model.vector(dict.fromkeys(values, 1)) > 0, model.vector(values)
+    if is_fixed[model.feasible.violated_bounds(x)].any():
+        raise InfeasibleError
+    return replace(model, feasible=model.feasible.fixing(is_fixed, x))
+
+
 def _with_design(model: LinearModel, sign: int, design: Mapping[str, float]) -> Found | None:
     """The best plan that has these integers, if there is one."""
-    feasible, fixed = model.feasible, model.known_vector(design)
+    feasible = model.feasible
+    fixed = model.known_vector(design).clip(np.ceil(feasible.lower), np.floor(feasible.upper))
     x = solve_lp(feasible.fixing(feasible.integer, fixed), sign * model.costs[0])
     if x is None or not feasible.contains(x := np.where(feasible.integer, fixed, x)):
         return None

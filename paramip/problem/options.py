@@ -15,9 +15,13 @@ from paramip.errors import Place, quoted, suggestion
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
+class Default(int):
+    """A number that nobody has asked for, so that a kind of answer may put its own in its place."""
+
+
 @dataclass(frozen=True)
 class Options:
-    eps: float = 0
+    eps: float = Default(0)
     abs_eps: float = 0
     mip_gap: float = 0
     smallest: bool = False
@@ -25,6 +29,11 @@ class Options:
     decide: tuple[str, ...] | None = None
     pareto: bool = False
     sample: int | None = None
+    near_optimal: float | None = None
+    explore: tuple[str, ...] | None = None
+    designs: int | None = None
+    fix: Mapping[str, float] | None = None
+    break_even: tuple[str, ...] | None = None
     time_limit: float | None = None
     max_solutions: int | None = None
     resume: Any = None  # a path or a Result
@@ -48,7 +57,7 @@ class Options:
     def recorded(self) -> dict[str, Any]:
         """The options that shape a result."""
         incidental = ("resume", "scheduler", "quiet", "verbose")
-        return {name: getattr(self, name) for name in NAMES if name not in incidental}
+        return {name: getattr(self, name) for name in NAMES if name not in incidental} | {"eps": self.eps + 0}
 
 
 NAMES = tuple(option.name for option in fields(Options))
@@ -68,12 +77,12 @@ def checked_setting(name: str, value: Any, place: Place) -> tuple[str, Any]:
     name = option_name(name, place)
     if value is None:
         return name, getattr(Options(), name)
-    if name in ("eps", "abs_eps", "mip_gap", "time_limit"):
+    if name in ("eps", "abs_eps", "mip_gap", "time_limit", "near_optimal"):
         number = exact(value, place)
         if not 0 <= number <= 1e100:
             raise place.error(f"{quoted(value)} is out of range", "use a number from 0 to 1e100")
         return name, tidy(float(number))
-    if name in ("best_of", "max_solutions", "jobs", "sample"):
+    if name in ("best_of", "max_solutions", "jobs", "sample", "designs"):
         number, most = exact(value, place), {"jobs": limits.JOBS, "sample": limits.SAMPLES}.get(name, 10**9)
         if number.denominator != 1 or not 1 <= number <= most:
             raise place.error(f"{quoted(value)} is out of range", f"use a whole number from 1 to {most}")
@@ -84,7 +93,9 @@ def checked_setting(name: str, value: Any, place: Place) -> tuple[str, Any]:
         return name, value.strip().lower() if name == "solver" else value.strip()
     if name == "solver_option":
         return name, _solver_options(value, place)
-    if name == "decide":
+    if name == "fix":
+        return name, _fixed_values(value, place)
+    if name in ("decide", "explore", "break_even"):
         return name, _names(value, place)
     if name == "resume":
         return name, os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -102,6 +113,15 @@ def _names(value: Any, place: Place) -> tuple[str, ...] | None:
         raise place.error(f"expected names of variables, found {quoted(value)}", "write a name, or one such as 'buy_*'")
     parts = (part for entry in entries for part in re.findall(r"(?:\[[^\]]*\]|\([^)]*\)|[^,])+", entry))
     return tuple(dict.fromkeys(filter(None, map(str.strip, parts)))) or None
+
+
+def _fixed_values(value: Any, place: Place) -> dict[str, float] | None:
+    if not isinstance(value, Mapping):
+        pairs = [text.rpartition("=") for text in _names(value, place) or ()]
+        if not all(name.strip() for name, _, _ in pairs):
+            raise place.error(f"cannot read {quoted(value)}", "write NAME=VALUE, with a decimal point")
+        value = {name.strip(): number for name, _, number in pairs}
+    return {str(name): tidy(float(exact(number, place))) for name, number in value.items()} or None
 
 
 def _solver_options(value: Any, place: Place) -> dict[str, Any]:

@@ -13,12 +13,23 @@ import numpy as np
 
 from paramip.problem.affine import Definitions
 from paramip.problem.guarantee import Sense
-from paramip.problem.linear_model import Floats, LinearModel
+from paramip.problem.linear_model import Floats, LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.pyomo_model import PyomoModel
 
 Quantity = Callable[[Any, Sequence[float]], float]  # of x (Sparse for a LinearModel, else by name) and f
+
+
+@dataclass(frozen=True)
+class LinearQuantity:
+    """A Quantity with a coefficient for each column."""
+
+    row: Floats
+    constant: float
+
+    def __call__(self, x: Sparse, f: Sequence[float]) -> float:
+        return float(self.row[x.indices] @ x.values) + self.constant
 
 
 @dataclass(frozen=True)
@@ -122,6 +133,7 @@ class ParametricProblem:
     built_at: Callable[[Any], Any] | None = None  # for `verify`: the readers' Rebuilder, which may be Remote
     build_at: Callable[[tuple[float, ...]], Build] | None = None  # for samples and curves; it too may be Remote
     own_run: OwnRun | None = None  # of a script
+    own_numbers: tuple[float, ...] | None = None  # the parameter values that the model has by itself, if any
     side_formulas: Sequence[Any] = ()  # for `verify`: the readers' Formulas that move sides of a matrix file
     definitions: Definitions | None = None  # the variables that are not in `model`, since equations define them
     reporting: Reporting = field(default_factory=Reporting)

@@ -45,6 +45,7 @@ _DOTS = {
     "after": (">", 80, _RED, _RED),
     "worst": ("X", 120, _RED, "white"),
     "none": ("X", 40, _RED, "white"),
+    "best": ("*", 190, _ORANGE, "white"),
     "change": ("|", 200, _ORANGE, _ORANGE),
     "supported": ("o", 55, _BLUE, _BLUE),
     "unsupported": ("D", 28, _ORANGE, _ORANGE),
@@ -52,6 +53,10 @@ _DOTS = {
 _TEXT_COLOURS = {"plan": INK, "number": MUTED, "rate": _RED}
 _INFEASIBLE = {"facecolor": "#f3f3f3", "edgecolor": "#b0b6bd", "hatch": "///", "linewidth": 0}
 _UNKNOWN = {"facecolor": "#fff8dc", "edgecolor": "#d9c27a", "hatch": "..", "linewidth": 0}
+_AREAS: dict[str, dict[str, Any]] = {
+    "inner": {"facecolor": _PALE_BLUE, "edgecolor": _BLUE, "linewidth": 1},
+    "outer": {"facecolor": "#fff3d6", "edgecolor": MUTED, "linewidth": 0.8, "linestyle": "--"},
+}
 _HATCHES = ("\\\\", "--")
 _LEGEND = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "fontsize": 9, "alignment": "left"}
 _LEGEND_WIDTH, _LEGEND_LINES = 44, 16  # in letters, and for all plans together
@@ -279,6 +284,9 @@ class _Painter:
                 self._axes.text(*(first + centre * size), "\n".join(lines), in_layout=False, **style)
                 return
 
+    def _area(self, area: picture.Area) -> None:
+        self._axes.fill(*area.polygon.T, label=_entry(area.name), **_AREAS[area.role])
+
     def _raster(self, raster: picture.Raster) -> None:
         axes, key, regions = self._axes, self._panel.key, raster.regions
         extent: Any = (*self._panel.across.limits, *self._panel.up.limits)
@@ -313,6 +321,7 @@ class _Painter:
             axes.annotate(right, (bars.high[row], row), (9, 0), ha="left", **style)
         axes.set_yticks(rows, [label(name, 40) for name in bars.names])
         axes.set_ylim(len(rows) - 0.4, -0.6)
+        axes.use_sticky_edges = not bars.texts
 
     def _cells(self, cells: picture.Cells) -> None:
         scale, starts = self._scale, np.cumsum([0, *map(len, cells.polygons)])

@@ -71,7 +71,7 @@ def _compose(figure: Figure, picture: Picture, in_report: bool) -> Any:
         figure.set_size_inches(_WIDTH, 5)
         draw_panel(axes := figure.subplots(), _stack_panel(picture))
     else:
-        axes = (_pairs if picture.layout == "pairs" else _column)(figure, picture)
+        axes = {"pairs": _pairs, "grid": _grid}.get(picture.layout, _column)(figure, picture)
     notes = [*picture.notes, stack.note if stack else ""]
     if not in_report:  # the report has its own title, and states the guarantee itself
         figure.suptitle(label(" — ".join([picture.result.name, *view.recommendation()[:1]]), 90), size=12)
@@ -104,6 +104,24 @@ def _pairs(figure: Figure, picture: Picture) -> Any:
     key.set_axis_off()
     for axes, panel in zip((main, beside, below), picture.panels):
         draw_panel(axes, panel, key, is_explained=axes is main)
+    return main
+
+
+def _grid(figure: Figure, picture: Picture) -> Any:
+    """The first panel on top, and the others below it in rows. The cell after the last explains them."""
+    first, *others = picture.panels
+    columns = min(len(others) + 1, 3 if len(others) < 6 else 4)
+    rows = -(-(len(others) + 1) // columns) if others else 0
+    heights = [first.height, *[0.82 * _WIDTH / max(columns, 2)] * rows]
+    figure.set_size_inches(_WIDTH, 0.4 + sum(heights))
+    parts: Any = figure.subfigures(2, height_ratios=[heights[0], sum(heights[1:])]) if others else [figure]
+    draw_panel(main := parts[0].subplots(), first)
+    if others:
+        cells = parts[1].subplots(rows, columns, squeeze=False).ravel()
+        for axes in cells[len(others) :]:
+            axes.set_axis_off()
+        for axes, panel in zip(cells, others):
+            draw_panel(axes, panel, cells[len(others)], is_explained=panel is others[0])
     return main
 
 

@@ -12,13 +12,13 @@ from paramip.report.request import Fixed, PictureRequest, slice_notes
 from paramip.results.data import ResultData
 from paramip.results.measures import cap_headings
 
-_STEPS = {1: 801, 2: 241}  # along each axis, by their number
+_STEPS = {1: 800, 2: 240}  # along each axis, by their number
 
 
 class Grid:
     """`axes` are the one or two parameters that are drawn. In `points`, the first of them runs fastest."""
 
-    def __init__(self, result: ResultData, request: PictureRequest) -> None:
+    def __init__(self, result: ResultData, request: PictureRequest, coarseness: int = 1) -> None:
         self._box = box = Box(result.parameters)
         self._headings, names = cap_headings(result), result.parameters.names
         if not box.free:
@@ -28,7 +28,9 @@ class Grid:
             self._low[at], self._high[at] = max(box.low[at], low), min(box.high[at], high)
         self.fixed, _ = request.sliced(names, self._spanning)
         self.axes = [at for at in box.free if at not in self.fixed]
-        steps = [np.linspace(self._low[at], self._high[at], _STEPS[len(self.axes)]) for at in self.axes]
+        steps = [
+            np.linspace(self._low[at], self._high[at], _STEPS[len(self.axes)] // coarseness + 1) for at in self.axes
+        ]
         self.shape, self.projection = tuple(map(len, steps)), np.eye(len(names))[self.axes]
         points = np.tile(self._spanning(self.fixed)[0], (int(np.prod(self.shape)), 1))
         for at, values in zip(self.axes, np.meshgrid(*steps)):
@@ -56,6 +58,12 @@ def box_sliders(result: ResultData, start: Array) -> list[Slider]:
     box = Box(result.parameters)
     ends = box.extremes()
     return [
-        Slider(name, float(start[at]), ends[ends[:, at].argmin()].tolist(), ends[ends[:, at].argmax()].tolist())
+        Slider(
+            name,
+            float(start[at]),
+            ends[ends[:, at].argmin()].tolist(),
+            ends[ends[:, at].argmax()].tolist(),
+            step=int(result.parameters.names[at] in result.parameters.integers),
+        )
         for at, name in enumerate(cap_headings(result))
     ]

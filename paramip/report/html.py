@@ -42,7 +42,9 @@ def report(picture: Picture) -> str:
         "plans": fragments.plans(view, _ROWS),
         "picture": f"data:image/{kind};base64,{base64.b64encode(drawing.data).decode()}",
         "style": (folder / "page.css").read_text("utf-8"),
-        "script": "\n".join(file.read_text("utf-8") for file in (folder / "page.js", explorer.script)),
+        "script": "\n".join(
+            file.read_text("utf-8") for file in (folder / "page.js", explorer.script, explorer.further_script) if file
+        ),
     }
     template, cells = (folder / "page.html").read_text("utf-8"), _CELLS
     while True:

@@ -129,11 +129,11 @@ function showDifference() {
   });
 }
 
-const controls = data.sliders.map(({ name, low, high }, i) => {
+const controls = data.sliders.map(({ name, low, high, step }, i) => {
   const panel = byId("sliders");
   add(panel, "label", { textContent: name, htmlFor: `slider-${i}` });
-  const range = add(panel, "input", { type: "range", id: `slider-${i}`, min: low[i], max: high[i], step: "any" });
-  const number = add(panel, "input", { type: "number", id: `number-${i}`, step: "any", ariaLabel: name });
+  const range = add(panel, "input", { type: "range", id: `slider-${i}`, min: low[i], max: high[i], step: step || "any" });
+  const number = add(panel, "input", { type: "number", id: `number-${i}`, step: step || "any", ariaLabel: name });
   for (const input of [range, number]) {
     input.addEventListener("input", () => {
       if (!Number.isFinite(input.valueAsNumber)) return;

@@ -48,7 +48,7 @@ class Dots(NamedTuple):
     """They take their colours from `levels` of the shading, or as the `regions` of the key, or else from their role."""
 
     points: Array
-    role: Literal["plan", "hollow", "before", "after", "worst", "none", "change", "supported", "unsupported"]
+    role: Literal["plan", "hollow", "before", "after", "worst", "none", "best", "change", "supported", "unsupported"]
     name: str = ""
     levels: Array | None = None
     regions: Sequence[int] | None = None
@@ -88,6 +88,14 @@ class Regions(NamedTuple):
 
     polygons: list[Array]
     levels_at: Callable[[Array], Array] | None = None
+
+
+class Area(NamedTuple):
+    """A convex set: one that is known to be filled, or one outside of which there is nothing."""
+
+    polygon: Array
+    role: Literal["inner", "outer"]
+    name: str
 
 
 class Raster(NamedTuple):
@@ -144,7 +152,21 @@ class ParallelAxes(NamedTuple):
 
 
 Mark = (
-    Line | Band | Dots | Texts | Gap | Strip | Regions | Raster | Bars | Cells | Hatch | Triangle | ParallelAxes | Stack
+    Line
+    | Band
+    | Dots
+    | Texts
+    | Gap
+    | Strip
+    | Regions
+    | Area
+    | Raster
+    | Bars
+    | Cells
+    | Hatch
+    | Triangle
+    | ParallelAxes
+    | Stack
 )
 
 
@@ -195,6 +217,7 @@ class Slider(NamedTuple):
     start: float
     low: list[float]
     high: list[float]
+    step: float = 0  # 0 for any value
 
 
 class Explorer(NamedTuple):
@@ -209,6 +232,7 @@ class Explorer(NamedTuple):
     shape: Mapping[str, list[Any]] = {}  # the same, but emptied unless all plans fit
     compared: Sequence[int] = ()  # the positions of two plans to compare at first
     has_terms: bool = True  # beside its quantities; a single term is only the value again
+    further_script: Path | None = None  # for a decision: defines lossText(point, answer)
 
 
 @dataclass
@@ -221,7 +245,7 @@ class Picture:
     projection: Array  # takes the parameters to the coordinates of the main panel
     explorer: Callable[[], Explorer]
     stack: Stack | None = None  # it comes last; one that the user has asked for is drawn alone, except in the report
-    layout: Literal["column", "shared axis", "pairs"] = "shared axis"
+    layout: Literal["column", "shared axis", "pairs", "grid"] = "shared axis"
     main: int = 0
     fixed: Mapping[int, Fraction] = field(default_factory=dict)  # the parameters that are held still
     notes: Sequence[str] = ()  # on what is left out
@@ -230,6 +254,12 @@ class Picture:
 def broken(segments: Iterable[Any]) -> Array:
     """The points of one line that has these separate parts."""
     return np.array([point for segment in segments for point in (*segment, (np.nan, np.nan))], float).reshape(-1, 2)
+
+
+def gaps_in(places: Array, is_missing: Array, reason: Any) -> list[Gap]:
+    """One for each run of places that are missing."""
+    ends = np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2)
+    return [Gap(places[[first, after - 1]], reason) for first, after in ends]
 
 
 def numbers_of(plans: Sequence[Solution], points: Array, offset: tuple[float, float]) -> Texts:

@@ -24,6 +24,7 @@ class ResultData(ABC):
 
     kind: ClassVar[str]
     has_terms: ClassVar[bool] = True  # whether the entries of f mean something to the user
+    is_over_parameters: ClassVar[bool] = True  # whether `parameters` are those of the problem
 
     status: str  # optimal, approximate, sampled or stopped
     sense: Sense
@@ -42,6 +43,11 @@ class ResultData(ABC):
     def stated_kind(self) -> str:
         """The kind as the file has it. A reduction to another kind goes by that one's name."""
         return self.kind
+
+    @property
+    def has_all_variables(self) -> bool:
+        """Whether its plans are from builds, and so have the variables too that equations define."""
+        return False
 
     @property
     def value_error(self) -> float:
@@ -81,6 +87,10 @@ class ResultData(ABC):
     def variables(self) -> Variables:
         return Variables(self.solutions, self.details.get("variables", {}))
 
+    def inner_document(self) -> dict[str, Any]:
+        """For a result that is a part of another."""
+        return _listed(self.document()) | {"kind": self.kind}
+
     def document(self) -> dict[str, Any]:
         """The file's structure, with iterators in place of its long lists."""
         head = {"format": FORMAT, "format_version": self.format_version}
@@ -97,3 +107,10 @@ class ResultData(ABC):
             **self.own_entries(),
             **self.details,
         }
+
+
+def _listed(entry: Any) -> Any:
+    """The entry with lists in place of its iterators."""
+    if isinstance(entry, dict):
+        return {key: _listed(inner) for key, inner in entry.items()}
+    return list(entry) if isinstance(entry, Iterator) else entry

@@ -9,7 +9,7 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.kinds.curved.result import CurvedResult
-from paramip.kinds.regret.picture import loss_heading, loss_panel
+from paramip.kinds.regret.picture import loss_heading, loss_panel, with_hindsight
 from paramip.kinds.regret.result import losses
 from paramip.problem.guarantee import sign_of
 from paramip.report.colouring import Colouring, colouring_of, value_heading
@@ -78,6 +78,9 @@ def _explorer(result: CurvedResult, start: Array) -> Explorer:
         "proof": [claims.get("certified_factor"), claims.get("certified_abs_eps")],
     }
     omission = "{missing}, so the sliders give the best of the others; `paramip query` knows them all."
-    return Explorer(
+    explorer = Explorer(
         Path(__file__).with_name("answer.js"), box_sliders(result, start), result.parameters, plans, omission, entries
     )
+    if result.decision is None:
+        return explorer
+    return with_hindsight(explorer, result, {"lowest": (result.decision.hindsight @ curve.coefficients.T).tolist()})

@@ -89,7 +89,7 @@ class CurvedResult(ResultData):
         return ((*point, 1) for point in points[self.best(points)[0] == solution.id].tolist())
 
     def own_entries(self) -> dict[str, Any]:
-        lifted = {key: _listed(entry) for key, entry in self.lifted.document().items()}
+        lifted = self.lifted.inner_document()
         for entry, plan in zip(lifted["solutions"], self.plan_of):
             entry |= {} if plan is None else {"plan": plan, "x": {}}
         curve = {
@@ -98,13 +98,6 @@ class CurvedResult(ResultData):
         }
         curve |= {"fit_error": self.fit_error, "tolerance": self.tolerance, "lifted": lifted}
         return {"curve": curve} | ({"decision": self.decision.to_dict()} if self.decision else {})
-
-
-def _listed(entry: Any) -> Any:
-    """The entry with lists in place of its iterators."""
-    if isinstance(entry, dict):
-        return {key: _listed(inner) for key, inner in entry.items()}
-    return list(entry) if isinstance(entry, Iterator) else entry
 
 
 def read(document: Document) -> CurvedResult:

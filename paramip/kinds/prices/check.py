@@ -19,6 +19,7 @@ from paramip.base.stopping import Monitor, Stop
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import Vector, dot, integral, snap
+from paramip.kinds.prices.break_even import check_break_even
 from paramip.kinds.prices.result import CORNER_KEYS, Corner, PriceResult
 from paramip.kinds.prices.view import covered_range
 from paramip.oracles.choice import choose_oracle
@@ -49,10 +50,10 @@ class _Point(NamedTuple):
 
 def check(problem: ParametricProblem, result: PriceResult, options: Options) -> Verdict:
     with contextlib.closing(_Verifier(problem, result, options)) as verifier:
-        verdict = verifier.verdict()
+        verdict, notes = verifier.verdict(), check_break_even(problem, result, verifier.optimum_at)
     if result.details.get("smallest"):
-        return verdict._replace(notes=["What the result says of the size of other sets is not checked."])
-    return verdict
+        notes.append("What the result says of the size of other sets is not checked.")
+    return verdict._replace(notes=notes)
 
 
 class _Verifier:
@@ -101,6 +102,16 @@ class _Verifier:
         along = [pair for pair, point in zip(pairs, points) if not point.weights[-1]]
         factor, gap = proven_factor(result.sense, pairs), proven_gap(vertices, along)
         return Verdict(factor, gap, count(len(points), "corner"), covered_range(result))
+
+    def optimum_at(self, weights: tuple[float, ...], x: dict[str, float]) -> tuple[float, float, float]:
+        """The value of a further plan, a bound on the optimum, and their error."""
+        model: Any = self._problem.model
+        if isinstance(model, LinearModel) and (violation := model.violation(x)):
+            raise CheckFailed(f"a plan of the break-even proof is not feasible: {violation}")
+        linear = model if isinstance(model, LinearModel) else model.priced
+        plan = LinearObjectives(linear, self._sign).found(Sparse.of(linear.known_vector(x)))
+        bound = self._oracle.ask(Query(weights, start=plan)).bound
+        return plan.value(weights), bound, self._tolerance * plan.magnitude(weights)
 
     def _solve(self, weights: tuple[float, ...]) -> _Point:
         values = self._images @ weights

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from paramip import tolerances
@@ -14,6 +15,7 @@ from paramip.algorithm.phases import Phase, State, drop_slivers, prove, start
 from paramip.algorithm.pool import Pool
 from paramip.algorithm.setting import Earlier, Setting
 from paramip.errors import Place, SolverError
+from paramip.kinds.prices.break_even import Subject, break_even, mark_open
 from paramip.kinds.prices.certificate import certified_result
 from paramip.kinds.prices.fewest import best_of, smallest
 from paramip.kinds.prices.result import PriceResult
@@ -33,6 +35,11 @@ class PriceMethod(OuterApproximation):
         if options.smallest and options.best_of:
             raise Place(problem.file).error("--smallest and --best-of ask opposite questions", "use one of them")
         super().__init__(problem, options)
+        self._subjects = [Subject(problem, name) for name in options.break_even or ()]
+        if self._subjects and self.oracle.alpha != 1:
+            raise Place(problem.file).error(
+                "--break-even needs exact solves", "drop --mip-gap, or the script's own gap"
+            )
 
     def phases(self) -> list[Phase]:
         phases: list[Phase] = [mark_unchecked, resume, start, prove]
@@ -42,6 +49,8 @@ class PriceMethod(OuterApproximation):
             phases.append(best_of)
         if self.options.smallest:
             phases.append(smallest)
+        if self._subjects:
+            return [partial(mark_open, self._subjects), *phases, undominated, partial(break_even, self._subjects)]
         return [*phases, undominated]
 
     def distrust(self, error: SolverError) -> None:
@@ -53,9 +62,10 @@ class PriceMethod(OuterApproximation):
         options, state = self.options, self.state
         most = min(options.max_solutions or math.inf, options.best_of or math.inf)
         keep_redundant = options.keep_redundant and len(state.image.solutions) <= most
-        return certified_result(
+        result = certified_result(
             self.problem, state, keep_redundant=keep_redundant, tolerance=self.oracle.accuracy, details=details
         )
+        return replace(result, status="stopped") if state.is_unfinished else result
 
 
 method = PriceMethod

@@ -100,7 +100,14 @@ class PriceView(BestPlanView):
     def remarks(self) -> list[str]:
         """What the guarantee alone does not say."""
         result = self.result
-        return [*domain_remarks(result), *_size_remarks(result), *_front_remarks(result)]
+        return [*domain_remarks(result), *self._break_even(), *_size_remarks(result), *_front_remarks(result)]
+
+    def _break_even(self) -> list[str]:
+        if "break_even" not in self.result.details:
+            return []
+        from paramip.kinds.prices.break_even import break_even_sentences  # which loads the solver
+
+        return break_even_sentences(self.result)
 
     def next_step(self) -> str:
         if self.result.details.get("stopped_by") == "best_of":

@@ -14,13 +14,10 @@ from paramip.algorithm.setting import Setting
 from paramip.algorithm.vertex_queue import WorstFirst, absolute_gap, relative_gap
 from paramip.errors import NegativeOptimumError, SolverError
 from paramip.geometry.cone import Generator
+from paramip.kinds.regret.master import SHARE
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import InvalidBoundError
 from paramip.problem.linear_model import Floats, Indices, LinearModel, Sparse
-
-# The part of the user's tolerance that each of three errors may take: the gap of the decision's own solutions, that of
-# the unrestricted bounds, and that of the master problem.
-SHARE = 1 / 4
 
 
 class Evaluation(NamedTuple):

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +18,12 @@ from paramip.report.picture import (
     Axis,
     Band,
     Dots,
-    Gap,
+    Explorer,
     Line,
     Mark,
     Panel,
     Picture,
+    gaps_in,
 )
 from paramip.report.request import PictureRequest
 from paramip.report.text.view import View
@@ -81,13 +85,20 @@ def loss_heading(result: ResultData, decision: Decision) -> str:
     return with_unit("loss against hindsight", unit_of(result, "value") if decision.is_additive else "%")
 
 
-def loss_panel(across: Axis, heading: str, x: Array, losses: Array) -> Panel:
+def loss_panel(across: Axis, heading: str, x: Array, losses: Array, explains_gaps: bool = True) -> Panel:
     marks: list[Mark] = [Line(np.column_stack((x, losses)), "value"), Band(x, losses, 0 * losses, name="")]
-    for first, end in np.flatnonzero(np.diff(np.isnan(losses), prepend=False, append=False)).reshape(-1, 2):
-        marks.append(Gap(x[[first, end - 1]], "a loss, but the optimum is 0: no percentage"))
+    marks += gaps_in(x, np.isnan(losses) & explains_gaps, "a loss, but the optimum is 0: no percentage")
     up = Axis(heading, (0, None), margin=0.2)
     return Panel(across, up, marks, "What the decision loses against knowing the future.", height=2.4)
 
 
 def picture(result: RegretResult, view: View, request: PictureRequest) -> Picture:
-    return RegretPanels(result, request).picture(view)
+    picture = RegretPanels(result, request).picture(view)
+    plain = picture.explorer
+    return replace(picture, explorer=lambda: with_hindsight(plain(), result, {"lowest": result.decision.hindsight}))
+
+
+def with_hindsight(explorer: Explorer, result: Any, known: dict[str, Any]) -> Explorer:
+    """The report then gives the decision's loss at the sliders. `known` is what hindsight.js needs for that."""
+    entries = {**explorer.entries, "hindsight": known | {"isAdditive": result.decision.is_additive}}
+    return explorer._replace(entries=entries, further_script=Path(__file__).with_name("hindsight.js"))

@@ -21,9 +21,11 @@ class WorstCase:
     x: dict[str, float]
     worst: float | None
     worst_at: dict[str, list[float]]
+    infeasible: str | None = field(default=None, repr=False)  # where it has no plan though hindsight has one, in words
 
     def to_dict(self) -> dict[str, Any]:
-        return {"x": self.x, "worst": self.worst, "worst_at": self.worst_at}
+        entries = {"x": self.x, "worst": self.worst, "worst_at": self.worst_at}
+        return entries | ({"infeasible": self.infeasible} if self.infeasible else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +55,11 @@ class Decision(WorstCase):
         The parameter values in the middle of the range. It is None if the solve stopped before it got to them.
     for_centre : object or None
         For comparison, the decision that is best at the `centre`. It has its own ``x``, ``worst`` and ``worst_at``.
+        Under uncertain demand, its ``infeasible`` says in words where it has no plan.
     hindsight : list of list of float
         The terms of the objective for the best known plans that are free to decide otherwise.
+    infeasible : None
+        The decision itself has a plan wherever hindsight has one.
 
     Examples
     --------
@@ -140,7 +145,10 @@ def decision_in(entries: dict[str, Any]) -> Decision:
     return Decision(
         **{key: entries[key] for key in ("x", "worst", "worst_at", "best_possible", "proven", "loss", "hindsight")},
         centre=usual and usual["lambda"],
-        for_centre=usual and WorstCase(x=usual["x"], worst=usual["worst"], worst_at=usual["worst_at"]),
+        for_centre=usual
+        and WorstCase(
+            x=usual["x"], worst=usual["worst"], worst_at=usual["worst_at"], infeasible=usual.get("infeasible")
+        ),
     )
 
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,13 +20,11 @@ from paramip.base.stopping import Stopped
 from paramip.errors import InfeasibleError, SolverError
 from paramip.geometry.lower_image import LowerImage
 from paramip.kinds.prices.method import resume
-from paramip.kinds.regret.evaluation import SHARE, Evaluation, Evaluator
+from paramip.kinds.regret.evaluation import Evaluation, Evaluator
+from paramip.kinds.regret.master import SHARE, LossTolerance, Master, Scenario
 from paramip.kinds.regret.result import Decision, WorstCase
-from paramip.oracles.linear_objectives import LinearObjectives
-from paramip.oracles.protocol import Query
-from paramip.problem.linear_model import Floats, Indices, LinearModel, Matrix, Sparse
+from paramip.problem.linear_model import Floats, Indices, LinearModel, Sparse
 from paramip.readers.names import decided_columns
-from paramip.reductions.scenarios import ScenarioCopies
 
 _DRAWN = 0.05  # of the worst loss: by how much its picture may understate the loss
 _COARSE = 0.5  # the ε of a first look at the whole model, which finds where its optimum is negative
@@ -63,6 +60,7 @@ class _Rounds:
         self._pool = setting.client.pool
         self._centre = _centre(self._pool.image_of([], whole))
         self._scenarios: dict[Weights, None] = {}
+        self._tolerance = LossTolerance(state.goal.guarantee, self._typical_value)
         self._least = 0.0  # no decision loses less
         self._best: Evaluation | None = None
         self._at_centre: Evaluation | None = None
@@ -113,28 +111,24 @@ class _Rounds:
         places = [self._setting.problem.scenario_near(generator.weights) for generator in worst]
         self._ask_at([weights for weights in places if weights != worst[0].weights])
         for generator, weights in zip(worst, places):
-            _, best, unit = self._scenarios_at([generator.weights])[0]
+            *_, best, unit = self._scenarios_at([generator.weights])[0]
             if generator is worst[0] or generator.value - best > self._least * unit * (1 + tolerances.REGRET_PRECISION):
                 self._scenarios[weights] = None
         return evaluation
 
     def _propose(self, scenarios: list[Scenario]) -> list[Floats]:
         """Solves the master, which raises the lower bound. Returns the solutions of a promising decision, or none."""
-        master = Master(self._model, self._goal.sign, self._decided, scenarios)
-        enough = self._enough()
-        abs_gap = SHARE * self._tolerance(self._least)
-        query = Query((1.0,), enough, abs_gap=abs_gap, negligible=SHARE * self._resolution())
-        with self._setting.aside(master.model, "min", "the least loss of any decision") as client:
-            try:
-                answer = client.ask(query).answer
-            except InfeasibleError:
-                if not self._may_be_infeasible(scenarios):
-                    raise SolverError(
-                        "the solver finds no decision, though one is known"
-                        "\n  fix: rescale the model, so that its numbers span fewer powers of 10"
-                    ) from None
-                self._least = math.inf  # every decision loses where no loss can be measured
-                return []
+        master, enough = Master(scenarios, self._goal.sign), self._enough()
+        try:
+            answer = master.solve(self._setting, self._tolerance, self._least, enough)
+        except InfeasibleError:
+            if not self._may_be_infeasible(scenarios):
+                raise SolverError(
+                    "the solver finds no decision, though one is known"
+                    "\n  fix: rescale the model, so that its numbers span fewer powers of 10"
+                ) from None
+            self._least = math.inf  # every decision loses where no loss can be measured
+            return []
         self._least = max(self._least, answer.bound)
         if not answer.complete:
             raise Stopped
@@ -167,38 +161,20 @@ class _Rounds:
     def _scenarios_at(self, places: list[Weights]) -> list[Scenario]:
         bests = [self._pool.best_known(weights).found.value(weights) for weights in places]
         is_additive = self._evaluator.is_additive
-        return [Scenario(w, best, w[-1] if is_additive else abs(best)) for w, best in zip(places, bests)]
+        return [
+            Scenario(self._model, self._decided, w, best, w[-1] if is_additive else abs(best))
+            for w, best in zip(places, bests)
+        ]
 
     def _best_known_plan(self, weights: Weights) -> Floats:
         return self._pool.best_known(weights).found.x.dense(len(self._model.column_names))
-
-    def _tolerance(self, loss: float) -> float:
-        """By how much a decision's loss may exceed this least one."""
-        asked, sign = self._goal.guarantee, self._goal.sign
-        if not self._evaluator.is_additive:
-            return max(abs(asked.factor - 1), tolerances.REGRET_PRECISION) * max(
-                1 + sign * loss, tolerances.REGRET_PRECISION
-            )
-        return asked.abs_eps + abs(asked.alpha - 1) * self._typical_value() + self._resolution()
-
-    def _resolution(self) -> float:
-        """The smallest loss that is told from none, whatever tolerance was asked for."""
-        if self._evaluator.is_additive:
-            return tolerances.REGRET_PRECISION / 100 * self._typical_value()
-        return tolerances.REGRET_PRECISION
 
     def _typical_value(self) -> float:
         return self._pool.best_known(self._centre).found.magnitude(self._centre) / self._centre[-1]
 
     def _enough(self) -> float:
-        """The lower bound on the loss that would prove the best decision good enough."""
         assert self._best is not None
-        loss, factor = self._best.loss, self._goal.guarantee.factor
-        if math.isinf(loss):
-            return math.inf if self._evaluator.is_additive or self._goal.sign > 0 else 1
-        if self._evaluator.is_additive or abs(factor - 1) < tolerances.REGRET_PRECISION:
-            return loss - self._tolerance(loss)
-        return self._goal.sign * ((1 + self._goal.sign * loss) / factor - 1)
+        return self._tolerance.enough(self._best.loss)
 
     def _is_closed(self) -> bool:
         return self._least >= self._enough()
@@ -234,7 +210,7 @@ class _Rounds:
         centre = [tidy(weight / self._centre[-1]) for weight in self._centre[:-1]]
         return Decision(
             **self._worst_case(best).to_dict(),
-            best_possible=self._as_reported(min(self._least, best.loss)),
+            best_possible=self._tolerance.reported(min(self._least, best.loss)),
             proven=is_proven,
             loss="additive" if self._evaluator.is_additive else "relative",
             centre=centre if self._at_centre else None,
@@ -246,15 +222,9 @@ class _Rounds:
         used, worst = evaluation.decision.nonzero()[0], evaluation.worst_first[0]
         return WorstCase(
             x=self._model.named(Sparse(self._decided[used], evaluation.decision[used])),
-            worst=self._as_reported(evaluation.loss),
+            worst=self._tolerance.reported(evaluation.loss),
             worst_at={"lambda" if worst.is_vertex else "direction": list(map(tidy, worst.location))},
         )
-
-    def _as_reported(self, loss: float) -> float | None:
-        """The loss as the result file has it: a factor, or an amount if it is additive. None if it is unbounded."""
-        if math.isinf(loss):
-            return None
-        return tidy(loss if self._evaluator.is_additive else max(0, 1 + self._goal.sign * loss))
 
 
 def _centre(domain: Image) -> Weights:
@@ -264,47 +234,3 @@ def _centre(domain: Image) -> Weights:
     centre = sum((np.array(generator.location) for generator in rays if not generator.is_vertex), centre)
     weights = np.append(centre, 1)
     return tuple((weights / np.abs(weights).max()).tolist())
-
-
-class Scenario(NamedTuple):
-    """Parameter values, as weights, at which the master holds a decision against hindsight."""
-
-    weights: Weights
-    best: float  # the value of the best known solution there, whatever its decision
-    unit: float  # what a loss of 1 adds to it
-
-
-class Master:
-    """The master problem: one decision y, and a copy x_w of the later (recourse) variables for each scenario w.
-
-    It minimises the loss t subject to w·f(y, x_w) ≤ best(w) + t · unit(w) in each scenario, where f are the objectives.
-    As best(w) is the value of a feasible solution, and the scenarios are only some of the parameter values, no decision
-    loses less over all of them than the master's bound.
-
-    Builds the master as a linear model. Its columns are the decision, each copy's later variables, and the loss.
-    """
-
-    def __init__(self, model: LinearModel, sign: int, decided: Indices, scenarios: Sequence[Scenario]) -> None:
-        self.copies = ScenarioCopies(model.feasible, decided, len(scenarios))
-        rows, limits, loss_per_unit = self._value_rows(LinearObjectives(model, sign), scenarios)
-        costs = np.zeros((1, self.copies.width))
-        costs[0, -1] = loss_per_unit
-        whole = self.copies.feasible.with_rows(rows, np.full(len(limits), -np.inf), limits)
-        self.model = LinearModel(whole, costs, np.zeros(1), [""] * self.copies.width, [])
-
-    def _value_rows(self, objectives: LinearObjectives, scenarios: Sequence[Scenario]) -> tuple[Matrix, Floats, float]:
-        """Each scenario's row on the loss, their upper limits, and the loss that 1 in the last column stands for.
-
-        They are scaled so that ordinary costs, and the last column's entries, come near 1.
-        """
-        rows, limits, units = np.zeros((len(scenarios), self.copies.width)), [], []
-        for row, places, (weights, best, unit) in zip(rows, self.copies.places, scenarios):
-            scale, offset = objectives.scale(weights, cost_size=1), objectives.offset(weights)
-            row[places] = objectives.costs(weights, scale)
-            # With room for rounding, so that the best solution stays within its own value.
-            limits.append(scale * (best - offset + tolerances.SUM_ERROR * (abs(best) + abs(offset))))
-            units.append(scale * unit)
-        positive = [unit for unit in units if unit > 0]
-        typical = float(np.sqrt(min(positive) * max(positive))) if positive else 1.0
-        rows[:, -1] = -np.array(units) / typical
-        return Matrix.of(rows), np.array(limits), 1 / typical

@@ -39,6 +39,7 @@ class Advice:
     def __init__(self, result: ResultData, decision: Decision) -> None:
         self.result, self._decision, self._decided = result, decision, decided_in(result)
         self._names = parameter_headings(result, units=False)
+        self._scope = "in these scenarios" if result.stated_kind == "sample" else ""
 
     def next_step(self) -> str:
         if self.result.details.get("stopped_by") == "decide":
@@ -94,12 +95,14 @@ class Advice:
 
     def _worst_case(self, case: WorstCase) -> str:
         place = _place(self._names, case.worst_at)
+        if case.infeasible:
+            return f"It is infeasible {case.infeasible}."
         if case.worst is None:
             return f"No limit is proven on what it loses {place}."
         if self._size(case.worst) == 0:
-            return "It loses nothing anywhere."
+            return f"It loses nothing {self._scope or 'anywhere'}."
         loss = self._with_unit(rounded_up(self._size(case.worst), self._telling_digits()))
-        return f"It loses at most {loss} against hindsight, and does worst {place}."
+        return f"It loses at most {loss} against hindsight{self._scope and ' '}{self._scope}, and does worst {place}."
 
     def _telling_digits(self) -> int:
         """How many digits show that the decision for the centre loses more than the chosen one."""

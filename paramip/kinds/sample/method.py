@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -50,11 +50,14 @@ class _Solve(NamedTuple):
 
 
 class SampleMethod:
-    def __init__(self, problem: ParametricProblem, options: Options) -> None:
+    def __init__(self, problem: ParametricProblem, options: Options, models: PointModels | None = None) -> None:
         if options.pareto or options.best_of or options.smallest:
             raise Place(problem.file).error("--pareto, --best-of and --smallest do not go with --sample", "drop one")
         self.problem, self.options, self._sign = problem, options, sign_of(problem.sense)
-        self._box, self.models = Box(problem.parameters, Place(problem.file, key="parameters")), PointModels(problem)
+        self._box, self.models = (
+            Box(problem.parameters, Place(problem.file, key="parameters")),
+            models or PointModels(problem),
+        )
         self.oracle = point_oracle(problem, options, self.models)
         self._most = min(options.sample or 0, options.max_solutions or math.inf)
         self._solves: dict[Point, _Solve] = {}
@@ -66,8 +69,7 @@ class SampleMethod:
             self._integers = dict.fromkeys(old.details.get("variables", {}).get("integer", ()))
             for sample in (sample for sample in old.points if sample.status != "failed"):
                 self._keep(sample, None if sample.solution is None else old.solutions[sample.solution])
-        calls, own = setting.client.calls, self.problem.own_run
-        placing = Placing(self._box, own.point if own else None)
+        calls, placing = setting.client.calls, self.placing()
         while len(self._solves) < self._most and not self._looks_good():
             calls.free_lane()  # which starts the jobs
             count = int(min(max(2, calls.jobs, len(self._solves) // _GROWTH), self._most - len(self._solves)))
@@ -82,6 +84,9 @@ class SampleMethod:
             where = assignment(self.problem.parameters.names, samples[0].at)
             raise SolverError(f"every point has failed, first {where}: {samples[0].message}")
         return None
+
+    def placing(self) -> Placing:
+        return Placing(self._box, self.problem.own_numbers)
 
     def _solve_at(self, points: list[Point], calls: Calls) -> None:
         waiting = list(map(self._query, reversed(points)))
@@ -149,7 +154,12 @@ class SampleMethod:
 
     def _looks_good(self) -> bool:
         options, solves = self.options, list(self._solves.values())
-        if not (options.eps or options.abs_eps) or np.isnan(self._values()).all() or not (errors := self._errors()):
+        if (
+            options.decide
+            or not (options.eps or options.abs_eps)
+            or np.isnan(self._values()).all()
+            or not (errors := self._errors())
+        ):
             return False
         wide = (edge for edge in edges(self._units(), self._values()) if edge.length > max(FINE, options.eps))
         has_open_change = any(solves[edge.first].likeness != solves[edge.second].likeness for edge in wide)
@@ -185,7 +195,7 @@ class SampleMethod:
             points=points,
             details=details | ({"found": found} if found else {}) | {"variables": variables},
         )
-        if details.get("stopped_by") == "checkpoint":
+        if details.get("stopped_by") == "checkpoint" or self.options.decide:
             return result
         errors = self._errors()
         error = errors and float(f"{(errors[0] / errors[1].clip(tolerances.TINY)).max(initial=0):.2g}")
@@ -211,6 +221,19 @@ class SampleMethod:
 
 
 method = SampleMethod
+
+
+class Resample(SampleMethod):
+    """Solves at the points of an earlier sample again, with some variables fixed."""
+
+    def __init__(self, first: SampleMethod, fixed: Mapping[str, float]) -> None:
+        super().__init__(first.problem, replace(first.options, scheduler=None), first.models)
+        self.oracle = point_oracle(self.problem, self.options, self.models, fixed)
+        self._solves = {at: solve for at, solve in first._solves.items() if not solve.plan}
+        self._points, self._most = list(first._solves), len(first._solves)
+
+    def placing(self) -> Placing:
+        return Placing(self._box, None, self._points)
 
 
 def _ranking(result: SampleResult) -> dict[str, Any]:

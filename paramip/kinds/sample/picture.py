@@ -19,13 +19,13 @@ from paramip.report.picture import (
     Bars,
     Dots,
     Explorer,
-    Gap,
     Line,
     Mark,
     Panel,
     Picture,
     Raster,
     Shading,
+    gaps_in,
     spread_order,
 )
 from paramip.report.request import PictureRequest
@@ -36,7 +36,7 @@ _RANKED, _PANELS = 8, 4  # the most parameters in a panel of the ranking, and th
 
 
 def picture(result: SampleResult, view: View, request: PictureRequest) -> Picture:
-    box, explorer = result.box, partial(_explorer, result)
+    box, explorer = result.box, partial(explorer_of, result)
     if len(set(box.free) - set(request.fixed)) > 2 and not request.stack and not request.color:
         return Picture(result, view, _ranking(result), np.zeros((0, len(box.low))), explorer, layout="column")
     grid, value = (
@@ -59,7 +59,10 @@ def picture(result: SampleResult, view: View, request: PictureRequest) -> Pictur
         places = np.column_stack(
             (result.places[:, grid.axes[0]], np.nan_to_num(result.values, nan=np.nanmin(result.values)))
         )
-        marks = [Line(np.column_stack((x, on_grid)), "estimate", "estimate, not proven"), *_gaps(x, np.isnan(on_grid))]
+        marks = [
+            Line(np.column_stack((x, on_grid)), "estimate", "estimate, not proven"),
+            *gaps_in(x, np.isnan(on_grid), "no plan at the nearest point"),
+        ]
         if has_plan.sum() > 1:
             order = np.flatnonzero(is_shown)[places[is_shown, 0].argsort()]
             sweep = Sweep(
@@ -78,11 +81,6 @@ def picture(result: SampleResult, view: View, request: PictureRequest) -> Pictur
     panel = Panel(grid.axis(0), up, marks, "Solved at the points, and estimated between them.", height, shading)
     stack = stack_of(result, request, sweep)
     return Picture(result, view, [panel], grid.projection, explorer, stack, fixed=grid.fixed, notes=grid.notes)
-
-
-def _gaps(x: Array, is_missing: Array) -> list[Gap]:
-    ends = np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2)
-    return [Gap(x[[first, after - 1]], "no plan at the nearest point") for first, after in ends]
 
 
 def _design_changes(result: SampleResult, places: Array, is_shown: Array) -> Array | None:
@@ -112,7 +110,7 @@ def _ranking(result: SampleResult) -> list[Panel]:
     return panels
 
 
-def _explorer(result: SampleResult) -> Explorer:
+def explorer_of(result: SampleResult) -> Explorer:
     box, solved = result.box, result.solved
     plans = (
         (at, {"at": solved[at].at, "value": solved[at].value, "bound": solved[at].bound})

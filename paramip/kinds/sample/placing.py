@@ -69,7 +69,8 @@ def edges(units: Array, values: Array) -> list[Edge]:
 class Placing:
     """Gives each point once. The first are the corners of the range and the model's own numbers."""
 
-    def __init__(self, box: Box, own: Point | None) -> None:
+    def __init__(self, box: Box, own: Point | None, only: Sequence[Point] = ()) -> None:
+        self._only = only  # where the points are given
         self._box, self._given, self._is_low = box, set[Point](), len(box.free) <= 2
         corners = sorted(vertices_of(box.parameters).tolist()) if self._is_low else []
         self._first, self._sobol = self._usable([*corners, *([own] if own else [])]), self._sobol_points()
@@ -77,7 +78,9 @@ class Placing:
     def next(self, count: int, points: Sequence[Point], values: Array, designs: Sequence[Hashable]) -> list[Point]:
         """So many further points, or fewer if the range has no more. Points of equal `designs` are alike."""
         self._given.update(points)
-        if not points and self._first:
+        if self._only:
+            wanted = list(self._only)
+        elif not points and self._first:
             count = min(count, len(self._first)) if len(self._box.free) != 1 else count
             evenly = np.linspace(0, 1, max(count - len(self._first), 0) + 2)[1:-1, None]
             wanted = [*self._first, *self._usable(self._box.points(evenly).tolist() if len(evenly) else [])]

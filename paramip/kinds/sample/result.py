@@ -52,6 +52,10 @@ class SampleResult(ResultData):
         return VERSION_4
 
     @property
+    def has_all_variables(self) -> bool:
+        return True
+
+    @property
     def flags(self) -> str:
         return f"--sample {self.details.get('options', {}).get('sample') or 'N'}"
 

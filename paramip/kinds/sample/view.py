@@ -9,14 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
-from paramip.base.text_formats import inert
 from paramip.errors import InfeasibleError, InputError
 from paramip.kinds.sample.estimates import Estimate, estimate_of
 from paramip.kinds.sample.result import SampleResult
 from paramip.report.text.numbers import enough_digits
-from paramip.report.text.view import Answers, Explanation, Finding, Table, View, data_columns, evenly, measure_columns
+from paramip.report.text.view import (
+    ChoiceView,
+    Explanation,
+    Finding,
+    Table,
+    data_columns,
+    evenly,
+    measure_columns,
+)
 from paramip.report.text.wording import NO_SOLUTION, count, probing_remarks, rounded_up, stop_phrase
 from paramip.results.measures import cap_headings, measures, objective_heading
 from paramip.results.solution import Choice
@@ -25,7 +31,9 @@ _MOST_PARAMETERS = 4  # that get a column in the short table
 _SMALLEST_INDEX = 0.01
 
 
-class SampleView(View):
+class SampleView(ChoiceView):
+    result: SampleResult
+
     def __init__(self, result: SampleResult) -> None:
         self.result, self._names = result, result.parameters.names
 
@@ -76,11 +84,8 @@ class SampleView(View):
             ("Where the design changes", self._changes("design")),
             ("Failed", [f"{assignment(self._names, sample.at)}: {sample.message}" for sample in failed]),
         ]
-        cut = [(heading, lines, max(most, len(result.details.get("ranking", ())))) for heading, lines in found if lines]
-        return [
-            Finding(heading, lines[:room] + [f"... and {len(lines) - room:,} more"] * (len(lines) > room))
-            for heading, lines, room in cut
-        ]
+        room = max(most, len(result.details.get("ranking", ())))
+        return [Finding.of(heading, lines, room) for heading, lines in found if lines]
 
     def _ranks(self) -> Iterator[str]:
         for subject, indices in self.result.details.get("ranking", {}).items():
@@ -138,31 +143,6 @@ class SampleView(View):
             f"bound. The nearest that was is {near}, with plan {choice.solution}."
         )
         return Explanation(f"plan {choice.solution}", "", [], "" if choice.f else estimate)
-
-    def first_refusal(self, points: Array) -> tuple[int, str] | None:
-        for at, point in enumerate(points.tolist()):
-            try:
-                self._record(point)
-            except InputError as error:
-                return at, str(error)
-        return None
-
-    def _record(self, point: list[float]) -> dict[str, Any]:
-        try:
-            return self.choice(point).to_dict()
-        except InfeasibleError:
-            return {"solution": None, "value": None, "bound": None, "label": "infeasible", "quantities": {}}
-
-    def records(self, points: Array) -> Iterator[dict[str, Any]]:
-        return map(self._record, points.tolist())
-
-    def answers(self, points: Array) -> Answers:
-        keys, names = ["solution", "value", "bound"], [measure.name for measure in measures(self.result)]
-        rows = (
-            [*map(one.get, keys), inert(one["label"]), *map(one["quantities"].get, names)]
-            for one in self.records(points)
-        )
-        return Answers(keys, ["label", *names], rows)
 
 
 view = SampleView

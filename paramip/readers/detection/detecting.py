@@ -145,10 +145,10 @@ class _Detection:
         if locations.is_empty and self._request.constraints is None:
             affine = affine_model(own.source, objective.terms(self._names))
             return Split(affine, own.source, objective, locations.in_words())
+        own_point = locations.own_point()
         if isinstance(self._builder, Finished) and locations.bindings and not locations.attributes:
             with contextlib.suppress(CoefficientChanged):  # builds of a copy show whether it only defines a cost
-                return self._by_algebra(own, objective, locations)
-        own_point = locations.own_point()
+                return replace(self._by_algebra(own, objective, locations), own_numbers=own_point)
         with contextlib.closing(self._workers):
             try:
                 split = self._probed(own, objective, locations)
@@ -163,7 +163,9 @@ class _Detection:
                 locations = whole
                 split = self._probed(own, objective, locations)
         rebuilder, travelling = self._rebuilder(own, locations), Remote if self._builder.is_script else _as_it_is
-        split = replace(split, build_at=travelling(rebuilder.build), parameters=self._request.parameters)
+        split = replace(
+            split, build_at=travelling(rebuilder.build), parameters=self._request.parameters, own_numbers=own_point
+        )
         if isinstance(self._builder, Finished):
             return split
         active = [part.name for part in own.source.declared() if part.is_active]

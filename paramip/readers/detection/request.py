@@ -95,6 +95,7 @@ class Split:
     built_at: Callable[..., Any] | None = None
     side_formulas: Sequence[Formula] = ()
     own_point: tuple[float, ...] | None = None  # at which it is the model of the user's own numbers, within Λ
+    own_numbers: tuple[float, ...] | None = None  # the same, wherever they lie
     can_run_script: bool = False  # whether a run of the whole script answers the same question
     parameters: ParameterSet | None = None  # if the builds have shown that some must be whole numbers
     refusal: str = ""  # says what is not linear in the parameters; `affine` then holds just one build

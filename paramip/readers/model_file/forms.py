@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from paramip.errors import Place, quoted
 from paramip.problem.affine import PRICE_IT, AffineModel, standing
 from paramip.problem.options import NAMES, Options
+from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import FunctionModel, ParametricProblem
 from paramip.problem.pyomo_model import PyomoModel
 from paramip.readers import parameter_set
@@ -41,7 +42,7 @@ _MISPLACED |= {"params": "move it under `model:`", "bounds": "move it under `par
 _MISPLACED |= dict.fromkeys(("label", "quantities", "units"), "move it under `report:`")
 
 
-def top_fields(root: Node, required: Collection[str] = ("parameters",)) -> dict[str, Node]:
+def top_fields(root: Node, required: Collection[str] = ()) -> dict[str, Node]:
     return root.fields(KEYS, required, misplaced=_MISPLACED)
 
 
@@ -59,7 +60,8 @@ def written_problem(root: Node, source: ModelSource, params: Node | None = None)
 
 
 def inline_problem(root: Node, node: Node) -> ParametricProblem:
-    names = parameter_set.given_names(top_fields(root)["parameters"])
+    fields = top_fields(root)
+    names = parameter_set.given_names(fields["parameters"]) if "parameters" in fields else ()
     try:
         return written_problem(root, InlineSource(node, names))
     except CoefficientChanged as refusal:  # which is fine in an equation that only defines a cost, or for sampling
@@ -129,7 +131,8 @@ def _refuse_params(params: Node | None) -> None:
 
 def _request(root: Node, params: Node | None, jobs: int | None = None, may_weigh: bool = False) -> Request | None:
     """None where the keys alone show that this is not the short form. With `may_weigh`, named weights may be Params."""
-    fields = top_fields(root)
+    if "parameters" not in (fields := top_fields(root)):
+        return None
     node, entries = fields["parameters"], fields["objective"].content if "objective" in fields else None
     has_weights = parameter_set.is_multi_objective(node)
     if has_weights and not (may_weigh and parameter_set.given_names(node)):
@@ -143,6 +146,8 @@ def _request(root: Node, params: Node | None, jobs: int | None = None, may_weigh
 def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> ParametricProblem:
     fields = top_fields(root)
     objectives = read_objectives(fields.get("objective"), source, root.place)
+    if "parameters" not in fields:
+        return report_key(root).added_to(_without_parameters(root, source, objectives), source)
     if parameter_set.is_multi_objective(fields["parameters"]):
         sense, mixed = weighted_senses(fields.get("sense"), objectives, root.place)
     else:
@@ -173,6 +178,22 @@ def _long_form(root: Node, source: ModelSource, keywords: Collection[str]) -> Pa
         mixed=mixed,
     )
     return report_key(root).added_to(problem, source)
+
+
+def _without_parameters(root: Node, source: ModelSource, objectives: list[Objective]) -> ParametricProblem:
+    fields = top_fields(root)
+    if "objective" not in fields:
+        objectives = [objective for objective in objectives if objective.parts[0][1].is_active] or objectives
+    if len(objectives) != 1:
+        raise root.error(
+            f"there are {len(objectives)} objectives, and nothing varies", "add `parameters`, or name one `objective`"
+        )
+    sense, model = agreed_sense(fields.get("sense"), objectives, root.place), affine_model(source, objectives).model
+    model = with_rows(model, source, added_rows(added_constraints(fields), source, ()), (), ())
+    label = objectives[0].label
+    return ParametricProblem(
+        "model", sense, ParameterSet((), (), ()), (label if label.isidentifier() else "value",), model
+    )
 
 
 def check_long_form(

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from paramip.base.files import suffix
 from paramip.errors import Place, quoted
+from paramip.problem.options import Options
 from paramip.readers import parameter_set
 from paramip.readers.model_file.forms import top_fields
 from paramip.readers.syntax.document import Node
@@ -22,6 +24,7 @@ class ModelFlags:
     vary: Sequence[str] = ()  # each as KEY=LOW:HIGH, with `:int` after it for whole numbers
     build: str | None = None
     data: str | None = None  # from the model's folder
+    explore: Sequence[str] = ()  # those of the form NAME=EXPRESSION become quantities of `report`
 
     @staticmethod
     def of(model: Path, vary: Any, build: str | None, data: str | None) -> ModelFlags:
@@ -34,9 +37,22 @@ class ModelFlags:
         except ValueError:  # on Windows, no relative path leads to another drive
             return ModelFlags(vary, build, data and os.path.abspath(data))
 
+    def for_options(self, model: Path, options: Options) -> ModelFlags:
+        """With what --near-optimal needs of the reader. Without a model file, --fix names a number of the model."""
+        if options.near_optimal is None:
+            return self
+        keys, vary = {text.rpartition("=")[0].strip() for text in self.vary}, list(self.vary)
+        if suffix(model) not in (".yaml", ".yml", ".json"):
+            vary += [f"{key}={value}:{value}" for key, value in (options.fix or {}).items() if key not in keys]
+        return replace(self, vary=vary, explore=options.explore or ())
+
     def recorded(self) -> dict[str, Any]:
         """The entry for the result's key `model_flags`, from which `verify` takes them."""
-        return {name: value for name, value in vars(replace(self, vary=list(self.vary))).items() if value}
+        return {
+            name: value
+            for name, value in vars(replace(self, vary=list(self.vary), explore=list(self.explore))).items()
+            if value
+        }
 
     def added_to(self, root: Node) -> Node:
         """A range for a parameter that the model file has replaces the one there."""

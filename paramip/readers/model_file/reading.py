@@ -31,6 +31,7 @@ from paramip.readers.model_file.model_flags import ModelFlags
 from paramip.readers.model_file.settings import section_options
 from paramip.readers.objectives import Objective, read_objectives
 from paramip.readers.python.user_module import build_function_model
+from paramip.readers.quantities import definitions_in
 from paramip.readers.syntax.document import Node, read_document
 
 if TYPE_CHECKING:
@@ -42,21 +43,29 @@ _NO_FLAGS = ModelFlags()
 _FILE_KEYS = ("file", "build", "args", "data", "params", "constraints")
 
 
-def read_problem(path: Path, flags: ModelFlags = _NO_FLAGS, jobs: int | None = None) -> ParametricProblem:
-    """`jobs` is the number of builds that may run side by side."""
-    if suffix(path) in MATRIX_READERS and not flags.vary:
-        return _multi_objective_file(path)
-    if _is_built(path) and not flags.vary:
-        raise Place(str(path)).error(
-            "this is not a model file, which says what varies",
-            "add --vary KEY=LOW:HIGH, or name it under `model: {file: ...}` in a YAML file; "
-            "`paramip inspect` lists what can vary",
-        )
+class _OneObjective(InputError):
+    """A matrix file that has too few objectives to be weighted."""
+
+
+def read_problem(
+    path: Path, flags: ModelFlags = _NO_FLAGS, jobs: int | None = None, may_be_plain: bool = False
+) -> ParametricProblem:
+    """`jobs` is the number of builds that may run side by side. If it `may_be_plain`, nothing in it need vary."""
+    if suffix(path) in MATRIX_READERS and not flags.vary and not flags.explore:
+        with contextlib.suppress(*[_OneObjective] * may_be_plain):
+            return _multi_objective_file(path)
+    if _is_built(path) and not flags.vary and not may_be_plain:
+        raise nothing_varies(str(path))
     root = read_root(path, flags)
     fields = top_fields(root)
     options = section_options(fields["solver"], path.parent) if "solver" in fields else Options()
     name = fields["name"].text() if "name" in fields else stem(path)
-    parameter_set.is_multi_objective(fields["parameters"])  # its misspelt keys, before a slow model is built
+    if "parameters" in fields:
+        parameter_set.is_multi_objective(fields["parameters"])  # its misspelt keys, before a slow model is built
+    elif not may_be_plain and options.near_optimal is None:
+        top_fields(root, ("parameters",))
+    for quantity, expression in definitions_in(flags.explore or options.explore or ()).items():
+        root = root.with_entry(("report", "quantities", quantity), expression)  # where the model's own names are known
     report_key(root)
     if "oracle" in fields:
         oracle = fields["oracle"].fields(("file", "build", "args", "alpha"), required=("file", "alpha"))
@@ -68,6 +77,14 @@ def read_problem(path: Path, flags: ModelFlags = _NO_FLAGS, jobs: int | None = N
         problem = _model_problem(root, path.parent, jobs or options.jobs)
     details = {**problem.details, "model_flags": flags.recorded()} if flags.recorded() else problem.details
     return replace(problem, name=name, options=options, file=str(path), details=details)
+
+
+def nothing_varies(file: str) -> InputError:
+    return Place(file).error(
+        "this is not a model file, which says what varies",
+        "add --vary KEY=LOW:HIGH, or name it under `model: {file: ...}` in a YAML file; "
+        "`paramip inspect` lists what can vary",
+    )
 
 
 def read_root(path: Path, flags: ModelFlags) -> Node:
@@ -210,10 +227,9 @@ def _multi_objective_file(path: Path) -> ParametricProblem:
     place, is_vlp = Place(str(path)), suffix(path) == ".vlp"
     source: MatrixSource = MATRIX_READERS[suffix(path)](path)
     if len(source.objectives) < 2 - is_vlp:
-        raise place.error(
-            f"the file has {len(source.objectives)} objective, and solving it directly needs at least two",
-            "add objectives, or name it under `model: {file: ...}` in a YAML file that lists `objective`",
-        )
+        cause = f"the file has {len(source.objectives)} objective, and solving it directly needs at least two"
+        fix = "add objectives, or name it under `model: {file: ...}` in a YAML file that lists `objective`"
+        raise _OneObjective(place.error(cause, fix))
     parameters = source.parameters or parameter_set.weights(len(source.objectives), place)
     objectives = [*read_objectives(None, source, place), Objective("0", [], 0.0, place)]
     labels = tuple(objective.label for objective in objectives)

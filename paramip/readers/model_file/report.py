@@ -10,8 +10,8 @@ from typing import Any
 
 from paramip.errors import InputError, quoted, suggestion
 from paramip.problem.capped import CappedProblem
-from paramip.problem.linear_model import Floats, LinearModel, Sparse
-from paramip.problem.parametric import FunctionModel, ParametricProblem, Quantity, Reporting
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.parametric import FunctionModel, LinearQuantity, ParametricProblem, Quantity, Reporting
 from paramip.readers.detection.linear_forms import Form, form_of, quantity_in
 from paramip.readers.names import listed, matching, members, name_test
 from paramip.readers.objectives import ModelSource
@@ -91,7 +91,10 @@ class Quantities:
             raise node.error("expected a name or an expression", 'write one, such as "sum(size)"')
         if isinstance(text, str):
             if text in problem.objective and not (source and source.find(text)):
-                return partial(_term, problem.objective.index(text))
+                at, model = problem.objective.index(text), problem.model
+                if isinstance(model, LinearModel) and type(problem) is ParametricProblem:
+                    return LinearQuantity(model.costs[at], model.constants[at])
+                return partial(_term, at)
             for name in names_in(text, name_test(source) if source else None).intersection(problem.parameters.names):
                 if all(part.is_data for part in (source and source.find(name)) or ()):
                     raise _moves(node, f"the parameter {quoted(name)}")
@@ -114,7 +117,7 @@ class Quantities:
             return partial(_by_name, form)
         if unknown := model.unknown_variable(form.coefficients):
             raise node.error(unknown, "use the variables of the model's active blocks")
-        return partial(_by_column, model.vector(form.coefficients), form.constant)
+        return LinearQuantity(model.vector(form.coefficients), form.constant)
 
 
 def _moves(node: Node, what: str) -> InputError:
@@ -126,10 +129,6 @@ def _moves(node: Node, what: str) -> InputError:
 
 def _term(position: int, x: Any, f: Sequence[float]) -> float:
     return f[position]
-
-
-def _by_column(row: Floats, constant: float, x: Sparse, f: Sequence[float]) -> float:
-    return float(row[x.indices] @ x.values) + constant
 
 
 def _by_name(form: Form, x: Mapping[str, float], f: Sequence[float]) -> float:

@@ -125,6 +125,7 @@ def problem_of(split: Split, request: Request, is_read_whole: bool = True) -> Pa
         details=_found(split, request),
         built_at=split.built_at,
         build_at=split.build_at,
+        own_numbers=split.own_numbers,
         side_formulas=split.side_formulas,
         definitions=affine.definitions,
     )
@@ -150,6 +151,7 @@ def _problem_of_builds(split: Split, request: Request) -> BuiltProblem:
         next(iter(split.builds.values())).model if split.builds else split.affine.model,
         details=_found(split, request),
         built_at=split.built_at,
+        own_numbers=split.own_numbers,
         refusal=split.refusal,
         build_at=split.build_at,
         builds=split.builds,

@@ -11,6 +11,9 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.base.numerals import short, tidy
+from paramip.base.text_formats import inert
+from paramip.errors import InfeasibleError, InputError
+from paramip.results.data import ResultData
 from paramip.results.measures import Measure
 from paramip.results.solution import Choice, Solution
 
@@ -74,6 +77,10 @@ class Finding(NamedTuple):
     heading: str
     lines: list[str]
 
+    @staticmethod
+    def of(heading: str, lines: list[str], most: int) -> Finding:
+        return Finding(heading, lines[:most] + [f"... and {len(lines) - most:,} more"] * (len(lines) > most))
+
 
 class Explanation(NamedTuple):
     """What `query` says of an answer, besides its value and its variables."""
@@ -134,3 +141,33 @@ class View(ABC):
     def next_step(self) -> str:
         """How to get further after a stop."""
         return "Go on with --resume."
+
+
+class ChoiceView(View):
+    """Answers many points by one `choice` after another."""
+
+    result: ResultData
+
+    def first_refusal(self, points: Array) -> tuple[int, str] | None:
+        for at, point in enumerate(points.tolist()):
+            try:
+                self._record(point)
+            except InputError as error:
+                return at, str(error)
+        return None
+
+    def records(self, points: Array) -> Iterator[dict[str, Any]]:
+        return map(self._record, points.tolist())
+
+    def answers(self, points: Array) -> Answers:
+        keys = ["solution", "value", "bound"]
+        names = list(dict.fromkeys(name for plan in self.result.solutions for name in plan.quantities))
+        records = self.records(points)
+        rows = ([*map(one.get, keys), inert(one["label"]), *map(one["quantities"].get, names)] for one in records)
+        return Answers(keys, ["label", *names], rows)
+
+    def _record(self, point: list[float]) -> dict[str, Any]:
+        try:
+            return self.choice(point).to_dict()
+        except InfeasibleError:
+            return {"solution": None, "value": None, "bound": None, "label": "infeasible", "quantities": {}}

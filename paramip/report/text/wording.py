@@ -15,6 +15,7 @@ _STOPS = {
     "max_solutions": "at the limit on solutions",
     "best_of": "at the limit on solutions",
     "decide": "with no decision proven best",
+    "gap": "since the solver cannot narrow the gap any further",
     "fit": "since the errors in the curves of the costs weigh too much",
     "solver_failure": "by a solver failure",
     "checkpoint": "while still running",
