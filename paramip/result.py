@@ -270,6 +270,8 @@ class Result:
         fix: Mapping[str, float] | None = None,
         range: Mapping[str, tuple[float, float]] | None = None,
         stack: str | Sequence[str] | None = None,
+        title: str | None = None,
+        label: Mapping[str, str] | None = None,
     ) -> Axes:
         """Draw the result with matplotlib, as the command ``paramip plot`` does.
 
@@ -289,6 +291,10 @@ class Result:
         stack : str or list of str, optional
             An indexed variable, a pattern or some quantities. Their values are drawn on top of each other, against
             the one parameter that is not fixed.
+        title : str, optional
+            The title, in place of the model's name.
+        label : dict, optional
+            Words for a parameter, a variable or ``"value"``, such as ``{"gas_price": "Gas price (EUR/MWh)"}``.
 
         Returns
         -------
@@ -306,16 +312,18 @@ class Result:
         >>> ax.figure.savefig("power.png")
         """
         names = [] if stack is None else list(map(str, stack if isinstance(stack, list | tuple) else [stack]))
-        return fragments.plot(self._picture(fix or {}, range or {}, None if color is None else str(color), names), ax)
+        words = {str(name): str(text) for name, text in (label or {}).items()}
+        picture = self._picture(
+            fix or {}, range or {}, None if color is None else str(color), stack=names, title=title, labels=words
+        )
+        return fragments.plot(picture, ax)
 
     def _repr_html_(self) -> str:
-        return fragments.as_html(self._data, self._view, lambda: self._picture({}, {}, None, []))
+        return fragments.as_html(self._data, self._view, lambda: self._picture({}, {}, None))
 
-    def _picture(
-        self, fix: Mapping[str, Any], ranges: Mapping[str, Any], color: str | None, stack: list[str]
-    ) -> Picture:
+    def _picture(self, fix: Mapping[str, Any], ranges: Mapping[str, Any], color: str | None, **further: Any) -> Picture:
         require_matplotlib()
-        request = picture_request(self._data, fix, ranges, color, fix_the_rest=True, prefix="", stack=stack)
+        request = picture_request(self._data, fix, ranges, color, fix_the_rest=True, prefix="", **further)
         return picture_of(self._data, request)
 
     @cached_property

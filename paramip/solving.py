@@ -24,6 +24,7 @@ from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
+from paramip.report.stack import note_what_adds_up
 from paramip.report.text.labels import label_when_needed
 from paramip.result import Result
 from paramip.results import defined_variables
@@ -71,6 +72,8 @@ class Run:
         details, began = self._details(stopped_by), time.perf_counter()
         result = self.method.result(details)
         label_when_needed(result)
+        if isinstance(self._problem.model, LinearModel) and stopped_by != "checkpoint":
+            note_what_adds_up(result, self._problem.model)
         result.details["kind"] = result.stated_kind
         if self._problem.definitions and not result.has_all_variables:
             result.details[defined_variables.KEY] = defined_variables.entry_for(self._problem, result)

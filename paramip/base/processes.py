@@ -326,7 +326,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         if is_silent:
-            _silence()
+            silence()
         if has_own_group := is_silent and CAN_SIGNAL:
             os.setpgid(0, 0)  # Ctrl-C goes to the parent alone
         ender = threading.Thread(
@@ -337,7 +337,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         with contextlib.suppress(EOFError, OSError):
             while True:
                 pipe.send_bytes(_outcome(serve, pipe.recv()))
-        _silence()
+        silence()
         atexit._run_exitfuncs()
         if os.getppid() != parent:
             ender.join()
@@ -380,7 +380,7 @@ def _report_to(pipe: Connection) -> None:
     LOADING_LOG.setLevel(logging.DEBUG)
 
 
-def _silence() -> None:
+def silence() -> None:
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)

@@ -15,7 +15,7 @@ from dataclasses import replace
 from typing import Any
 
 from paramip.base.files import check_writable, make_folder
-from paramip.base.processes import CAN_SIGNAL, ChildDied
+from paramip.base.processes import CAN_SIGNAL, ChildDied, silence
 from paramip.base.stopping import Stop
 from paramip.base.user_code import divert_stdout
 from paramip.batch.baseline import check_expects_no_answer, difference, write_baseline
@@ -35,14 +35,20 @@ _STATUSES = {2: "invalid", 3: "infeasible", 4: "unbounded", 5: "negative optimum
 
 
 def serve(instance: Instance, plan: Plan, pipe: Any) -> None:
-    sys.stdout = divert_stdout()  # what a model prints must not mix with the table
+    sys.stdout, errors = divert_stdout(), os.dup(2)
+    if not plan.flags.get("verbose"):  # what a model prints must not mix with the summary
+        silence()
     if CAN_SIGNAL:
         os.setpgid(0, 0)  # Ctrl-C goes to the parent alone, and a kill reaches any solver started from here
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
     else:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process of the console
     threading.Thread(target=_end_with_parent, args=(pipe,), daemon=True).start()
-    outcome = _Worker(instance, plan, pipe).run()
+    try:
+        outcome = _Worker(instance, plan, pipe).run()
+    except BaseException:
+        os.dup2(errors, 2)  # for the traceback
+        raise
     with contextlib.suppress(OSError):
         pipe.send(outcome)
     sys.stdout.flush()

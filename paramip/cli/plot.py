@@ -25,8 +25,19 @@ PICTURE_ENDINGS = (".png", ".svg", ".pdf", ".html")
 )
 @click.option("--color", "--colour", metavar="NAME", help="Colour by a quantity, a term, a variable, or `value`.")
 @click.option("--stack", metavar="NAME", multiple=True, help="Stack a component, a pattern, or a list of quantities.")
+@click.option("--title", metavar="TEXT", help="In place of the model's name.")
+@click.option(
+    "--label", "labels", metavar="NAME=TEXT", multiple=True, help="Words for a parameter, a variable or `value`."
+)
 def command(
-    result: str, output: str, fix: tuple[str, ...], ranges: tuple[str, ...], color: str | None, stack: tuple[str, ...]
+    result: str,
+    output: str,
+    fix: tuple[str, ...],
+    ranges: tuple[str, ...],
+    color: str | None,
+    stack: tuple[str, ...],
+    title: str | None,
+    labels: tuple[str, ...],
 ) -> None:
     """Draw the value function over one free parameter, or the map of regions over two or over three weights.
 
@@ -59,7 +70,21 @@ def command(
     # Without a name, ranges go to the free parameters in order.
     named = [text if "=" in text else f"{name}={text}" for text, name in zip(ranges, [*free, *[""] * len(ranges)])]
     window = split_assignments(named, "--range", "NAME=LOW:HIGH")
-    request = picture_request(data, held, window, color and color.strip(), fix_the_rest=ending == ".html", stack=stack)
+    words = {name.strip(): text.strip() for name, _, text in (label.partition("=") for label in labels)}
+    if not all(words) or not all(words.values()):
+        raise Place(key="--label").error(
+            "a name or its text is missing", "write NAME=TEXT, as in 'gas=Gas price (EUR/MWh)'"
+        )
+    request = picture_request(
+        data,
+        held,
+        window,
+        color and color.strip(),
+        fix_the_rest=ending == ".html",
+        stack=stack,
+        title=title,
+        labels=words,
+    )
     picture = picture_of(data, request)
     if ending == ".html":
         write_atomically(target, [report(picture)])

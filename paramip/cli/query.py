@@ -79,7 +79,9 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
     if explanation.estimate:
         terminal.say(f"At {where} {explanation.estimate}")
         return
-    terminal.say(f"At {where} the best is {explanation.subject}.")
+    terminal.say(
+        f"At {where} the best {'that takes the decision ' * bool(view.recommendation())}is {explanation.subject}."
+    )
     for line in view.recommendation()[:1]:
         terminal.say(line)
     terminal.say(f"label: {choice.label}")

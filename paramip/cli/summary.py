@@ -13,7 +13,7 @@ from paramip.report.text.wording import count, own_run_remarks, parameter_locati
 from paramip.results.data import ResultData
 
 _ROWS, _MEASURES, _FINDINGS, _LABEL = 10, 5, 4, 72
-_ALL_FINDINGS = 40
+_ALL_FINDINGS, _WHOLE_TABLE = 40, 30  # up to so many plans, the short table hides none
 
 
 def print_summary(result: ResultData, path: Path | None, stream: TextIO, brief: bool, is_written: bool = True) -> None:
@@ -40,7 +40,8 @@ def print_guarantee(result: ResultData, stream: TextIO, in_full: bool = False) -
 
 def print_plans(result: ResultData, stream: TextIO, in_full: bool) -> None:
     view = view_of(result)
-    table = view.table(most_rows=sys.maxsize if in_full else _ROWS, most_measures=sys.maxsize if in_full else _MEASURES)
+    rows = sys.maxsize if in_full or len(result.solutions) <= _WHOLE_TABLE else _ROWS
+    table = view.table(most_rows=rows, most_measures=sys.maxsize if in_full else _MEASURES)
     plans = [row for row in table.rows if row[0]]  # the other rows say where there is none
     if not in_full and any(len(row[1]) > _LABEL for row in plans):
         title, labels = shortened([row[1] for row in plans], _LABEL)

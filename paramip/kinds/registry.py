@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from paramip.problem.parametric import BuiltProblem, ParametricProblem
 from paramip.reductions.curve_hull import CurvedProblem
 from paramip.report.picture import Picture
 from paramip.report.request import PictureRequest
+from paramip.report.style import own_words
 from paramip.report.text.labels import label_when_needed
 from paramip.report.text.view import View
 from paramip.results.data import FORMAT, ResultData
@@ -104,7 +106,9 @@ def view_of(result: ResultData) -> View:
 
 
 def picture_of(result: ResultData, request: PictureRequest) -> Picture:
-    return kind_of(result).function("picture")(result, view_of(result), request)
+    with own_words(request.words):
+        picture: Picture = kind_of(result).function("picture")(result, view_of(result), request)
+    return replace(picture, title=request.title, words=request.words)
 
 
 def read_result(path: Path) -> ResultData:

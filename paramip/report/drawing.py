@@ -395,6 +395,12 @@ class _Painter:
     def _stack(self, stack: Stack) -> None:
         """Negative amounts, such as what a store takes in, are stacked below 0."""
         axes, places = self._axes, stack.sweep.places
+        if stack.is_choice:
+            for row, chosen in enumerate(stack.heights.T):
+                axes.fill_between(places, row - 0.4, row + 0.4, where=chosen > 0.5, color=_BLUE, linewidth=0.5)
+            axes.set_yticks(range(len(stack.names)), [label(name, 36) for name in stack.names], size=9)
+            axes.set_ylim(len(stack.names) - 0.4, -0.6)
+            return
         above, below = np.zeros((2, len(places)))
         self._lists_upward = True
         for name, heights, colour in zip(stack.names, stack.heights.T, LAYERS):

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from paramip.errors import Place
 from paramip.report.drawing import draw_panel
 from paramip.report.picture import Axis, Gap, Panel, Picture
-from paramip.report.style import MUTED, SETTINGS, label
+from paramip.report.style import MUTED, SETTINGS, label, own_words
+from paramip.report.text.wording import for_outsiders
 
 DPI = 130
 _LETTERS_PER_INCH, _LINE_INCHES = 14, 0.16  # in the footnote
@@ -32,7 +33,11 @@ class Drawing(NamedTuple):
 
 def draw(picture: Picture, ending: str, in_report: bool = False, dpi: float = DPI) -> Drawing:
     settings: Any = SETTINGS | {"svg.fonttype": "none"}
-    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True, action="always") as caught:
+    with (
+        matplotlib.rc_context(settings),
+        own_words(picture.words),
+        warnings.catch_warnings(record=True, action="always") as caught,
+    ):
         figure = Figure(layout="constrained")
         axes, projection = _compose(figure, picture, in_report), picture.projection
         buffer = io.BytesIO()
@@ -49,15 +54,17 @@ def new_figure(picture: Picture) -> Any:
     from matplotlib import pyplot
 
     settings: Any = SETTINGS
-    with matplotlib.rc_context(settings):
+    with matplotlib.rc_context(settings), own_words(picture.words):
         return _compose(pyplot.figure(layout="constrained"), picture, in_report=False)
 
 
 def draw_on(axes: Any, picture: Picture) -> Any:
     settings: Any = SETTINGS
-    with matplotlib.rc_context(settings):
+    with matplotlib.rc_context(settings), own_words(picture.words):
         is_stack = picture.stack and picture.stack.is_asked
         draw_panel(axes, _stack_panel(picture) if is_stack else picture.panels[picture.main])
+    if picture.title:
+        axes.set_title(label(picture.title, 180))
     ticks = (tick.label1 for tick in axes.xaxis.get_major_ticks())
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *ticks):  # made before our settings held
         text.set(parse_math=False, usetex=False)
@@ -68,14 +75,17 @@ def _compose(figure: Figure, picture: Picture, in_report: bool) -> Any:
     """Returns the axes of the main panel."""
     stack, view = picture.stack, picture.view
     if stack and stack.is_asked and not in_report:
-        figure.set_size_inches(_WIDTH, 5)
-        draw_panel(axes := figure.subplots(), _stack_panel(picture))
+        panel = _stack_panel(picture)
+        figure.set_size_inches(_WIDTH, panel.height + (1 if stack.is_choice else 2.3))
+        draw_panel(axes := figure.subplots(), panel)
     else:
         axes = {"pairs": _pairs, "grid": _grid}.get(picture.layout, _column)(figure, picture)
     notes = [*picture.notes, stack.note if stack else ""]
     if not in_report:  # the report has its own title, and states the guarantee itself
-        figure.suptitle(label(" — ".join([picture.result.name, *view.recommendation()[:1]]), 90), size=12)
-        notes += view.sentences()
+        with own_words({} if picture.title else picture.words):
+            title = label(picture.title or " — ".join([picture.result.name, *view.recommendation()[:1]]), 180)
+        figure.suptitle(textwrap.fill(title, 90), size=12)
+        notes += for_outsiders(view.sentences())
     width, height = figure.get_size_inches()
     if lines := textwrap.wrap(" ".join(label(note, 300) for note in notes if note), int(_LETTERS_PER_INCH * width)):
         figure.supxlabel("\n".join(lines), x=0.01, ha="left", size=8.5, color=MUTED)
@@ -110,9 +120,9 @@ def _pairs(figure: Figure, picture: Picture) -> Any:
 def _grid(figure: Figure, picture: Picture) -> Any:
     """The first panel on top, and the others below it in rows. The cell after the last explains them."""
     first, *others = picture.panels
-    columns = min(len(others) + 1, 3 if len(others) < 6 else 4)
+    columns = min(len(others) + 1, 2 if len(others) == 3 else 4)
     rows = -(-(len(others) + 1) // columns) if others else 0
-    heights = [first.height, *[0.82 * _WIDTH / max(columns, 2)] * rows]
+    heights = [first.height, *[0.7 * _WIDTH / max(columns, 2)] * rows]
     figure.set_size_inches(_WIDTH, 0.4 + sum(heights))
     parts: Any = figure.subfigures(2, height_ratios=[heights[0], sum(heights[1:])]) if others else [figure]
     draw_panel(main := parts[0].subplots(), first)
@@ -129,6 +139,10 @@ def _stack_panel(picture: Picture) -> Panel:
     stack = picture.stack
     assert stack is not None
     across = Axis(stack.sweep.heading, stack.sweep.limits, is_logarithmic=stack.sweep.is_logarithmic)
+    if stack.is_choice:
+        return Panel(
+            across, Axis(stack.title), [*_gaps(picture), stack], "Shaded where chosen.", 0.7 + 0.21 * len(stack.names)
+        )
     return Panel(across, Axis(stack.title or "amount", margin=0.05), [*_gaps(picture), stack])
 
 

@@ -12,17 +12,18 @@ from typing import Any
 from paramip.errors import InputError, Place, printable
 from paramip.report.picture import Picture
 from paramip.report.request import require_matplotlib
+from paramip.report.style import in_own_words
 from paramip.report.text.numbers import clipped
 from paramip.report.text.view import View
 from paramip.results.data import ResultData
 
 _MEASURES = 12
 _LEFT = ' style="text-align:left"'
-_ROWS, _FINDINGS = 12, 6
+_ROWS, _FINDINGS, _WHOLE_TABLE = 12, 6, 30
 
 
 def text(words: str, most: int = 200) -> str:
-    return html.escape(clipped(printable(words), most))
+    return html.escape(clipped(printable(in_own_words(words)), most))
 
 
 def guarantee(view: View) -> str:
@@ -76,6 +77,9 @@ def as_html(result: ResultData, view: View, picture: Callable[[], Picture]) -> s
             drawing = draw(picture(), "png", in_report=True)
             source = f"data:image/png;base64,{base64.b64encode(drawing.data).decode()}"
             parts.append(f'<img alt="Where each plan is best" style="width:800px;max-width:100%" src="{source}">')
-        parts += [plans(view, _ROWS), learned(view, _FINDINGS, "h4")]
+        parts += [
+            plans(view, 2 * _WHOLE_TABLE if len(result.solutions) <= _WHOLE_TABLE else _ROWS),
+            learned(view, _FINDINGS, "h4"),
+        ]
     # The classes keep MathJax off a name such as $cost$.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -13,7 +13,7 @@ from paramip.report import fragments
 from paramip.report.components import components, stored
 from paramip.report.figure import DPI, Drawing, draw
 from paramip.report.picture import Explorer, Picture
-from paramip.report.style import label
+from paramip.report.style import label, own_words
 from paramip.report.text.wording import count
 from paramip.results.data import ResultData
 from paramip.results.measures import Measure, measures, unit_of
@@ -23,10 +23,15 @@ _LIMIT = 2_900_000
 _PICTURE, _PLANS, _CONSTRAINTS = 700_000, 900_000, 300_000
 _FEW = 200  # plans that can still be compared, where their shape has no room
 _CELLS = 150_000  # values of variables that the page holds; fewer are tried if it comes out too large
-_ROWS, _FINDINGS, _QUANTITIES = 30, 12, 40
+_ROWS, _FINDINGS, _QUANTITIES = 200, 12, 40
 
 
 def report(picture: Picture) -> str:
+    with own_words(picture.words):
+        return _page(picture)
+
+
+def _page(picture: Picture) -> str:
     result, view, folder = picture.result, picture.view, Path(__file__).parent
     drawing, kind = draw(picture, "svg", in_report=True), "svg+xml"
     dpi = DPI
@@ -36,7 +41,8 @@ def report(picture: Picture) -> str:
     explorer = picture.explorer()
     data, positions, omissions = _data(picture, explorer, drawing)
     parts = {
-        "title": fragments.text(result.name),
+        "title": fragments.text(picture.title or result.name),
+        "question": "What does the decision give here?" if explorer.further_script else explorer.question,
         "guarantee": fragments.guarantee(view),
         "findings": fragments.learned(view, _FINDINGS, "h2"),
         "plans": fragments.plans(view, _ROWS),

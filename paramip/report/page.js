@@ -46,12 +46,16 @@ function violated(at) {
   );
 }
 
-// Where the parameter set ties parameters together, as it does weights, the others move along.
-function move(index, value) {
+const isEquation = ({ row, side }) => data.constraints.some((other) => other.side === -side && other.row.every((entry, i) => entry === -row[i]));
+
+// A slider takes the others along where the range ties them together. A typed value does so only for an equation, as
+// between weights, since it could never be in the range otherwise.
+function move(index, value, isTyped) {
   const alone = point.map((old, i) => (i === index ? value : old));
   const { low, high } = data.sliders[index];
-  if (!violated(alone) || value < low[index] || value > high[index]) return alone;
-  const from = violated(point) ? data.sliders.map((slider) => slider.start) : point;
+  const missed = violated(alone);
+  if (!missed || (isTyped && !isEquation(missed)) || !(low[index] <= value && value <= high[index])) return alone;
+  const from = violated(point) || point.some(Number.isNaN) ? data.sliders.map((slider) => slider.start) : point;
   const end = value > from[index] ? high : low;
   const share = (value - from[index]) / (end[index] - from[index]) || 0;
   return from.map((old, i) => (i === index ? value : old + share * (end[i] - old)));
@@ -75,19 +79,19 @@ function bestOf(values, proofOf, scale = 1) {
   if (data.promise) bounds.push((cost - scale * data.promise[1]) / data.promise[0]);
   const headline = `Plan ${best.id}, with value ${text(values[position])} ${data.unit}`.trimEnd();
   const partial = "This file holds only a part of the result, so it proves no bound here.";
-  return { headline, label: best.label, proof: data.complete ? boundText(Math.max(...bounds), cost) : partial, shares: [[position, 1]] };
+  return { headline, value: values[position], label: best.label, proof: data.complete ? boundText(Math.max(...bounds), cost) : partial, shares: [[position, 1]] };
 }
 
-function placeMarker() {
+function placeMarker(hasPlan) {
   const marker = byId("marker");
   // A kind whose picture is not over the parameters brings its own placeOf(point).
-  const place = typeof placeOf === "function" ? placeOf(point) : point;
+  const place = typeof placeOf !== "function" ? point : hasPlan ? placeOf(point) : [NaN, NaN];
   const [x, y] = (data.placement || []).map((row) => dot(row, [...place, 1]));
   const [left, bottom, right, top] = data.frame;
   const within = (at, low, high) => at >= low - 1e-3 && at <= high + 1e-3;
   const onSlice = data.fixed.every(([i, value]) => Math.abs(point[i] - value) <= 1e-6 * Math.abs(value));
   marker.hidden = !(onSlice && within(x, left, right) && (y === undefined || within(y, bottom, top)));
-  byId("unseen").hidden = !marker.hidden || !data.placement?.length;
+  byId("unseen").hidden = !marker.hidden || !data.placement?.length || point.some(Number.isNaN);
   marker.className = y === undefined ? "line" : "point";
   marker.style.left = `${100 * x}%`;
   marker.style.bottom = `${100 * (y ?? bottom)}%`;
@@ -95,16 +99,24 @@ function placeMarker() {
 }
 
 // Each kind of result brings its own answerAt(point). Its `shares` pair the positions of plans with their parts.
+function answerHere() {
+  const none = (headline, proof) => ({ headline, label: "", proof, shares: [] });
+  const [missing, outside] = [point.findIndex(Number.isNaN), violated(point)];
+  if (missing >= 0) return none("No value", `Type a number for ${data.sliders[missing].name}.`);
+  if (outside) return none("Outside the range", `This point violates ${outside.text}.`);
+  const answer = answerAt(point);
+  if (!data.hindsight || !answer.shares.length) return answer;
+  return { ...answer, proof: `${answer.remark ?? ""} ${lossText(point, answer)}`.trim() };
+}
+
 function showBest(typedIn) {
   controls.forEach(({ range, number }, i) => {
+    if (Number.isNaN(point[i])) return;
     range.value = point[i];
-    if (number !== typedIn) number.value = text(point[i], 6);
+    if (number !== typedIn && number.valueAsNumber !== point[i]) number.value = text(point[i], 6);
   });
-  placeMarker();
-  const outside = violated(point);
-  const { headline, label, proof, shares } = outside
-    ? { headline: "Outside the range", label: "", proof: `This point violates ${outside.text}.`, shares: [] }
-    : answerAt(point);
+  const { headline, label, proof, shares } = answerHere();
+  placeMarker(shares.length > 0);
   byId("best").className = shares.length ? "" : "outside";
   byId("best").textContent = headline;
   byId("label").textContent = label;
@@ -132,12 +144,11 @@ function showDifference() {
 const controls = data.sliders.map(({ name, low, high, step }, i) => {
   const panel = byId("sliders");
   add(panel, "label", { textContent: name, htmlFor: `slider-${i}` });
-  const range = add(panel, "input", { type: "range", id: `slider-${i}`, min: low[i], max: high[i], step: step || "any" });
-  const number = add(panel, "input", { type: "number", id: `number-${i}`, step: step || "any", ariaLabel: name });
+  const range = add(panel, "input", { type: "range", autocomplete: "off", id: `slider-${i}`, min: low[i], max: high[i], step: step || "any" });
+  const number = add(panel, "input", { type: "number", autocomplete: "off", id: `number-${i}`, step: step || "any", ariaLabel: name });
   for (const input of [range, number]) {
     input.addEventListener("input", () => {
-      if (!Number.isFinite(input.valueAsNumber)) return;
-      point = move(i, input === range ? Math.min(Math.max(input.valueAsNumber, low[i]), high[i]) : input.valueAsNumber);
+      point = move(i, input === range ? Math.min(Math.max(input.valueAsNumber, low[i]), high[i]) : input.valueAsNumber, input === number);
       showBest(input);
     });
   }
@@ -153,3 +164,11 @@ showBest();
   byId(id).addEventListener("change", showDifference);
 });
 showDifference();
+// After Back, a browser may put other values into the inputs, and tells no one.
+window.addEventListener("pageshow", () =>
+  setTimeout(() => {
+    point = controls.map(({ number }, i) => (number.value === text(point[i], 6) ? point[i] : number.valueAsNumber));
+    showBest();
+    showDifference();
+  }),
+);

@@ -232,6 +232,7 @@ class Explorer(NamedTuple):
     shape: Mapping[str, list[Any]] = {}  # the same, but emptied unless all plans fit
     compared: Sequence[int] = ()  # the positions of two plans to compare at first
     has_terms: bool = True  # beside its quantities; a single term is only the value again
+    question: str = "Which plan is best here?"
     further_script: Path | None = None  # for a decision: defines lossText(point, answer)
 
 
@@ -249,6 +250,17 @@ class Picture:
     main: int = 0
     fixed: Mapping[int, Fraction] = field(default_factory=dict)  # the parameters that are held still
     notes: Sequence[str] = ()  # on what is left out
+    title: str = ""  # the user's own
+    words: Mapping[str, str] = field(default_factory=dict)  # the user's own, for names
+
+
+def stepping_explorer(
+    script: Path, first: int, last: int, plans: Iterable[tuple[int, dict[str, Any]]], entries: Mapping[str, Any]
+) -> Explorer:
+    """For plans that belong to no parameter values: one slider steps through them."""
+    slider, anywhere = Slider("step", first, [first], [last], step=1), ParameterSet(("step",), (), ())
+    omission = "{missing}; `paramip show` lists them all."
+    return Explorer(script, [slider], anywhere, plans, omission, entries, question="Step through the plans")
 
 
 def broken(segments: Iterable[Any]) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -12,13 +12,15 @@ import numpy as np
 
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, exact, short
-from paramip.errors import InputError, Place, quoted
+from paramip.errors import InputError, Place, quoted, suggestion
 from paramip.geometry.polygons import affine_coordinates
 from paramip.geometry.projection import vertices_of
 from paramip.geometry.rational import integral
 from paramip.problem.parameters import ParameterSet
 from paramip.results.data import ResultData
+from paramip.results.measures import measures
 from paramip.results.points import parameter_index
+from paramip.results.variables import split_name
 
 Fixed = Mapping[int, Fraction]  # the parameters that are held still, by their positions
 Window = Mapping[int, tuple[Fraction, Fraction]]  # the ends of some parameters' axes, by their positions
@@ -35,6 +37,8 @@ class PictureRequest(NamedTuple):
     color_place: Place = Place()
     stack: tuple[str, ...] = ()
     stack_place: Place = Place()
+    title: str = ""
+    words: Mapping[str, str] = {}  # the user's own, for names
 
     @property
     def room(self) -> int:
@@ -96,6 +100,8 @@ def picture_request(
     fix_the_rest: bool,
     prefix: str = "--",
     stack: Sequence[str] = (),
+    title: str | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> PictureRequest:
     """Checks the user's options against the result. `prefix` stands before the options' names in messages."""
     names, fix_place, place = result.parameters.names, Place(key=f"{prefix}fix"), Place(key=f"{prefix}range")
@@ -115,7 +121,32 @@ def picture_request(
     color_place, stack_place = Place(key=f"{prefix}color"), Place(key=f"{prefix}stack")
     if stack and not stacked:
         raise stack_place.error("the name is missing", "give a component, a pattern, or a list of quantities")
-    return PictureRequest(fixed, window, fix_the_rest, color, color_place, stacked, stack_place)
+    asked = result.details.get("report", {})
+    words = _words(result, {**asked.get("labels", {}), **(labels or {})}, labels or {}, Place(key=f"{prefix}label"))
+    title = asked.get("title", "") if title is None else title
+    return PictureRequest(fixed, window, fix_the_rest, color, color_place, stacked, stack_place, title, words)
+
+
+def _words(result: ResultData, labels: Mapping[str, str], typed: Collection[str], place: Place) -> dict[str, str]:
+    """For each name, the forms in which a picture shows it."""
+    words, wholes = (
+        dict[str, str](),
+        {"value", "objective", *(name.removeprefix("other_") for name in result.objective[-1:])},
+    )
+    for name, text in labels.items():
+        variables = result.variables
+        known = [*result.parameters.names, *result.objective, *wholes, *(one.name for one in measures(result))]
+        known += [*variables.components, *variables.names, *(index for _, index in variables.parts)]
+        if name in typed and name not in known:
+            place.warn(f"the result has no parameter, quantity or variable {quoted(name)}", suggestion(name, known))
+        if name in wholes and not result.multi_objective:
+            words |= {"objective value": text} | dict.fromkeys(
+                result.objective if len(result.objective) == 1 else (), text
+            )
+        if name in variables.column and (index := split_name(name)[1]) and not index[0].isdigit():
+            words[index] = text  # under its component's title, a member goes by its index
+        words |= {} if name in ("value", "objective") else {name: text}
+    return words
 
 
 def between(p: int, at: int, low: Fraction | None, high: Fraction | None) -> list[tuple[int, ...]]:

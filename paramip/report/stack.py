@@ -11,14 +11,18 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.errors import Place
+from paramip.problem.linear_model import LinearModel
+from paramip.problem.structure import Structure
 from paramip.report.colouring import colouring_named, columns_named
 from paramip.report.request import PictureRequest
 from paramip.report.text.groups import Group, group_of, groups_of
+from paramip.report.text.wording import some_of
 from paramip.results.data import ResultData
 from paramip.results.measures import measures
 
 MOST_LAYERS = 9  # the members that move least are added up in the last
-_MOST_SWITCHES = 2 * MOST_LAYERS  # with more, that last layer would be most of a stack
+_MOST_ROWS = 40  # of choices of yes or no
+_FEW_PLANS = 100  # up to which it costs nothing to look for a stack, however many the parameters
 
 
 class Sweep(NamedTuple):
@@ -40,6 +44,7 @@ class Stack(NamedTuple):
     sweep: Sweep
     note: str  # on what is left out
     is_asked: bool
+    is_choice: bool = False  # each name then has a row, and the heights are 0 or 1
 
 
 def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -> Stack | None:
@@ -48,7 +53,7 @@ def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -
         if request.stack:
             raise request.stack_place.error("this picture has no range of plans along one parameter", "leave it out")
         return None
-    group = _asked(result, request.stack, request.stack_place) if request.stack else _default(result)
+    group, apart = (_asked(result, request.stack, request.stack_place), []) if request.stack else _default(result)
     if group is None:
         return None
     heights = sweep.amounts(group.values)
@@ -56,6 +61,9 @@ def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -
     members = [at for at in group.by_spread if sizes[at] > tolerances.SHOWN_AS_ZERO]
     if len(request.stack) > 1 or not members:  # a list keeps the user's order
         members = list(range(len(group.members)))
+    if group.is_switch:
+        return _choices(group, heights, members, sweep, is_asked=bool(request.stack))
+    members = [at for at in members if group.members[at] not in apart]
     named = members if len(members) <= MOST_LAYERS else members[: MOST_LAYERS - 1]
     if len(request.stack) <= 1:  # the steadiest lie lowest, where they bend no other layer
         named = sorted(named, key=lambda at: spreads[at] / (sizes[at] or 1))
@@ -65,19 +73,49 @@ def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -
         layers = np.column_stack((layers, heights[:, others].sum(axis=1)))
     free = [group.members[at] for at in sorted(group.costless) if at not in members]
     note = f"Not stacked, since they cost nothing: {', '.join(free)}." if free else ""
+    note += f" Not stacked, since the model does not add them to these: {some_of(apart, 6)}." * bool(apart)
     return Stack(group.title, names, layers, sweep, note, is_asked=bool(request.stack))
 
 
-def _default(result: ResultData) -> Group | None:
+def _choices(group: Group, chosen: Array, members: list[int], sweep: Sweep, is_asked: bool) -> Stack:
+    """Those that change come first if not all fit. The rows then run from the earliest chosen to the latest."""
+    shown, weights = members[:_MOST_ROWS], np.nan_to_num(chosen) * np.gradient(sweep.places)[:, None] + tolerances.TINY
+    shown.sort(key=lambda at: round(float(np.average(sweep.places, weights=weights[:, at])), 9))
+    note = f"{len(members) - len(shown):,} more are chosen somewhere." if len(members) > len(shown) else ""
+    return Stack(group.title, [group.members[at] for at in shown], chosen[:, shown], sweep, note, is_asked, True)
+
+
+def _candidates(result: ResultData) -> list[Group]:
     groups = groups_of(result.variables)
-    fit = [
-        group
-        for group in (*groups.asked, *groups.natural)
-        if group.varies.any()
-        and not group.is_series
-        and not (group.is_switch and len(group.by_spread) > _MOST_SWITCHES)
-    ]
-    return next((group for group in fit if len(group.by_spread) > 1), next(iter(fit), None))
+    fit = [group for group in (*groups.asked, *groups.natural) if group.varies.any() and not group.is_series]
+    fit = [group for group in fit if not group.is_switch or group.depth <= 1 or len(group.by_spread) <= _MOST_ROWS / 2]
+    return sorted(fit, key=lambda group: len(group.by_spread) <= 1)
+
+
+def note_what_adds_up(result: ResultData, model: LinearModel) -> None:
+    """Records which members of the leading variables may be stacked, since a result file lacks the matrix."""
+    if "once" not in (kinds := result.details.get("variables", {})) or not result.solutions:
+        return
+    is_cheap = len(result.parameters.names) <= 2 or len(result.solutions) <= _FEW_PLANS
+    group = next(iter(_candidates(result)), None) if is_cheap else None
+    kinds["addable"] = []
+    if group and not group.is_switch:
+        column, names, shown = (
+            {name: at for at, name in enumerate(model.column_names)},
+            result.variables.names,
+            group.by_spread,
+        )
+        members = [np.array([column.get(names[one], -1) for one in group.columns[at]]) for at in shown]
+        kinds["addable"] = [group.names[shown[at]] for at in Structure(model.feasible).addable(members)]
+
+
+def _default(result: ResultData) -> tuple[Group | None, list[str]]:
+    """The group, and the members to leave out, since the model is not known to add them to the others."""
+    group, addable = next(iter(_candidates(result)), None), result.details.get("variables", {}).get("addable", ())
+    if group is None or group.is_switch or len(group.by_spread) == 1:
+        return group, []
+    apart = [group.members[at] for at in group.by_spread if group.names[at] not in addable]
+    return (group, apart) if len(group.by_spread) - len(apart) > 1 else (None, [])
 
 
 def _asked(result: ResultData, names: tuple[str, ...], place: Place) -> Group:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 import textwrap
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -15,6 +19,7 @@ KEY_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff",
 # His "muted" scheme, so that the layers of a stack are not taken for plans.
 LAYERS = ("#332288", "#88ccee", "#117733", "#ddcc77", "#cc6677", "#44aa99", "#882255", "#999933", "#bbbbbb")
 TRIANGLE = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])  # the corners of a map of three weights
+_WORDS: ContextVar[Mapping[str, str]] = ContextVar("words")
 SETTINGS = {
     "text.parse_math": False,  # a name such as $cost$ is text, not a formula
     "text.usetex": False,
@@ -28,8 +33,25 @@ SETTINGS = {
 }
 
 
+@contextlib.contextmanager
+def own_words(words: Mapping[str, str]) -> Iterator[None]:
+    """Within this, each of these names gives way to its text wherever it stands in a picture or a report."""
+    token = _WORDS.set({text: text for text in words.values()} | dict(words))  # a text may pass through twice
+    try:
+        yield
+    finally:
+        _WORDS.reset(token)
+
+
+def in_own_words(text: str) -> str:
+    if not (words := _WORDS.get(None)):
+        return text
+    names = "|".join(map(re.escape, sorted(filter(None, words), key=len, reverse=True)))
+    return re.sub(rf"(?<!\w)(?:{names})(?!\w)", lambda match: words[match[0]], text)
+
+
 def label(text: str, most: int = 40) -> str:
-    return clipped(printable(text).replace("\n", " "), most)
+    return clipped(printable(in_own_words(text)).replace("\n", " "), most)
 
 
 def wrapped(text: str, width: int) -> list[str]:
@@ -50,6 +72,6 @@ def axis_label(text: str, inches: float) -> str:
 
 def tick(number: float, _: object = None) -> str:
     """An axis label such as 20M, where matplotlib would write 2 and put 1e7 in a corner."""
-    if 1e4 <= abs(number) < 1e6:
+    if 1e3 <= abs(number) < 1e6 and not (1900 < number < 2200 and number != 2000):  # which is likely a year
         return f"{number:,.9g}"
     return compact(number, 9) if abs(number) >= 1e6 else f"{number + 0.0:.9g}"

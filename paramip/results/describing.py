@@ -13,10 +13,12 @@ from paramip.problem.helper_columns import helper_names
 from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.parametric import ParametricProblem, ScriptModel
 from paramip.problem.pyomo_model import PyomoModel
+from paramip.problem.structure import Structure
 from paramip.readers.names import matcher
 from paramip.results.solution import Columns, Solution
 from paramip.results.variables import Role, role_of, split_name
 
+_MOST_ONCE = 5000  # variables that are decided once; more name no plan
 _LONGEST_CHAIN = 10  # of equations, from the objective through sums of costs to a capacity
 
 
@@ -38,7 +40,7 @@ def quantities_by_name(
 
 
 def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) -> dict[str, Any]:
-    """The result's key `variables`: which are integer, which cost nothing, and which `report.label` names."""
+    """The result's key `variables`: which are integer, decided once or free of cost, and which `report.label` names."""
     model, label = problem.model, problem.reporting.label
     model = model.priced if isinstance(model, ScriptModel) else model
     kinds: dict[str, Any] = {}
@@ -46,6 +48,8 @@ def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) ->
         feasible = model.feasible
         free = np.flatnonzero(feasible.integer & (feasible.lower < feasible.upper))
         kinds["integer"] = [model.column_names[at] for at in free.tolist()]
+        once = np.flatnonzero(Structure(feasible).decided_once())
+        kinds["once"] = [model.column_names[at] for at in once.tolist()] if len(once) <= _MOST_ONCE else []
         if helpers := helper_names(model):
             kinds["helper"] = helpers
         if costless := _costless_capacities(model, solutions):

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from paramip.base.numerals import tidy
 from paramip.errors import InputError
 from paramip.problem.linear_model import LinearModel, Sparse
-from paramip.results.into_pyomo import evaluate_definitions, load_into
 
 
 class Columns(NamedTuple):
@@ -100,20 +99,20 @@ class Solution:
         return dict(self._quantities or {})
 
     def load_into(self, model: Any) -> None:
-        """Set all variables of a Pyomo model to this plan's values, so that your own reporting code can read them.
+        """Set all variables of a model to this plan's values, so that your own reporting code can read them.
 
         Params keep their values. A variable that an equation defines from a price, such as a fuel bill, gets the value
         that it has at the model's present prices.
 
         Parameters
         ----------
-        model : pyomo.environ.ConcreteModel
-            The model that was solved, or one with the same variables.
+        model : object
+            The model that was solved, or one with the same variables: of Pyomo, linopy or PuLP, or a PyPSA network.
 
         Raises
         ------
         InputError
-            If this is not a concrete Pyomo model, or it lacks one of the plan's variables.
+            If this is no such model, or it lacks one of the plan's variables.
 
         Warns
         -----
@@ -126,6 +125,8 @@ class Solution:
         >>> model.wind.value
         60
         """
+        from paramip.results.into_model import evaluate_definitions, load_into  # which imports some readers
+
         load_into(model, self.x)
         evaluate_definitions(model, self.equations)
 
@@ -213,19 +214,19 @@ class Choice:
         return Choice(best.id, value, bound, list(map(tidy, best.f)), best.x, best.label, best.quantities)
 
     def load_into(self, model: Any) -> None:
-        """Set all variables of a Pyomo model to this plan's values, so that your own reporting code can read them.
+        """Set all variables of a model to this plan's values, so that your own reporting code can read them.
 
         Params keep their values, so set those yourself before you evaluate the objective or a constraint.
 
         Parameters
         ----------
-        model : pyomo.environ.ConcreteModel
-            The model that was solved, or one with the same variables.
+        model : object
+            The model that was solved, or one with the same variables: of Pyomo, linopy or PuLP, or a PyPSA network.
 
         Raises
         ------
         InputError
-            If this is not a concrete Pyomo model, or it lacks one of the plan's variables.
+            If this is no such model, or it lacks one of the plan's variables.
 
         Warns
         -----
@@ -241,6 +242,8 @@ class Choice:
         """
         if not self.f:
             raise InputError("this is an estimate, and has no plan\n  fix: ask at a point that was sampled")
+        from paramip.results.into_model import load_into  # which imports some readers
+
         load_into(model, self.x)
 
     def to_dict(self) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from paramip.results.solution import Columns, Solution
 _INDEX = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)$")
 _NUMBERED = re.compile(r"(\D+?)[_.#-]*(\d+(?:[_.#-].*)?)")
 _FEW_PLAIN = 6  # among more plain names, those with the same first word count as one component, as PuLP writes them
-# Nothing but its name tells a capacity from a flow or a sum of costs: p_nom, NewCapacity, cap_pro, invest, BuildGen.
+# Names order the components that the model's structure does not tell apart: p_nom, NewCapacity, invest, BuildGen.
 _BUILT = {"build", "built", "cap", "capacity", "install", "installed", "invest", "nom", "open", "size"}
 _SUPPORT = {"line", "link", "sto", "storage", "store", "tra", "transformer", "transmission", "tx"}
 _MONEY = {"cost", "costs", "profit", "revenue"}
@@ -116,6 +116,8 @@ class Variables:
         self._helpers = {self.column[name] for name in kinds.get("helper", ()) if name in self.column}
         self.varies[list(self._helpers)] = self.is_used[list(self._helpers)] = False
         self.costless = set(kinds.get("costless", ()))
+        self.is_once = np.zeros(size, bool)
+        self.is_once[[self.column[name] for name in kinds.get("once", ()) if name in self.column]] = True
         self.knows_integers = "integer" in kinds
         self.is_integer = np.zeros(size, bool)
         self.is_integer[[self.column[name] for name in kinds.get("integer", ())]] = True

@@ -13,9 +13,20 @@ from paramip.errors import InputError
 from paramip.geometry.polygons import convex_outline
 from paramip.kinds.alternatives.hulls import OuterHull, varying
 from paramip.kinds.alternatives.result import Alternatives
-from paramip.problem.parameters import ParameterSet
 from paramip.report.colouring import colouring_of
-from paramip.report.picture import Area, Axis, Bars, Dots, Explorer, Mark, Panel, Picture, Shading, Slider, numbers_of
+from paramip.report.picture import (
+    Area,
+    Axis,
+    Bars,
+    Dots,
+    Explorer,
+    Mark,
+    Panel,
+    Picture,
+    Shading,
+    numbers_of,
+    stepping_explorer,
+)
 from paramip.report.request import PictureRequest
 from paramip.report.stack import stack_of
 from paramip.report.text.numbers import compact
@@ -34,7 +45,7 @@ def picture(result: Alternatives, view: View, request: PictureRequest) -> Pictur
     panels, notes = [_ranges(result, plans)], []
     if len(names) > _MOST_BARS:
         notes.append(f"Shown are {_MOST_BARS} of {len(names):,} quantities, those that vary first.")
-    if result.gap is not None and result.is_known:
+    if result.gap is not None and result.is_known and len(varying(result.ranges)) > 1:
         corners, levels = OuterHull(result.ranges, result.bounds).corners(), colouring.of_plans if colouring else None
         for pair in map(list, itertools.combinations(varying(result.ranges).tolist(), 2)):
             marks: list[Mark] = [
@@ -80,6 +91,4 @@ def _ranges(result: Alternatives, plans: Array) -> Panel:
 
 def _explorer(result: Alternatives) -> Explorer:
     plans = ((at, {"value": plan.f[-1]}) for at, plan in enumerate(result.solutions))
-    slider = Slider("plan", 0, [0], [len(result.solutions) - 1], step=1)
-    omission = "{missing}; `paramip show` lists them all."
-    return Explorer(Path(__file__).with_name("answer.js"), [slider], ParameterSet(("plan",), (), ()), plans, omission)
+    return stepping_explorer(Path(__file__).with_name("answer.js"), 0, len(result.solutions) - 1, plans, {})

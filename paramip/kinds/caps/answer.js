@@ -21,6 +21,7 @@ function answerAt(at) {
     label: shares.length > 1 ? parts.join(" + ") : `Plan ${shares[0][0]}: ${data.solutions[shares[0][0]].label}`,
     proof: boundText(least, data.sign * value) + (changes.length ? ` Change for one unit more: ${changes.join("; ")}.` : ""),
     shares,
+    value,
   };
 }
 

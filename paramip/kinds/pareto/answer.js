@@ -1,25 +1,21 @@
-// The best plan of the front at any weights. view.py does the same.
-function bestAt(importances) {
-  const perUnit = importances.map((importance, i) => importance / data.ranges[i]);
-  const weights = perUnit.map((weight) => weight / perUnit.reduce((sum, other) => sum + other));
-  const signed = weights.map((weight, i) => weight * data.signs[i]);
-  const costs = data.solutions.map((solution) => dot(solution.f, signed));
-  const position = costs.reduce((best, cost, i) => (cost < costs[best] ? i : best), 0);
-  return { weights, position, cost: costs[position], plan: data.solutions[position] };
+// The slider steps through the plans of the front, in the order of its table.
+function stepAt([step]) {
+  const ordered = data.solutions.map((_, position) => position).sort((a, b) => data.solutions[a].rank - data.solutions[b].rank);
+  const rank = Math.min(Math.max(Math.round(step), 1), ordered.length) - 1;
+  return { position: ordered[rank], plan: data.solutions[ordered[rank]], next: data.solutions[ordered[rank + 1]] };
 }
 
 // The picture is in objective space, so its marker stands on the plan.
-function placeOf(importances) {
-  const { f } = bestAt(importances).plan;
+function placeOf(point) {
+  const { f } = stepAt(point).plan;
   return [f[1], f[0]];
 }
 
-function answerAt(importances) {
-  const { weights, position, cost, plan } = bestAt(importances);
-  const bounds = data.solutions.map(({ reach }) => (reach ? dot(reach, weights) : -Infinity));
-  const bound = data.complete
-    ? boundText(Math.min(...bounds), cost)
-    : "This file holds only a part of the result, so it proves no bound here.";
-  const sum = `At the weights ${weights.map((weight) => text(weight, 4)).join(", ")} its value is ${text(data.sign * cost)}.`;
-  return { headline: `Plan ${plan.id}`, label: plan.label, proof: `${sum} ${bound}`, shares: [[position, 1]] };
+function answerAt(point) {
+  const { position, plan, next } = stepAt(point);
+  const changes = next ? plan.f.map((value, i) => next.f[i] - value) : [];
+  const listed = changes.map((change, i) => `${data.objectives[i]} ${change > 0 ? "+" : ""}${text(change)}`).join(", ");
+  const rate = changes.length === 2 ? ` That is ${text(Math.abs(changes[0] / changes[1]), 5)} of the first for each unit of the second.` : "";
+  const proof = next ? `The next step, to plan ${next.id}: ${listed}.${rate}` : "This is the last plan.";
+  return { headline: `Plan ${plan.id}`, label: plan.label, proof, shares: [[position, 1]] };
 }

@@ -16,7 +16,7 @@ from paramip.base.arrays import Array
 from paramip.errors import InputError, Place
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.table import in_order, rate_heading, rates
-from paramip.kinds.pareto.wording import objective_headings, objective_names
+from paramip.kinds.pareto.wording import objective_headings
 from paramip.report.colouring import Colouring, colouring_of
 from paramip.report.picture import (
     SUPPORT,
@@ -29,9 +29,9 @@ from paramip.report.picture import (
     ParallelAxes,
     Picture,
     Shading,
-    Slider,
     numbers_of,
     spread_order,
+    stepping_explorer,
 )
 from paramip.report.request import PictureRequest
 from paramip.report.stack import Sweep, stack_of
@@ -116,24 +116,8 @@ class _Front:
         return Sweep(self._titles[1], ends.repeat(2)[1:-1], lambda values: values[order.repeat(2)], (low, high))
 
     def explorer(self) -> Explorer:
-        """A slider sets a weight on its objective's whole range, since plain weights would crowd at one end.
-
-        The supported plans come first, since only they can be the best at some weights.
-        """
-        result, count, ranges = self._result, len(self._titles), np.ptp(self._result.points, axis=0)
-        reach = result.reach
-        sliders = [
-            Slider(f"importance of {name}", 1 / count, ((1 - alone) / (count - 1)).tolist(), alone.tolist())
-            for name, alone in zip(objective_names(result), np.eye(count))
-        ]
-        plans = [
-            (at, {"f": result.solutions[at].f[:-1], "reach": None if reach is None else reach[at].tolist()})
-            for at in sorted(spread_order(len(result.solutions)), key=lambda at: not self._is_supported[at])
-        ]
-        entries: dict[str, Any] = {
-            "signs": result.signs.tolist(),
-            "ranges": [float(one or ranges.max() or 1) for one in ranges],
-        }
-        entries |= {"placement": None} if count > _MOST_PAIRED else {}
-        omission = "{missing}; `paramip show` lists them all."
-        return Explorer(Path(__file__).with_name("answer.js"), sliders, result.parameters, plans, omission, entries)
+        result, ranks = self._result, np.argsort(self._order).tolist()
+        plans = [(at, {"f": result.solutions[at].f[:-1], "rank": ranks[at]}) for at in spread_order(len(ranks))]
+        entries: dict[str, Any] = {"objectives": [label(name, 60) for name in objective_headings(result)]}
+        entries |= {"placement": None} if len(self._titles) > _MOST_PAIRED else {}
+        return stepping_explorer(Path(__file__).with_name("answer.js"), 1, len(ranks), plans, entries)

@@ -10,6 +10,8 @@ function answerAt(point) {
   return {
     headline: `${isHere ? "Plan" : "Nearest point: plan"} ${nearest.id}, with value ${text(nearest.value)} ${data.unit}`.trimEnd(),
     label: nearest.label,
+    value: nearest.value,
+    remark: proof,
     proof: proof || boundText(bound, data.sign * nearest.value),
     shares: [[data.solutions.indexOf(nearest), 1]],
   };

@@ -27,7 +27,7 @@ def read(model: Any, place: Place) -> ModelArrays:
         raise not_understood("indicator constraints", place)
     matrices = model.matrices
     scale = getattr(matrices, "var_scaling", np.ones(len(matrices.vlabels)))  # `matrices` has the solver's units
-    names = _names(model.variables, matrices.vlabels)
+    names = names_of(model.variables, matrices.vlabels)
     columns = Columns.of(names, matrices.lb / scale, matrices.ub / scale, matrices.vtypes, place)
     rows, entries = Rows.of([], [], [], place), Entries.of([])
     if (matrix := matrices.A) is not None:
@@ -35,7 +35,7 @@ def read(model: Any, place: Place) -> ModelArrays:
         matrix.sum_duplicates()
         matrix = matrix.tocoo()
         relations = [relation[0] for relation in matrices.sense]
-        rows = Rows.of(_names(model.constraints, matrices.clabels), relations, matrices.b, place)
+        rows = Rows.of(names_of(model.constraints, matrices.clabels), relations, matrices.b, place)
         entries = Entries(matrix.row, matrix.col, matrix.data * scale[matrix.col])
     costs = matrices.c * scale / getattr(model.objective, "scaling", 1)
     objective = LinearForm(dict(enumerate(costs.tolist())), _constant(model))
@@ -55,7 +55,7 @@ def write(model: Any, folder: Path, objective: str | None) -> OwnFile:
         logger.setLevel(level)
     labels = np.concatenate([variable.labels.values.ravel() for _, variable in model.variables.items()])
     labels = labels[labels >= 0]  # -1 stands for a member that is masked out
-    names = dict(zip((f"x{label}" for label in labels.tolist()), distinct(_names(model.variables, labels))))
+    names = dict(zip((f"x{label}" for label in labels.tolist()), distinct(names_of(model.variables, labels))))
     for label in _constant_labels(model):
         del names[f"x{label}"]
     return OwnFile(path, model.objective.sense, _constant(model), names)
@@ -87,7 +87,7 @@ def _unscaled(model: Any) -> Any:
     return copy
 
 
-def _names(container: Any, wanted: Any) -> list[str]:
+def names_of(container: Any, wanted: Any) -> list[str]:
     """The names of the variables or constraints that have the `wanted` labels."""
     names: dict[int, str] = {}
     known: list[tuple[Any, list[str]]] = []

@@ -25,12 +25,23 @@ class ReportKey:
     """Its shape is checked at once, before a slow model is built."""
 
     def __init__(self, node: Node | None) -> None:
-        fields = node.fields(("label", "quantities", "units"), example="`report: {label: open}`") if node else {}
+        fields = (
+            node.fields(("label", "quantities", "units", "title", "labels"), example="`report: {label: open}`")
+            if node
+            else {}
+        )
+        if "label" in fields and isinstance(fields["label"].content, dict):  # as `plot --label` has it
+            fields["labels"] = fields.pop("label")
         label = fields.get("label")
         names = [] if label is None else label.items() if isinstance(label.content, list) else [label]
         self._label = {name.text(): name for name in names}
         self._units = fields["units"].entries("`units: {gas_price: EUR/MWh}`") if "units" in fields else {}
         self._unit_texts = {name: unit.text() for name, unit in self._units.items()}
+        self._words: dict[str, Any] = {"title": fields["title"].text()} if "title" in fields else {}
+        if "labels" in fields:
+            self._words["labels"] = {
+                name: node.text() for name, node in fields["labels"].entries("`labels: {gas: Gas price}`").items()
+            }
         self.quantities: dict[str, Node] = {}
         entries = fields["quantities"].entries("`quantities: {emitted: co2}`") if "quantities" in fields else {}
         for name, entry in entries.items():
@@ -44,7 +55,7 @@ class ReportKey:
     def added_to(
         self, problem: ParametricProblem, source: ModelSource | None, moving: Collection[str] = ()
     ) -> ParametricProblem:
-        if not (self._label or self.quantities or self._units):
+        if not (self._label or self.quantities or self._units or self._words):
             return problem
         known = [*problem.parameters.names, *problem.objective, *self.quantities, "value"]
         for name, node in self._units.items():
@@ -56,6 +67,7 @@ class ReportKey:
             "label": list(label),
             "quantities": {name: str(node.content)[:1000] for name, node in self.quantities.items()},
             "units": self._unit_texts,
+            **self._words,
         }
         return replace(problem, reporting=Reporting(label, quantities), details={**problem.details, "report": asked})
 

@@ -50,6 +50,8 @@ class Group:
     is_series: bool = False
     depth: int = 0  # how many indices tell its members apart; 0 for quantities and terms
     costless: frozenset[int] = frozenset()  # the members whose values are arbitrary
+    columns: Sequence[Sequence[int]] = ()  # of each member, among the result's variables
+    is_once: bool = False  # whether they are decided once, as sizes and sites are
 
     @cached_property
     def varies(self) -> Array:
@@ -98,10 +100,14 @@ def natural_groups(variables: Variables) -> list[Group]:
             loose += columns
         else:
             sets += [(component, part) for part in _by_kind(variables, columns)]
-    sets += [("", part) for part in _by_kind(variables, loose)]
+    for is_once in (True, False):
+        sets += [("", part) for part in _by_kind(variables, [at for at in loose if variables.is_once[at] == is_once])]
     # A single solution differs from none, and is known by what it uses.
     tells = variables.varies if variables.solutions > 1 else variables.is_used
-    sets = sorted((pair for pair in sets if tells[pair[1]].any()), key=lambda pair: (role_of(pair[0]), len(pair[1])))
+    sets = sorted(
+        (pair for pair in sets if tells[pair[1]].any()),
+        key=lambda pair: (not _is_once(variables, pair[1]), role_of(pair[0]), len(pair[1])),
+    )
     endings, series = Counter(component.rpartition(".")[2] for component in variables.components), []
     for component, columns in sets[:_MOST_GROUPS]:
         ending = component.rpartition(".")[2]
@@ -123,14 +129,14 @@ def natural_groups(variables: Variables) -> list[Group]:
 
 
 def _rank(group: Group) -> tuple[float, ...]:
-    """What is switched on or built comes before what flows, and a whole before its single hours.
+    """What is decided once comes first, then what is switched on or built, and a whole before its single hours.
 
     Among equals, the group that moves most comes first. Totals keep their order, which is that of their components'
     sizes: what is added each year has fewer members in use than the stock that it adds up to.
     """
     is_switched = group.is_switch and group.is_top_level
     role = Role.SWITCHED if is_switched else role_of(split_name(group.names[0].removeprefix("sum("))[0])
-    level = group.is_series, role, group.is_total, not group.is_top_level, not group.is_integer
+    level = not group.is_once, group.is_series, role, group.is_total, not group.is_top_level, not group.is_integer
     return level if group.is_total else (*level, -np.ptp(group.values, axis=0).sum(), -np.abs(group.values).sum())
 
 
@@ -158,9 +164,19 @@ def totals(variables: Variables, title: str, columns: Sequence[int]) -> Group | 
     patterns = ([dict(zip(kept, member)).get(at, "*") for at in range(depth)] for member in members)
     names = [_sum_name(variables, columns[0], entries) for entries in patterns]
     paid = {bin_of[key] for key, at in zip(own, columns) if variables.names[at] not in variables.costless}
-    costless = frozenset(range(len(members))) - paid
+    costless, parts = frozenset(range(len(members))) - paid, [list[int]() for _ in members]
+    for key, at in zip(own, columns):
+        parts[bin_of[key]].append(at)
     return Group(
-        f"total {title}", _without_shared(members), names, values, is_total=True, depth=depth, costless=costless
+        f"total {title}",
+        _without_shared(members),
+        names,
+        values,
+        is_total=True,
+        depth=depth,
+        costless=costless,
+        columns=parts,
+        is_once=_is_once(variables, columns),
     )
 
 
@@ -169,7 +185,15 @@ def _sums(variables: Variables, series: list[tuple[str, list[int]]]) -> Group:
     bins = np.repeat(np.arange(len(series)), [len(columns) for _, columns in series])
     values = variables.sums([at for _, columns in series for at in columns], bins, len(series))
     names = [_sum_name(variables, own[0], ["*"] * len(_entries(variables, own[0]))) for _, own in series]
-    return Group("total", [title for title, _ in series], names, values, is_total=True, depth=2)
+    return Group(
+        "total",
+        [title for title, _ in series],
+        names,
+        values,
+        is_total=True,
+        depth=2,
+        columns=[own for _, own in series],
+    )
 
 
 def _sum_name(variables: Variables, column: int, entries: list[str]) -> str:
@@ -217,6 +241,10 @@ def _by_kind(variables: Variables, columns: list[int]) -> Iterator[list[int]]:
     return (part.tolist() for part in (chosen[is_integer], chosen[~is_integer]) if len(part))
 
 
+def _is_once(variables: Variables, columns: Sequence[int]) -> bool:
+    return bool(variables.is_once[list(columns)].mean() >= 0.5)
+
+
 def _is_switch(variables: Variables, columns: list[int]) -> bool:
     is_whole = not variables.knows_integers or variables.is_integer[columns].all()
     return bool(variables.is_on_off[columns].all() and (is_whole or is_indexed(variables.names[columns[0]])))
@@ -254,7 +282,16 @@ def _members(variables: Variables, title: str, columns: list[int]) -> Group:
     depth = 1 if is_named and len(columns) <= _FEW else max(1, len(varying))
     costless = frozenset(at for at, name in enumerate(names) if name in variables.costless)
     return Group(
-        title, members, names, variables.values(columns), is_switch, is_integer, depth=depth, costless=costless
+        title,
+        members,
+        names,
+        variables.values(columns),
+        is_switch,
+        is_integer,
+        depth=depth,
+        costless=costless,
+        columns=[[at] for at in columns],
+        is_once=_is_once(variables, columns),
     )
 
 

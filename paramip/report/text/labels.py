@@ -20,6 +20,7 @@ _LENGTH = 60  # characters in a part of a label that paramip chooses, without it
 _ASKED_LENGTH = 200  # characters in a part that `report.label` asks for
 _AMOUNTS, _ASKED_AMOUNTS = 3, 8  # the most amounts that each such part lists
 _FEW = 5  # so few amounts are all listed, since one that is left out would be taken for 0
+_NAMED_SWITCHES = 12  # so many sites or projects are listed, however long their names
 _MOST_PARTS = 3  # that paramip chooses for one label
 _DIGITS = (3, 4, 5, 6)
 
@@ -107,7 +108,8 @@ def _switches(group: Group, on: Array) -> list[str]:
     columns = np.flatnonzero(on.any(axis=0) & (~on.all(axis=0) | (len(on) == 1)))
     members = np.array(group.members, object)[columns]
     lengths = np.array([len(member) + 2 for member in members], int)
-    if (on[:, columns] @ lengths).max() > _LENGTH and on[:, columns].sum(axis=1).max() > _AMOUNTS:
+    most = _NAMED_SWITCHES if group.is_top_level else _AMOUNTS
+    if (on[:, columns] @ lengths).max() > _LENGTH and on[:, columns].sum(axis=1).max() > most:
         counts = on.sum(axis=1).tolist()
         is_telling = len(set(counts)) > 1 or len(on) == 1
         return [group.listing([f"{count:,} in all"]) for count in counts] if is_telling else []

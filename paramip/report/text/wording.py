@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
@@ -126,3 +127,15 @@ def probing_remarks(result: ResultData) -> list[str]:
     if probed:
         remarks.append(f"That the model is linear in {probed} was only probed; the verify command tests it further.")
     return remarks
+
+
+def for_outsiders(sentences: Sequence[str]) -> list[str]:
+    """The same claims for a picture's footnote, whose reader knows neither paramip's words nor its flags."""
+    plain = []
+    for sentence in sentences:
+        if "the verify command" in sentence:
+            sentence = "This takes the model to depend on these inputs as it did in trial runs."
+        sentence = re.sub(r" \(factor [^)]*\)|, which --\w+ finds|; --eps 0 finds all", "", sentence)
+        plain.append(sentence.replace(" of optimal", " of the best possible"))
+    terms = {"plan": "A plan is one whole solution of the model.", "blend": "A blend is a weighted mix of plans."}
+    return [*dict.fromkeys(plain), *(meaning for term, meaning in terms.items() if term in " ".join(plain))]
