@@ -95,10 +95,20 @@ def _sense(problem: Any) -> Sense:
 
 def watch(pulp: Any, watcher: Watch) -> None:
     """`sequentialSolve` and `resolve` go straight to the solver."""
+    default: Any = getattr(pulp, "LpSolverDefault", None)
+    usual_folders = {getattr(default, "tmpDir", None)} - {None}
+
+    def at_solver(solver: Any, lp: Any, *_: Any, **keywords: Any) -> Handover:
+        # The default solver has noted the temporary folder at the import, but a run in a scratch copy has its own.
+        if solver is default and getattr(solver, "tmpDir", None) in usual_folders:
+            solver.setTmpDir()
+            usual_folders.add(solver.tmpDir)
+        return _handover(lp, solver, **keywords)
+
     watcher.solves(pulp.LpProblem, "solve", _handover)
     for kind in {kind for kind in vars(pulp).values() if isinstance(kind, type) and issubclass(kind, pulp.LpSolver)}:
         for method in vars(kind).keys() & {"actualSolve", "actualResolve"}:
-            watcher.solves(kind, method, lambda solver, lp, *_, **keywords: _handover(lp, solver, **keywords))
+            watcher.solves(kind, method, at_solver)
 
 
 def _handover(problem: Any, solver: Any = None, *_: Any, **keywords: Any) -> Handover:
