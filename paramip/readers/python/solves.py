@@ -200,8 +200,11 @@ class SolveLog:
             if _has_grown(one, other) and not is_setting and (self.is_in_loop(other) or one.call == other.call):
                 return in_rounds(other, "adds to the model between its solves, as a loop that adds cuts does")
         steps = list(itertools.pairwise(self.rounds_of(solve)))
-        if any(one.call == other.call and one.digest != other.digest for one, other in steps):
-            return not_one_model(solve, "solves several models in one call, as a rolling horizon does")
+        inner = [(one, other) for one, other in steps if one.call == other.call and one.digest != other.digest]
+        if not all(_is_relaxation(*step) for step in inner):
+            return not_one_model(solve, "solves several models in one call, as a rolling horizon or an iteration does")
+        if inner:
+            return in_rounds(solve, "solves the relaxation first in one call, as a framework that adds cuts does")
         if steps and not solve.is_skipped and all(_has_grown(*step, only_one_way=True) for step in steps):
             return in_rounds(solve, "solves a larger model in each round, as a loop that adds cuts does")
         return None
@@ -260,6 +263,13 @@ def _has_grown(one: Solve, other: Solve, only_one_way: bool = False) -> bool:
         return False
     gains = [after - before for before, after in zip(one.snapshot.size, other.snapshot.size)]
     return max(gains) > 0 and not (only_one_way and min(gains))
+
+
+def _is_relaxation(one: Solve, other: Solve) -> bool:
+    """Whether the first solve is of the same model without its integers."""
+    if one.snapshot is None or other.snapshot is None or one.model is not other.model:
+        return False
+    return not any(one.snapshot.integer.values()) and any(other.snapshot.integer.values())
 
 
 def _name_of(call: ast.Call) -> str:
