@@ -175,8 +175,17 @@ def _settings(data: Any) -> list[str]:
     """The attributes of an object that only holds data, such as a script's command line."""
     if isinstance(data, argparse.Namespace | types.SimpleNamespace):
         return list(vars(data))
-    is_record = dataclasses.is_dataclass(data) and not isinstance(data, type)
-    return [field.name for field in dataclasses.fields(data)] if is_record else []
+    if dataclasses.is_dataclass(data) and not isinstance(data, type):
+        return [field.name for field in dataclasses.fields(data)]
+    held = getattr(data, "__dict__", None)
+    is_plain = type(held) is dict and not callable(data) and all(map(_is_plain_setting, held, held.values()))
+    return list(held or ()) if is_plain else []
+
+
+def _is_plain_setting(name: Any, value: Any) -> bool:
+    """The objects of a modelling library have private parts, or refer to one another."""
+    is_data = isinstance(value, numbers.Real | str | np.ndarray) or type(value) in (dict, list, tuple, type(None))
+    return isinstance(name, str) and not name.startswith("_") and (is_data or hasattr(type(value), "iat"))
 
 
 def _labelled(member: Member, keys: list[str], position: tuple[int, ...]) -> Iterator[Member]:
