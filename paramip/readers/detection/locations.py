@@ -169,7 +169,8 @@ class Locations:
             if formula.is_implied and target in own.constants.varying:
                 raise formula.place.error(
                     f"{quoted(target)} is no constant: one line of the code gives it different values",
-                    "vary the data that it is taken from; `paramip inspect --match TEXT` finds any number's key",
+                    f'in a model file, scale them all with `params: {{"{target}": given*factor}}`, or give them all '
+                    f'one value with `params: {{"{target}": level}}`; or vary the data that they are taken from',
                 )
             self._require_numbers(formula, own.constants.found[target])
             self.constants.append(formula)
