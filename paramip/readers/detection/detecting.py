@@ -59,9 +59,31 @@ def split_built(builder: Builder, request: Request) -> tuple[Split | None, OwnBu
     """The model split by its parameters, unless it turns out to be in the long form; and as the user's code has it."""
     try:
         with contextlib.closing(_Detection(builder, request)) as detection:
-            return detection.run()
+            split, own = detection.run()
     except BuiltOnce as once:
         return split_built(Finished(once.model), request)
+    idle = _idle(split, request) if split else []
+    return (idle and _earlier_split(builder, request, own, idle[0])) or (split, own)
+
+
+def _earlier_split(builder: Builder, request: Request, last: OwnBuild, idle: str) -> tuple[Split, OwnBuild] | None:
+    """A script often ends with a variant that lacks the parameter. The latest model that has them all is then meant."""
+    for earlier in builder.earlier_builders(last):
+        with contextlib.suppress(InputError):
+            split, own = split_built(earlier, request)
+            if split and own.solve and not _idle(split, request):
+                which, flag = f"that of {own.solve}", "`--build N` takes that of solve N"
+                builder.place.warn(f"{quoted(idle)} has no effect on the last model, so {which} is taken instead", flag)
+                own.remarks = [f"The model is {which}, since {idle} has no effect on the last. {flag}."]
+                return split, own
+    return None
+
+
+def _idle(split: Split, request: Request) -> list[str]:
+    """The parameters that are known to have no effect."""
+    affine = split.affine
+    names = () if split.refusal else request.names
+    return [name for at, name in enumerate(names) if affine.is_zero(at) and not affine.moved_by(at)]
 
 
 class _Detection:
@@ -129,10 +151,7 @@ class _Detection:
             split = None if objective is None or request.has_weights else self._split(own, objective)
         except InputError:
             return None
-        if split is None or split.refusal:
-            return None
-        idle = [at for at in range(len(request.names)) if split.affine.is_zero(at) and not split.affine.moved_by(at)]
-        if idle:
+        if split is None or split.refusal or _idle(split, request):
             return None
         request.place.warn(
             f"only the active objective {quoted(split.objective.label)} is taken, since the model has the parameters",

@@ -10,7 +10,7 @@ import logging
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -69,6 +69,7 @@ class OwnBuild:
     may_be_first_round: bool = False  # of a loop that goes on at other numbers
     further_runs: int = 0  # of the whole script at other numbers, which its other solves call for
     has_other_solves: bool = False  # it has solved only other models
+    earlier_solves: Sequence[int] = ()  # the number of the last solve at each other place before it, the latest first
     import_seconds: float = 0
     build_seconds: float = 0  # apart from imports: what a further build will take
     route: Route = field(default_factory=Route)
@@ -96,6 +97,10 @@ class Builder(ABC):
     def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
         """Run a script to its end with other numbers. Return its solve of the model, and what we cannot read of it."""
         return None, None
+
+    def earlier_builders(self, own: OwnBuild) -> Iterator[Builder]:
+        """Builders of the models that a script has solved before this one, the latest first, unless one was named."""
+        return iter(())
 
     def literals(self) -> list[Candidate]:
         """The numbers in its code that have no name, line by line."""

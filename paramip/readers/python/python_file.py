@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import copy
 import functools
 import importlib
 import linecache
@@ -16,6 +17,7 @@ import re
 import textwrap
 import time
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +39,7 @@ from paramip.readers.python.user_module import UserModule
 from paramip.readers.syntax.document import Node
 
 _NUDGED_ROUNDS = 3
+_MOST_EARLIER = 4  # models that are tried where the last one lacks a parameter; each costs several runs
 
 
 class PythonFile(Builder):
@@ -56,6 +59,7 @@ class PythonFile(Builder):
         self._began, self.has_had_own_run = time.time(), False
         self._has_evidence = False  # of where the script writes, from its own run
         self._made: set[str] = set()  # the files that its runs have created
+        self._makes_asked_solve = False  # where we have asked for it, since the user has not waived the comparison
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
         script, whole = self._script, functools.partial(self._whole_run, changes, watched)
@@ -122,6 +126,13 @@ class PythonFile(Builder):
             raise self.place.error("the script changes its model after the solve")
         return outcome.same, unread
 
+    def earlier_builders(self, own: OwnBuild) -> Iterator[Builder]:
+        for number in own.earlier_solves[:_MOST_EARLIER]:
+            earlier, fields = copy.copy(self), self._script.fields
+            asked = replace(Node.of(str(number)), place=fields["file"].place)
+            earlier._script, earlier._makes_asked_solve = self._script._replace(fields=fields | {"build": asked}), True
+            yield earlier
+
     def literals(self) -> list[Candidate]:
         found = []
         for file, tree in UserModule(self._script.path, self._script.folder).trees.items():
@@ -164,7 +175,7 @@ class PythonFile(Builder):
 
         def before(solve: Solve) -> None:
             run.before_building(solve.model)
-            if is_own and solve.number == script.asked_solve:
+            if is_own and solve.number == script.asked_solve and not self._makes_asked_solve:
                 solve.read(self.place)
                 solve.is_skipped = True
                 raise Reached
@@ -172,6 +183,8 @@ class PythonFile(Builder):
         def after(solve: Solve) -> None:
             solve.read(self.place)
             solve.note_answer()
+            if solve.number == script.asked_solve and self._makes_asked_solve:
+                raise Reached
 
         run.before, run.after = before, after
         # An import may yet be followed by the own run, which must be free to write.
@@ -219,8 +232,10 @@ class PythonFile(Builder):
             self._refuse_dependent_rounds(run, last)
             build.further_runs = run.log.further_runs(last)
             build.may_be_first_round = run.log.may_be_first_round(last)
+            if self._script.build in ("", MAIN) and run.function is None and not unread:
+                build.earlier_solves = [solve.number for solve in run.log.places_before(last)]
             if last is taken.same and not run.has_returned_model:
-                ends_there = last.is_skipped or not run.log.may_solve_again(last)
+                ends_there = last.is_skipped or self._makes_asked_solve or not run.log.may_solve_again(last)
                 build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
         seconds = last.seconds_before if last and build.route.ends_there else run.seconds()
         build.import_seconds, build.build_seconds = seconds

@@ -154,16 +154,22 @@ class SolveLog:
         """The solves that its lines have made, or that are of its model."""
         return [other for other in self.solves if other.model is solve.model or other.lines == solve.lines]
 
+    def places_before(self, solve: Solve) -> list[Solve]:
+        """The last solve of each other place that has solved before it, the latest first.
+
+        None follows a loop whose length depends on the numbers, since its own number would then depend on them too.
+        """
+        last = {one.lines: one for one in self.solves[: solve.number] if one.lines != solve.lines}
+        open_ended = [one for one in last.values() if self._may_end_early(one) or self.algorithm_around(one)]
+        end = min((self.rounds_of(one)[0].number for one in open_ended), default=solve.number)
+        return sorted((one for one in last.values() if one.number < end), key=lambda one: -one.number)
+
     def is_in_loop(self, solve: Solve) -> bool:
         return solve.turn > 1 or bool(statements_around(self._trees, solve.lines, ast.For, ast.While))
 
     def may_be_first_round(self, solve: Solve) -> bool:
         """Whether its loop has ended after one round, and may go on at other numbers."""
-        loops = statements_around(self._trees, solve.lines, ast.For, ast.While)
-        exits = (
-            node for loop in loops for node in ast.walk(loop) if isinstance(node, ast.While | ast.Break | ast.Return)
-        )
-        return len(self.rounds_of(solve)) == 1 and any(exits)
+        return len(self.rounds_of(solve)) == 1 and self._may_end_early(solve)
 
     def further_runs(self, solve: Solve) -> int:
         """How often to run the script at other numbers, where a solution may lead it to another model than here."""
@@ -217,6 +223,11 @@ class SolveLog:
             rounds = f" (the last of {last.turn} there, from solve {first.number} on)" if last.turn > 1 else ""
             texts.append(f"  {last}{rounds}: {short(last.answer.value, 10) if last.answer else 'no solution'}")
         return texts if len(texts) <= _MOST_LISTED else [*texts[: _MOST_LISTED - 2], "  ...", texts[-1]]
+
+    def _may_end_early(self, solve: Solve) -> bool:
+        """Whether a loop around it has a condition on which it ends."""
+        loops = statements_around(self._trees, solve.lines, ast.For, ast.While)
+        return any(isinstance(node, ast.While | ast.Break | ast.Return) for loop in loops for node in ast.walk(loop))
 
     def _has_unmade_call(self, solve: Solve) -> bool:
         made = {line for other in self.solves for line in other.lines}
