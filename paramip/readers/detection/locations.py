@@ -107,10 +107,11 @@ class Locations:
             argument = own.keywords.get(root_of(formula.target))
             given.append((formula, [member.value for member in members(argument, formula.target)]))
         for formula in self.constants:
-            last = {
-                member.name: member.value for target, _, member in own.constants.history if target == formula.target
-            }
-            given.append((formula, list(last.values())))
+            every = [member for target, _, member in own.constants.history if target == formula.target]
+            last = {member.name: member for member in every}.values()
+            # Where one line gives it several values for one model, each of them counts.
+            counted = every if formula.target in own.constants.varying else last
+            given.append((formula, [member.value for member in counted]))
         return given + [(one, [cell.value for cell in attributes(own.model, one.target)]) for one in self.attributes]
 
     def own_point(self) -> tuple[float, ...] | None:

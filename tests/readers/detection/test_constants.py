@@ -75,6 +75,12 @@ def test_a_loop_variable_is_no_constant(run, plant_file):
     assert "is no constant" in run("solve", plant_file(code), exit=2).stderr
 
 
+def test_one_value_in_place_of_several_is_not_held_against_the_own_solve(solved, plant_file):
+    loop = "total = 0\nfor each in (20, 40):\n    rate = each\n    total += rate / 2"
+    file = plant_file(script(loop, cost("total"), SOLVE), model="params: {rate: price}")
+    assert images(solved(file, "-j", 1)) == SWITCH_AT_50
+
+
 def test_a_change_after_the_solve_is_part_of_the_model(solved, plant_file):
     code = script("price = 30", cost("price"), SOLVE, "m.gas.setub(40)")
     assert images(solved(plant_file(code))) == [[0, 5000], [40, 3000]]
