@@ -208,7 +208,7 @@ class SolveLog:
         steps = list(itertools.pairwise(self.rounds_of(solve)))
         inner = [(one, other) for one, other in steps if one.call == other.call and one.digest != other.digest]
         if not all(_is_relaxation(*step) for step in inner):
-            return not_one_model(solve, "solves several models in one call, as a rolling horizon or an iteration does")
+            return not_one_model(solve, "solves several models in one call, as a rolling horizon does")
         if inner:
             return in_rounds(solve, "solves the relaxation first in one call, as a framework that adds cuts does")
         if steps and not solve.is_skipped and all(_has_grown(*step, only_one_way=True) for step in steps):
