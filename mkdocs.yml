@@ -55,6 +55,8 @@ nav:
       - prices.md
       - caps.md
       - integer-cap.md
+      - any-number.md
+      - alternatives.md
       - deciding.md
       - trade-offs.md
       - small-sets.md

@@ -93,7 +93,7 @@ def _is_model(path: Path) -> bool:
         text = read_text(path, limits.MODEL_FILE_BYTES)
     except InputError:
         return suffix(path) != ".json" and path.stat().st_size <= limits.MODEL_FILE_BYTES
-    if not re.search("parameters|objective", text, re.IGNORECASE):
+    if not re.search("parameters|objective|near.optimal", text, re.IGNORECASE):
         return False
     try:
         content = read_document(path).content
@@ -101,7 +101,8 @@ def _is_model(path: Path) -> bool:
     except InputError:  # a broken model must fail, not vanish
         keys = {key.lower() for key in re.findall(r"""(?m)(?:^\s*|[{,]\s*)["']?(\w+)["']?\s*:""", text)}
     # Two of a model's three keys are enough, so that one misspelt key still leaves a model.
-    signs = ("parameters" in keys) + ("objective" in keys) + ("model" in keys or "oracle" in keys)
+    has_question = "parameters" in keys or ("solver" in keys and bool(re.search("(?i)near.optimal", text)))
+    signs = has_question + ("objective" in keys) + ("model" in keys or "oracle" in keys)
     return signs >= 2 and "format_version" not in keys
 
 

@@ -45,6 +45,8 @@ class Decision(WorstCase):
     worst_at : dict
         Where the loss is worst. The key ``"lambda"`` holds the parameter values. If the loss is worst far out in an
         open range, the key is ``"direction"`` instead.
+    infeasible : str or None
+        Always None here, since the decision has a plan wherever hindsight has one.
     best_possible : float or None
         No decision at all has a better worst loss than this. It is None if none has a bounded loss.
     proven : bool
@@ -58,8 +60,6 @@ class Decision(WorstCase):
         Under uncertain demand, its ``infeasible`` says in words where it has no plan.
     hindsight : list of list of float
         The terms of the objective for the best known plans that are free to decide otherwise.
-    infeasible : None
-        The decision itself has a plan wherever hindsight has one.
 
     Examples
     --------

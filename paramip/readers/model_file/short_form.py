@@ -73,7 +73,10 @@ def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Requ
     if (objective := request.objective(source)) is None:
         return None
     split = Split(
-        affine_model(source, [objective]), source, objective, [["written in the model"] for _ in request.names]
+        AffineModel(source.compile([objective])[0]),
+        source,
+        objective,
+        [["written in the model"] for _ in request.names],
     )
     return _evaluated(split, partial(_written_at, source_at, objective, request.names), request)
 

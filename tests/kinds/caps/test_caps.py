@@ -133,7 +133,6 @@ PRICED = CAPPED.replace("20*coal", "fuel*coal").replace("[0, 150]", "[0, 150], f
         ("capped", ["+ 50*wind", "+ 50*wind - 2001"], ["--eps", 0.1], 5, "negative at cap=1"),
         ("capped", [], ["--smallest"], 2, "--smallest does not apply"),
         ("capped", [], ["--best-of", 2], 2, "--best-of does not apply"),
-        ("capped", [], ["--decide", "wind"], 2, "--decide does not apply"),
         ("capped", [], ["--allow-unbounded"], 2, "--allow-unbounded does not apply"),
         ("capped", [], ["--max-solutions", 1], 2, "2 corners"),
         ("matrix", ["limt: cap"], [], 2, "did you mean 'limit'"),

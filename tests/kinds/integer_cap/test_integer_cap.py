@@ -226,7 +226,7 @@ def test_another_solver(solver, model):
         ("[0, 130]", "[111, 140]", [], 3, "at any allowed demand"),
         ("+ 3*q", "+ 3*q - 1", ["--eps", 0.1], 5, "negative at demand=0"),
         ("", "", ["--smallest"], 2, "--smallest does not apply"),
-        ("", "", ["--decide", "u"], 2, "--decide does not apply"),
+        ("", "", ["--decide", "u"], 2, "'v' is chosen later"),
     ],
 )
 def test_refusals(old, new, flags, code, expected, run, model):

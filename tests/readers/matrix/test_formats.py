@@ -77,7 +77,6 @@ def test_truncated_file_is_never_solved(name):
         ("m.lp", "  y\n", "  y;\n", ":5: 'y;' would be read as one name"),
         ("m.lp", "Maximize multi-objectives", "max: x;", ":1: .*\n.*lp_solve"),
         ("m.lp", "End", "SOS\n s: S1:: x:1 y:2\nEnd", ":10: .*SOS"),
-        ("m.lp", " second:\n  y\n", "", "at least two"),
     ],
 )
 def test_broken_file_gets_its_line(name, old, new, expected, write):
@@ -266,3 +265,10 @@ def test_vlp_cones(cone, solved, write):
         images(solved(write("m.vlp", IN_EACH_FORMAT["m.vlp"].replace("2 0\n", f"2 0 {cone}\n", 1))))
         == FORMAT_IMAGES[1:]
     )
+
+
+def test_one_objective_and_no_parameter_is_no_question(write, run):
+    model = write("m.lp", IN_EACH_FORMAT["m.lp"].replace(" second:\n  y\n", ""))
+    assert "at least two" in run("solve", model, exit=2).stderr
+    with pytest.raises(paramip.InputError, match="nothing varies"):
+        paramip.solve(paramip.load(model))
