@@ -12,10 +12,11 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import caps, field, fronts, integer_cap, large, loading, parts, reading, tables
+from benchmarks import alternatives, caps, field, fronts, integer_cap, large, loading, parts, reading, tables, whole_job
 from paramip.problem.options import usable_cores
 
 TABLES = (
+    *(whole_job.whole_job, alternatives.alternatives, alternatives.demand),
     *(field.field, large.large, field.anytime, field.year, field.gurobi, field.cluster, field.deciding),
     *(caps.caps, integer_cap.integer_cap, field.speedups),
     *(fronts.fronts, parts.mips, parts.lps, parts.jobs, parts.growth, parts.commands, parts.smallest),

@@ -17,7 +17,7 @@ from paramip.oracles.highs import highs_api
 from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import sign_of
 
-_MODELS = ("cover-81A", "lib-dcmulti", "depots-F50-51", "commit-07-06")
+_MODELS = ("cover-81A", "lib-dcmulti", "depots-F50-51", "commit-07-06", "lib-p0548", "lib-gesa2")
 _STEPS = 11
 
 
