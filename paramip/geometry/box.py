@@ -45,6 +45,19 @@ class Box:
             points[:, self._given] = np.linalg.lstsq(rows[:, self._given], rest.T, rcond=None)[0].T
         return points
 
+    @property
+    def is_whole_set(self) -> bool:
+        """Whether no constraint ties parameters together."""
+        return bool((np.count_nonzero(self._rows, axis=1) <= 1).all())
+
+    def drawn(self, uniform: Array) -> Array:
+        """Unit points from uniform ones, so that each whole number of an integer parameter is as likely."""
+        is_whole, widths = (
+            np.isin(self.parameters.names, self.parameters.integers)[self.free],
+            (self.high - self.low)[self.free],
+        )
+        return np.where(is_whole, np.floor(uniform * (widths + 1)).clip(0, widths) / widths, uniform)
+
     def units(self, points: Array) -> Array:
         return (points[:, self.free] - self.low[self.free]) / (self.high - self.low)[self.free]
 
@@ -74,7 +87,7 @@ class Box:
 
     def extremes(self) -> Array:
         """Points of the set at which each free parameter is least and most. A thin set may have no others in reach."""
-        if (np.count_nonzero(self._rows, axis=1) <= 1).all():
+        if self.is_whole_set:
             return np.array([self.low, self.high])
         axes = [[sign * (at == axis) for at in range(len(self.low))] for axis in self.free or [0] for sign in (-1, 1)]
         return np.array([cddlib.maximizer(self.parameters.homogenized(), axis) for axis in axes], float)

@@ -18,6 +18,7 @@ from paramip.report.request import PictureRequest
 from paramip.report.style import own_words
 from paramip.report.text.labels import label_when_needed
 from paramip.report.text.view import View
+from paramip.report.text.wording import NO_SOLUTION
 from paramip.results.data import FORMAT, ResultData
 from paramip.results.reading import Document, read_json
 
@@ -106,6 +107,10 @@ def view_of(result: ResultData) -> View:
 
 
 def picture_of(result: ResultData, request: PictureRequest) -> Picture:
+    if not result.solutions:
+        raise InputError(
+            NO_SOLUTION if result.status == "stopped" else "no point has a plan, so there is nothing to draw"
+        )
     with own_words(request.words):
         picture: Picture = kind_of(result).function("picture")(result, view_of(result), request)
     return replace(picture, title=request.title, words=request.words)

@@ -28,7 +28,7 @@ from paramip.problem.parametric import ParametricProblem
 
 # The pieces and the degree of Bézier curves, by their number of control points.
 _SHAPES = [*((1, degree) for degree in range(1, 7)), (2, 4), (2, 6), (4, 4), (4, 6), (8, 6)]
-_MOST_TERMS, _MOST_CONTROL_POINTS = 8, 2000
+_MOST_TERMS, _MOST_CONTROL_POINTS, _MOST_CORNERS = 8, 2000, 250
 _TESTS = 1500  # points at which the error is measured
 _ERROR_MARGIN = 1.1  # for between those points
 _STEPS = 2**24  # to which each price is rounded, over its range
@@ -88,8 +88,12 @@ class Hull(NamedTuple):
     at_nodes: Floats  # the prices
 
 
-def hull_of(problem: CurvedProblem, tolerance: float, signs: Floats) -> Hull:
-    """`tolerance` is the relative error allowed in a cost. `signs` has each variable's, or 0 if it may have either."""
+def hull_of(problem: CurvedProblem, tolerance: float, signs: Floats, is_raised: bool) -> Hull:
+    """`tolerance` is the relative error allowed in a cost. `signs` has each variable's, or 0 if it may have either.
+
+    Lowering each cost by its error makes a direction that costs just 0 unbounded. So the costs may be raised instead,
+    but only by as little as a solver's own tolerances.
+    """
     model, box, place = problem.model, problem.curve.box, Place(problem.file, key="parameters")
     costs, signs = np.column_stack((model.costs, model.constants)), np.append(signs, 1)
     sizes = np.abs(costs).max(axis=0)
@@ -101,7 +105,9 @@ def hull_of(problem: CurvedProblem, tolerance: float, signs: Floats) -> Hull:
     origins = box.spread(_TESTS)
     truth = problem.curve.weights(origins) @ shapes
     # The error in the cost of a variable without a sign cannot be counted, so it must be as small as a solver's.
-    allowed = np.where(has_sign, tolerance * np.abs(truth).min(axis=0).clip(_SMALLEST_SCALE), tolerances.CURVE_FIT)
+    allowed = np.where(
+        has_sign & (not is_raised), tolerance * np.abs(truth).min(axis=0).clip(_SMALLEST_SCALE), tolerances.CURVE_FIT
+    )
     splines, controls = _control_points(problem.curve, shapes, origins, truth, allowed / 2, place)
     blend = _tensor([spline.at(units) for spline, units in zip(splines, box.units(origins).T)])
     prices, terms = _few_prices(controls, blend, truth, allowed, [len(spline.nodes) for spline in splines], place)
@@ -110,7 +116,7 @@ def hull_of(problem: CurvedProblem, tolerance: float, signs: Floats) -> Hull:
     errors, lifted = np.zeros(len(sizes)), np.zeros((len(terms), len(sizes)))
     errors[moving] = (_ERROR_MARGIN * missed + problem.fit_error)[shape_of] * sizes[moving]
     lifted[-1], lifted[:, moving] = costs[0], terms[:, shape_of] * sizes[moving]
-    lifted[-1] -= sign_of(problem.sense) * signs * errors
+    lifted[-1] += (1 if is_raised else -1) * sign_of(problem.sense) * signs * errors
     polytope = _polytope(prices, place)
     linear = LinearModel(model.feasible, lifted[:, :-1], lifted[:, -1], model.column_names, model.row_names)
     labels = (*(f"per_{name}" for name in polytope.names), "rest")
@@ -147,6 +153,7 @@ def _control_points(
 ) -> tuple[list[_Spline], Floats]:
     """The fewest that follow the curves closely enough, and give no cost a sign that it never has."""
     degrees = np.maximum(curve.degrees.max(axis=0) - 1, 1).tolist()  # the last one only showed that it adds nothing
+    zero = tolerances.BUILD_AGREEMENT
     for pieces, degree in _SHAPES:
         splines = [_Spline(pieces if own > 1 else 1, min(degree, own)) for own in degrees]
         if math.prod(len(spline.nodes) for spline in splines) > _MOST_CONTROL_POINTS:
@@ -157,7 +164,10 @@ def _control_points(
         at_nodes = _tensor([spline.at(values) for spline, values in zip(splines, units.T)])
         controls = np.linalg.solve(at_nodes, curve.weights(curve.box.points(units)) @ shapes)
         blend = _tensor([spline.at(values) for spline, values in zip(splines, curve.box.units(origins).T)])
-        least, most = np.where(truth.min(axis=0) > 0, 0, -np.inf), np.where(truth.max(axis=0) < 0, 0, np.inf)
+        least, most = (
+            np.where(truth.min(axis=0) > -zero, -zero, -np.inf),
+            np.where(truth.max(axis=0) < zero, zero, np.inf),
+        )
         if (np.abs(blend @ controls - truth) <= allowed).all() and ((least <= controls) & (controls <= most)).all():
             return splines, controls.astype(float)
     raise _too_intricate(place)
@@ -188,6 +198,8 @@ def _few_prices(
 
 def _polytope(prices: Indices, place: Place) -> ParameterSet:
     points = np.unique(prices, axis=0)
+    if len(points) > _MOST_CORNERS:
+        raise _too_intricate(place)
     if len(points) > 2 * (points.shape[1] + 1) and points.shape[1] > 1:
         from scipy.spatial import ConvexHull  # which is quick to tell what cddlib would take hours over
 
@@ -203,5 +215,5 @@ def _polytope(prices: Indices, place: Place) -> ParameterSet:
 def _too_intricate(place: Place) -> Exception:
     return place.error(
         "the costs follow too many different curves for a proof that is this close",
-        f"allow a larger --eps, vary fewer parameters, or narrow their ranges; or {SAMPLE_IT}",
+        f"allow a larger tolerance, vary fewer parameters, or narrow their ranges; or {SAMPLE_IT}",
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +21,6 @@ from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.reductions.exclusion import excluding
-from paramip.reductions.limiting import within
 from paramip.report.text.wording import count, rounded_up
 from paramip.verification.claims import Verdict, compare_terms
 from paramip.verification.plain_highs import PlainHighs
@@ -35,12 +33,12 @@ def check(problem: ParametricProblem, result: Alternatives, options: Options) ->
     if question.names != result.parameters.names:
         raise CheckFailed("the model has other quantities under the names that were explored")
     least = question.sign * result.optimum["bound"]
-    plans, free = _checked_plans(question, result, question.limit(least)), [math.inf] * len(question.names)
+    plans = _checked_plans(question, result, question.limit(least))
     _prove(question.model, question.for_cost, least, plans, "the bound on the optimum")
     # With a little less room than the solve had, since a quantity may be very sensitive to the limit.
-    limited = within(question.model, [*free, question.limit(plans[0].f[-1]) + tolerances.SUM_ERROR * plans[0].size[-1]])
+    limited = question.within(question.limit(plans[0].f[-1]), plans[0], tolerances.SUM_ERROR)
     for at, end in np.argwhere(np.isfinite(result.ranges)).tolist():
-        weights = question.weights((1 - 2 * end) * (np.arange(len(free)) == at))
+        weights = question.weights((1 - 2 * end) * (np.arange(len(question.names)) == at))
         what = f"the {('least', 'most')[end]} of {question.names[at]}"
         _prove(limited, weights, (1 - 2 * end) * result.ranges[at, end], plans, what, at in question.integers)
     for number, bound in enumerate(result.bounds):

@@ -28,7 +28,6 @@ from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import Default, Options
 from paramip.problem.parametric import ParametricProblem
 from paramip.reductions.exclusion import excluding
-from paramip.reductions.limiting import within
 from paramip.results.blends import cleaned
 from paramip.results.describing import quantities_by_name, variable_kinds
 from paramip.results.solution import Columns, Solution
@@ -93,6 +92,8 @@ class AlternativesMethod:
             raise earlier.place.error(
                 "it has another slack, --explore or --fix", "repeat those, or solve without --resume"
             )
+        if old.optimum["bound"] != old.optimum["value"] and not self.options.mip_gap:
+            return False  # its limit on the cost, on which all else rests, is not the exact one
         for plan in old.solutions:
             earlier.require_feasible(question.model.violation(plan.x))
             self._plans.append(self._objectives.found(Sparse.of(question.model.vector(plan.x))))
@@ -119,11 +120,12 @@ class AlternativesMethod:
         self._plans, self._least_cost = [answer.found], least
 
     def _limited(self, limit: float) -> contextlib.AbstractContextManager[OracleClient]:
-        return self._setting.aside(self._within(limit), "min", "within the slack", may_travel=True)
-
-    def _within(self, limit: float) -> LinearModel:
-        room = tolerances.SLACK_ROOM * self._plans[0].size[-1]
-        return within(self._question.model, [*[math.inf] * len(self._question.names), limit + room])
+        return self._setting.aside(
+            self._question.within(limit, self._plans[0], tolerances.SLACK_ROOM),
+            "min",
+            "within the slack",
+            may_travel=True,
+        )
 
     def _query(self, direction: Array, **limits: float) -> Query:
         weights, model = self._question.weights(direction), self._question.model
@@ -160,13 +162,16 @@ class AlternativesMethod:
     def _take(self, query: Query, answer: Answer, gain: float) -> float:
         """Keeps the answer's plan if it goes so much further than all others. Returns the bound."""
         weights, found = query.weights, _whole(answer).found
-        if found and found.f[-1] > self._sure + tolerances.WITHIN_SLACK * found.size[-1]:
+        if found and not self._is_within(found):
             found = _whole(self._sure_client.ask(query).answer).found if self._sure_client else None
         reached = min(plan.value(weights) for plan in self._plans)
         noise = self.oracle.accuracy * max(plan.magnitude(weights) for plan in (*self._plans, found) if plan)
         if found and found.value(weights) < reached - gain - noise:
             reached = self._plans[self._keep(found)].value(weights)
         return reached if answer.bound >= reached - noise else answer.bound
+
+    def _is_within(self, plan: Found) -> bool:
+        return plan.f[-1] <= self._sure + tolerances.WITHIN_SLACK * plan.size[-1]
 
     def _keep(self, found: Found) -> int:
         if len(self._plans) == self.options.max_solutions:
@@ -213,7 +218,7 @@ class AlternativesMethod:
             return
         question, listed = self._question, self._designs["plans"]
         listed += [] if listed else [0]
-        limited, positions = self._within(self._sure), list(question.integers)
+        limited, positions = question.within(self._sure, self._plans[0], tolerances.SLACK_ROOM), list(question.integers)
         while len(listed) < (self.options.designs or 0) and not self._designs["all"]:
             choices = self._quantities()[listed][:, positions]
             model = excluding(limited, list(question.integers.values()), self._ranges[positions], choices)
@@ -221,9 +226,10 @@ class AlternativesMethod:
                 with self._setting.aside(model, "min", f"design {len(listed) + 1}") as client:
                     found = _whole(client.ask(Query(question.for_cost)).answer).found
             except InfeasibleError:
+                found = None
+            if found is None or not self._is_within(found):
                 self._designs["all"] = True
                 return
-            assert found is not None
             same = (
                 at for at, plan in enumerate(self._plans) if np.allclose(plan.f, found.f, tolerances.SAME_NUMBER, 0)
             )

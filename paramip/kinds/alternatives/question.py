@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,17 @@ from paramip.base.stopping import Stop
 from paramip.errors import InputError, Place, quoted
 from paramip.geometry.box import Box
 from paramip.oracles.points import PointModels
+from paramip.oracles.protocol import Found
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import Build, BuiltProblem, ParametricProblem
 from paramip.readers.quantities import named_forms
+from paramip.reductions.limiting import within
 from paramip.results.points import parameter_index
+
+_LEAST_LIMIT = 1000
 
 
 class Question:
@@ -61,6 +66,16 @@ class Question:
     def limit(self, optimum: float) -> float:
         """The most that a plan may cost, both in minimised form."""
         return optimum + self.slack * abs(optimum)
+
+    def within(self, limit: float, optimum: Found, room: float) -> LinearModel:
+        """The model with that limit, widened by a share. Small costs are enlarged, or tolerances would blur it."""
+        model, size = self.model, optimum.size[-1]
+        scales = np.append(
+            np.ones(len(self.names)), 2.0 ** max(0, np.ceil(np.log2(_LEAST_LIMIT / max(size, abs(limit)))))
+        )
+        enlarged = replace(model, costs=model.costs * scales[:, None], constants=model.constants * scales)
+        limited = within(enlarged, [*[np.inf] * len(self.names), (limit + room * size) * scales[-1]])
+        return replace(limited, costs=limited.costs / scales[:, None], constants=model.constants)
 
     def weights(self, direction: Any) -> tuple[float, ...]:
         return (*map(float, direction), 0.0)

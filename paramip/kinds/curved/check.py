@@ -25,7 +25,8 @@ def check(problem: CurvedProblem, result: CurvedResult, options: Options) -> Ver
     is_same = np.array_equal(curve.degrees, result.curve.degrees) and np.allclose(
         curve.nodes, result.curve.nodes, atol=0
     )
-    hull = hull_for(problem, max(result.tolerance, tolerances.CURVE_FIT))
+    tolerance = tolerances.CURVE_FIT if result.is_raised else max(result.tolerance, tolerances.CURVE_FIT)
+    hull = hull_for(problem, tolerance, result.is_raised)
     if not is_same or not same_set(hull.problem.parameters, lifted.parameters):
         raise CheckFailed("the model's costs do not follow the result's curve")
     checked_solutions(problem, result, tolerances.CHECK_CONTINUOUS_MODEL[0])

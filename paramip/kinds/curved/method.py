@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import Any
@@ -12,13 +13,15 @@ from paramip import tolerances
 from paramip.algorithm.method import Progress
 from paramip.algorithm.setting import Earlier, Setting
 from paramip.base.numerals import assignment, tidy
-from paramip.errors import NegativeOptimumError, Place, SolverError, UnboundedError
+from paramip.errors import InputError, NegativeOptimumError, Place, SolverError, UnboundedError
 from paramip.kinds.curved.result import CurvedResult
 from paramip.kinds.prices.method import PriceMethod
 from paramip.kinds.prices.result import PriceResult
 from paramip.kinds.regret.method import RegretMethod
 from paramip.kinds.regret.result import Decision, RegretResult, WorstCase
+from paramip.oracles.highs.plain_lp import solve_lp
 from paramip.oracles.presolve.bounds import implied_bounds
+from paramip.problem.affine import SAMPLE_IT
 from paramip.problem.guarantee import Guarantee, certificate, sign_of
 from paramip.problem.linear_model import Floats
 from paramip.problem.options import Options
@@ -27,7 +30,7 @@ from paramip.results.describing import quantities_by_name, variable_kinds
 from paramip.results.solution import Solution
 
 _FIT_SHARE = 0.2  # of the user's tolerance, for the errors in the costs
-_CANCELLING = 20  # how much larger than the optimum its terms may be, where they have both signs
+_OTHER_PLANS = 5  # how much larger their terms may be than those of the plan that is looked at
 _CLEARLY_WORSE = 1e-4  # relative: a plan that is this far behind at all tested points of the curve is left out
 
 
@@ -40,29 +43,45 @@ class CurvedMethod:
                 "--pareto, --best-of, --smallest and --allow-unbounded need costs that are linear in the parameters",
                 "drop that flag",
             )
-        self._problem, self.options, self._tolerance = problem, options, _tolerance(problem, options)
-        self._hull, sign = hull_for(problem, self._tolerance), sign_of(problem.sense)
+        self._problem, self.options = problem, options
+        self._begin(_tolerance(problem, options), is_raised=False)
+        self.problem, self.oracle = self._inner.problem, self._inner.oracle
+
+    def _begin(self, tolerance: float, is_raised: bool) -> None:
+        options, sign = self.options, sign_of(self._problem.sense)
+        self._hull, self._tolerance, self._is_raised = (
+            hull_for(self._problem, tolerance, is_raised),
+            tolerance,
+            is_raised,
+        )
         eps = abs((1 + sign * options.eps) / (1 + sign * _FIT_SHARE * options.eps) - 1)
         inner = replace(options, eps=eps, abs_eps=(1 - _FIT_SHARE) * options.abs_eps)
         self._inner = (RegretMethod if options.decide else PriceMethod)(self._hull.problem, inner)
-        self.problem, self.oracle = self._inner.problem, self._inner.oracle
 
     def run(self, setting: Setting) -> str | None:
         try:
-            return self._inner.run(self._lifted(setting))
+            try:
+                return self._inner.run(self._lifted(setting))
+            except (UnboundedError, NegativeOptimumError):
+                with contextlib.suppress(InputError):
+                    self._begin(tolerances.CURVE_FIT, is_raised=True)
+                if not self._is_raised:
+                    raise
+            with setting.beside(self._inner.problem, self._inner.options, self._inner.oracle, "") as second:
+                return self._inner.run(second)
         except (UnboundedError, NegativeOptimumError) as error:
             lifted = self._hull.problem
             near = lifted.origins[lifted.nearest(error.parameter)].tolist() if error.parameter else []
             where = f" near {assignment(self._problem.parameters.names, near, 4)}" if near else ""
             if isinstance(error, UnboundedError):
-                raise UnboundedError(
-                    f"the model is unbounded{where}\n  fix: bound it, or narrow the range", near
-                ) from None
+                cause = f"the model is unbounded{where}, or at costs that are close to those"
+                raise UnboundedError(f"{cause}\n  fix: bound it, or narrow the range; or {SAMPLE_IT}", near) from None
             cause = f"the optimum is negative{where}, so a relative guarantee is undefined"
             raise NegativeOptimumError(cause, near) from None
 
     def finish(self, setting: Setting) -> None:
-        self._inner.finish(self._lifted(setting))
+        if not self._is_raised:  # or the setting's oracle would be that of the first try
+            self._inner.finish(self._lifted(setting))
 
     def distrust(self, error: SolverError) -> None:
         self._inner.distrust(error)
@@ -93,11 +112,18 @@ class CurvedMethod:
             sense=problem.sense,
             parameters=problem.parameters,
             objective=list(problem.objective),
-            guarantee=certificate(asked, factor=factor, gap=gap, is_proven=is_proven, tolerance=self.oracle.accuracy),
+            guarantee=certificate(
+                asked,
+                factor=factor,
+                gap=gap,
+                is_proven=is_proven,
+                tolerance=max(self.oracle.accuracy, self._is_raised * 4 * tolerances.CURVE_FIT),
+            ),
             solutions=solutions,
             curve=problem.curve,
             fit_error=problem.fit_error,
             tolerance=self._tolerance,
+            is_raised=self._is_raised,
             lifted=inner,
             plan_of=plan_of,
             decision=decision,
@@ -107,7 +133,7 @@ class CurvedMethod:
     def _lifted(self, setting: Setting) -> Setting:
         """An earlier result is of use if it has the same polytope."""
         earlier, old = None, setting.earlier and setting.earlier.result
-        if setting.earlier and isinstance(old, CurvedResult) and old.tolerance == self._tolerance:
+        if setting.earlier and isinstance(old, CurvedResult) and old.tolerance == self._tolerance and not old.is_raised:
             earlier = (
                 Earlier(old.lifted, setting.earlier.place) if old.lifted.parameters == self.problem.parameters else None
             )
@@ -162,8 +188,8 @@ class CurvedMethod:
 method = CurvedMethod
 
 
-def hull_for(problem: CurvedProblem, tolerance: float) -> Hull:
-    return hull_of(problem, tolerance, _signs(problem))
+def hull_for(problem: CurvedProblem, tolerance: float, is_raised: bool) -> Hull:
+    return hull_of(problem, tolerance, _signs(problem), is_raised)
 
 
 def _signs(problem: CurvedProblem) -> Floats:
@@ -173,11 +199,15 @@ def _signs(problem: CurvedProblem) -> Floats:
 
 def _tolerance(problem: CurvedProblem, options: Options) -> float:
     """The relative error in each cost that the guarantee has room for."""
-    terms, own = np.column_stack((problem.model.costs * _signs(problem), problem.model.constants)), problem.own_run
-    has_both_signs = (terms < 0).any() or (problem.model.costs[:, _signs(problem) == 0] != 0).any()
-    eps = options.eps or (options.abs_eps / abs(own.value) if own and own.value else 0)
-    tolerance = min(eps, 0.1) * _FIT_SHARE / 2.4 / (_CANCELLING if has_both_signs or not options.eps else 1)
-    return max(tolerance, tolerances.CURVE_FIT)
+    model, signs, own = problem.model, _signs(problem), problem.own_run and problem.own_run.answer
+    costs, share = np.column_stack((model.costs, model.constants)), min(options.eps, 0.1)
+    if not options.eps or (costs * np.append(signs, 1) < 0).any() or model.costs[:, signs == 0].any():
+        # The terms may cancel, or the tolerance is an amount, so their sizes matter.
+        x = model.known_vector(own.x) if own else solve_lp(model.feasible, sign_of(problem.sense) * model.costs[0])
+        terms = costs * np.append(np.ones(len(signs)) if x is None else x, 1)
+        allowed = options.abs_eps + share * np.abs(terms.sum(axis=1)).min()
+        share = min(0.1, allowed / _OTHER_PLANS / (np.abs(terms).sum(axis=1).max() + tolerances.TINY))
+    return max(share * _FIT_SHARE / 2.4, tolerances.CURVE_FIT)
 
 
 def fit_loss(inner: PriceResult, hull: Hull) -> tuple[float, float]:

@@ -37,6 +37,7 @@ class CurvedResult(ResultData):
     curve: Polynomials
     fit_error: float
     tolerance: float  # of the polytope, from which `verify` makes it again
+    is_raised: bool  # whether its costs lie above the curve, by no more than the guarantee's `tolerance`
     lifted: PriceResult
     plan_of: list[int | None]  # for each plan of that, its id here; None if it is best only beside the curve
     decision: Decision | None = None
@@ -96,7 +97,7 @@ class CurvedResult(ResultData):
             "nodes": [list(map(tidy, node)) for node in self.curve.nodes.tolist()],
             "degrees": self.curve.degrees.tolist(),
         }
-        curve |= {"fit_error": self.fit_error, "tolerance": self.tolerance, "lifted": lifted}
+        curve |= {"fit_error": self.fit_error, "tolerance": self.tolerance, "raised": self.is_raised, "lifted": lifted}
         return {"curve": curve} | ({"decision": self.decision.to_dict()} if self.decision else {})
 
 
@@ -125,6 +126,7 @@ def read(document: Document) -> CurvedResult:
         curve=curve,
         fit_error=entries["fit_error"],
         tolerance=entries["tolerance"],
+        is_raised=entries.get("raised") is True,
         lifted=(read_regret if "decision" in inner.entries else read_prices)(inner),
         plan_of=plan_of,
         decision=decision_in(document.entries["decision"]) if "decision" in document.entries else None,

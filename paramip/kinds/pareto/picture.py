@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from paramip.base.arrays import Array
-from paramip.errors import InputError, Place
+from paramip.errors import Place
 from paramip.kinds.pareto.result import ParetoResult
 from paramip.kinds.pareto.table import in_order, rate_heading, rates
 from paramip.kinds.pareto.wording import objective_headings
@@ -37,7 +37,6 @@ from paramip.report.request import PictureRequest
 from paramip.report.stack import Sweep, stack_of
 from paramip.report.style import label
 from paramip.report.text.view import View
-from paramip.report.text.wording import NO_SOLUTION
 
 _MARGIN = 0.07  # of the axes, around the plans
 _MOST_PAIRED = 3  # objectives
@@ -46,8 +45,6 @@ _ROLES: Any = ("supported", "unsupported")
 
 
 def picture(result: ParetoResult, view: View, request: PictureRequest) -> Picture:
-    if not result.solutions:
-        raise InputError(NO_SOLUTION)
     if request.fixed or request.window:
         raise Place().error("a front is drawn whole, in objective space", "drop --fix and --range")
     front, objectives = _Front(result, colouring_of(result, request, {})), len(result.senses)

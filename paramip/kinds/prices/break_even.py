@@ -128,12 +128,12 @@ class _Search:
         return min((one.found for one in self._state.image.solutions.values()), key=lambda plan: plan.value(weights))
 
     def _seeds(self) -> list[Weights]:
-        """The ends of the range, and a point in each inner stretch in which the result's plans use it, or do not."""
+        """The ends of the range, and a point in each stretch in which the result's plans use it, or do not."""
         corners = sorted((one.weights for one in self._state.image.generators()), key=self._subject.price)
         middles = [tuple(np.add(*pair).tolist()) for pair in pairwise(corners)]
         runs = [list(run) for _, run in groupby(middles, lambda at: self._subject.is_used_by(self._best_known(at).x))]
         finite = [next(at for at in corners if at[-1])] if not corners[0][-1] and not corners[-1][-1] else []
-        return list(dict.fromkeys([corners[0], corners[-1], *finite, *(run[len(run) // 2] for run in runs[1:-1])]))
+        return list(dict.fromkeys([corners[0], corners[-1], *finite, *(run[len(run) // 2] for run in runs)]))
 
     def _optimum_at(self, weights: Weights) -> _Optimum:
         plan = self._solved.get(weights) or self._best_known(weights)

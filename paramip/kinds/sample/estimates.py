@@ -10,11 +10,12 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
+from paramip.geometry.box import Box
 
 Estimate = Callable[[Array], Array]  # at unit points; NaN where there is none
 _BENT, _CENTRES = 8, 500  # the most parameters and points that the nonlinear part of a fit has
 _LEAST_SCALE = 0.4  # of a parameter's distances in that part, since it may matter only together with another
-_FOLDS = 6
+_FOLDS, _TRIES = 6, 40
 _DRAWS = 2**16  # at which a fit is evaluated for its indices, about
 
 
@@ -96,20 +97,38 @@ def misses_of(units: Array, values: Array) -> Array:
     return np.abs(_folds(units, values)[1])
 
 
-def influence(units: Array, values: Array) -> Array:
+def influence(units: Array, values: Array, box: Box) -> Array:
     """For each parameter: its total Sobol index in the fit, and a low and a high end for that of the true function.
 
     The ends allow for twice the jackknife's standard error, and for the variance that the fit does not explain.
     """
     fits, misses = _folds(units, values)
-    index, *others = (_total_indices(fit, units.shape[1]) for fit in (_fit(units, values), *fits))
+    index, *others = (_total_indices(fit, box, units) for fit in (_fit(units, values), *fits))
     spread, unexplained = 2 * np.std(others, axis=0) * (_FOLDS - 1) ** 0.5, min(1, np.mean(misses**2) / values.var())
     low, high = index * (1 - unexplained) - spread, index + spread + unexplained
     return np.column_stack((index, low - tolerances.SAMPLE_INDEX, high + tolerances.SAMPLE_INDEX)).clip(0, 1)
 
 
-def _total_indices(fit: Estimate, size: int) -> Array:
+def _total_indices(fit: Estimate, box: Box, units: Array) -> Array:
     from scipy import stats
 
-    draws: Any = {"n": 2 ** int(np.log2(min(4096, _DRAWS / (size + 2)))), "dists": [stats.uniform()] * size}
-    return stats.sobol_indices(func=lambda at: fit(at.T), random_state=0, **draws).total_order
+    size, count = units.shape[1], 2 ** int(np.log2(min(4096, _DRAWS / (units.shape[1] + 2))))
+    if not box.is_whole_set:
+        return _indices_within(fit, box, np.resize(units, (count, size)))
+    draws: Any = {"n": count, "dists": [stats.uniform()] * size, "random_state": 0}
+    return stats.sobol_indices(func=lambda at: fit(box.drawn(at.T)), **draws).total_order
+
+
+def _indices_within(fit: Estimate, box: Box, units: Array) -> Array:
+    """Jansen's estimate for tied parameters: each is drawn anew within the room that the others leave."""
+    draw, values, indices = np.random.default_rng(0), fit(units), []
+    for axis in range(units.shape[1]):
+        moved, is_open = units.copy(), np.ones(len(units), bool)
+        for _ in range(_TRIES):
+            tried = units[is_open]
+            tried[:, axis] = box.drawn(draw.random(tried.shape))[:, axis]
+            is_inside = ~box.violated(box.points(tried)).any(axis=1)
+            moved[np.flatnonzero(is_open)[is_inside]] = tried[is_inside]
+            is_open[is_open] = ~is_inside
+        indices.append(np.mean((fit(moved) - values) ** 2) / 2 / values.var())
+    return np.array(indices)

@@ -249,6 +249,6 @@ def _ranking(result: SampleResult) -> dict[str, Any]:
     ranking = {}
     for name, values in [(result.objective[0], result.values[has_plan]), *moving[:_DECISIONS]]:
         indices = np.zeros((len(box.low), 3))
-        indices[box.free] = influence(units, values) if np.ptp(values) else 0
+        indices[box.free] = influence(units, values, box) if np.ptp(values) else 0
         ranking[name] = indices.round(4).tolist()
     return {"ranking": ranking}

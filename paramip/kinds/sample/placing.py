@@ -21,6 +21,7 @@ _FINEST = 2**-20
 # What each sort of doubt about an edge weighs, beside an error in the value as a share of the values' span.
 _CHANGE, _JUMP, _UNSEEN = 0.5, 2, 0.02
 _ONE_SIDED = 0.1  # of the larger bend at an edge's ends, in case the function is not convex
+_REJECTIONS = 100
 _FRUITLESS = 4096  # Sobol points in a row, after which there are no new whole numbers
 
 
@@ -116,18 +117,18 @@ class Placing:
         return usable
 
     def _sobol_points(self) -> Iterator[Point]:
-        """A point outside the range is pulled in, since a thin range would otherwise get none."""
+        """Those outside the range are passed over. After many, one is pulled in, or a thin range would get none."""
         from scipy.stats import qmc
 
         box, size, fruitless = self._box, len(self._box.free), 0
         if not size:
             return
         sequence, centre = qmc.Sobol(size, seed=0), box.extremes().mean(axis=0)
-        is_whole = np.isin(box.parameters.names, box.parameters.integers)[box.free]
-        margin = is_whole * 0.5 / (box.high - box.low)[box.free]  # so that the ends get their share after rounding
         while fruitless < _FRUITLESS:
             with warnings.catch_warnings(action="ignore"):  # that the number of points is no power of 2
-                point = box.points((sequence.random(1) * (1 + 2 * margin) - margin).clip(0, 1))
+                for _ in range(_REJECTIONS):
+                    if not box.violated(point := box.points(box.drawn(sequence.random(1)))).any():
+                        break
             while box.violated(point).any() and not np.allclose(point, centre, atol=0):
                 point = centre + 0.8 * (point - centre)
             usable = self._usable(point.tolist())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -36,15 +37,17 @@ class ScenarioView(ChoiceView):
         if result.decision is None:
             return [f"{stop_phrase(result)}, before a decision was found that serves all values."]
         if isinstance(result.hindsight, SampleResult):
-            scenarios, others = (
+            scenarios, lines = (
                 count(len(result.corners), "sampled scenario"),
-                len(result.hindsight.points) - len(result.corners),
+                [f"{stop_phrase(result)}."] * (result.status == "stopped"),
             )
-            lines = [f"{stop_phrase(result)}."] * (result.status == "stopped")
             lines.append(
                 f"What follows covers {scenarios} only. Between them, the decision may lose more or have no plan."
             )
-            return lines + [f"At {count(others, 'further point')}, hindsight has no plan either."] * bool(others)
+            for status, number in Counter(sample.status for sample in result.hindsight.points).items():
+                cause = "the solve failed" if status == "failed" else f"the model is {status} even with hindsight"
+                lines += [f"It says nothing of {count(number, 'further point')}, where {cause}."] * (status != "solved")
+            return lines
         where = f"{everywhere(result)} at which hindsight has a plan"
         sentence = guarantee_sentence(result, where, "a blend of these plans, which all take the decision,")
         limits = [line for line in result.hindsight_view.sentences()[1:] if "feasible in all" not in line]
@@ -67,7 +70,12 @@ class ScenarioView(ChoiceView):
             loss = short(losses[at], 4) if is_additive else f"{losses[at]:.2%}"
             where = assignment(result.parameters.names[:6], corner.at[:6], 4) + ", ..." * (len(corner.at) > 6)
             lines.append(f"at {where}: {short(sign * costs[at])} against {short(sign * corner.best)}, a loss of {loss}")
-        return [Finding("The decision beside the best known plan with hindsight", lines)]
+        failed = (
+            [finding for finding in result.hindsight_view.findings(most) if finding.heading == "Failed"]
+            if result.is_sampled
+            else []
+        )
+        return [Finding("The decision beside the best known plan with hindsight", lines), *failed]
 
     def columns(self) -> dict[str, list[Any]]:
         return self._plans.columns() if self.result.solutions else {"solution": [], "label": []}

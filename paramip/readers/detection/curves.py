@@ -26,12 +26,13 @@ from paramip.problem.linear_model import Floats, LinearModel, Sparse
 from paramip.problem.options import Options, usable_cores
 from paramip.problem.parametric import Build, BuiltProblem, ParametricProblem, Quantity
 from paramip.readers.detection.alignment import Mismatch
-from paramip.readers.detection.fitting import stacked
+from paramip.readers.detection.fitting import residue, stacked
 from paramip.readers.detection.probe_points import Point
 from paramip.reductions.curve_hull import CurvedProblem, Polynomials
 
 Degrees = tuple[int, ...]  # of one product of polynomials, with an entry for each free parameter
 _HIGHEST_DEGREE, _MOST_BUILDS, _MOST_PARAMETERS = 32, 400, 8
+_UNSEEN = 10  # times the error at the few builds that tested the fit, for what it may be elsewhere
 _SMOOTH = "if the costs change smoothly, give a tolerance such as --eps 0.01"
 
 
@@ -111,7 +112,7 @@ class _Interpolation:
         costs = np.column_stack((model.costs, model.constants))[1:]
         sizes = np.abs(costs).max(axis=0)
         errors = np.abs(self._curve().weights(np.array(points)) @ costs[: len(nodes)] - costs[len(nodes) :])
-        errors /= sizes + tolerances.BUILD_RESIDUE / self._tolerance * sizes.max() + tolerances.TINY
+        errors /= sizes + residue(costs) / self._tolerance + tolerances.TINY
         self._worst = [*(f"the cost of {quoted(name)}" for name in model.column_names), "the constant"][
             errors.max(axis=0).argmax()
         ]
@@ -161,7 +162,7 @@ class _Interpolation:
             reporting=replace(problem.reporting, quantities=quantities),
             fingerprint_as_read=problem.fingerprint(),
         )
-        return CurvedProblem(**shared, curve=curve, fit_error=max(fit_error, tolerances.CANCELLATION))
+        return CurvedProblem(**shared, curve=curve, fit_error=max(_UNSEEN * fit_error, tolerances.CANCELLATION))
 
 
 def _in_whole_model(whole: LinearModel, model: LinearModel, quantity: Quantity, x: Sparse, f: Any) -> float:

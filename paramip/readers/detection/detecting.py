@@ -22,7 +22,6 @@ from paramip.problem.linear_model import LinearModel, Sparse
 from paramip.problem.options import usable_cores
 from paramip.problem.parametric import Build
 from paramip.problem.pyomo_model import PyomoModel
-from paramip.readers.builder import CoefficientChanged
 from paramip.readers.detection.algebra.pyomo_split import split_pyomo, symbols_for
 from paramip.readers.detection.algebra.sampling import difference, sample
 from paramip.readers.detection.algebra.symbols import NotAffine, Symbols
@@ -166,7 +165,7 @@ class _Detection:
             return Split(affine, own.source, objective, locations.in_words())
         own_point = locations.own_point()
         if isinstance(self._builder, Finished) and locations.bindings and not locations.attributes:
-            with contextlib.suppress(CoefficientChanged):  # builds of a copy show whether it only defines a cost
+            with contextlib.suppress(InputError):  # builds of a copy show what else can be done with it
                 return replace(self._by_algebra(own, objective, locations), own_numbers=own_point)
         with contextlib.closing(self._workers):
             try:

@@ -30,6 +30,7 @@ from paramip.readers.detection.substitution import Chain, defining_chain, substi
 
 Parts = Callable[[Floats, str, Sequence[str]], Floats]  # as `_Fit.parts`
 
+_WIDEST = 1e7  # times the median, beyond which a number is taken for a penalty
 _DIGITS = 12  # that a slope is tried with, before it is taken as it is
 _FEWEST_DECIMALS, _FEWEST_DIGITS = 5, 6  # that any writer of LP or MPS files keeps
 
@@ -50,7 +51,7 @@ def stacked(models: Sequence[LinearModel], sign: int) -> AffineModel:
     """One model that has the objective of each build as a term. Raises Mismatch if they differ in more than costs."""
 
     def constant(values: Floats, what: str, names: Sequence[str]) -> Floats:
-        is_same = np.isclose(values, values[0], rtol=tolerances.BUILD_AGREEMENT, atol=_residue(values))
+        is_same = np.isclose(values, values[0], rtol=tolerances.BUILD_AGREEMENT, atol=residue(values))
         for build, at in np.argwhere(~is_same)[:1].tolist():
             raise Mismatch(what.format(quoted(names[at])), build)
         return values[:1]
@@ -139,7 +140,7 @@ def require_same(one: LinearModel, other: LinearModel, cost_sizes: Floats | floa
     tables += [(builds.sides[side], "a bound of {}", one.column_names) for side in SIDES[2:]]
     for values, what, names in tables:
         floor = tolerances.BUILD_AGREEMENT * cost_sizes if values is builds.costs else 0
-        is_same = np.isclose(values[0], values[1], rtol=tolerances.BUILD_AGREEMENT, atol=floor + _residue(values))
+        is_same = np.isclose(values[0], values[1], rtol=tolerances.BUILD_AGREEMENT, atol=floor + residue(values))
         if not is_same.all():
             raise Mismatch(what.format(quoted(names[is_same.argmin()])), 1)
 
@@ -158,7 +159,7 @@ class _Fit:
         parts = np.zeros((self._points.shape[1] + 1, values.shape[1]))
         parts[-1] = values[0]
         moving = np.flatnonzero((values != values[0]).any(axis=0))
-        residue, values = _residue(values), values[:, moving]
+        floor, values = residue(values), values[:, moving]
         if not np.isfinite(values).all():
             build, at = np.argwhere(np.isfinite(values) != np.isfinite(values[0]))[0]
             raise OtherShape(f"{what.format(quoted(names[moving[at]]))} is not always there", int(build))
@@ -167,7 +168,7 @@ class _Fit:
         slopes = _shortest(self._inverse @ (values[self._others] - base), sizes)
         spread = 1 + np.abs(offsets) @ np.abs(self._inverse).sum(axis=1) * 2  # how far an error in each value carries
         allowed = tolerances.BUILD_AGREEMENT * (np.abs(base) + np.abs(offsets) @ sizes)
-        allowed += spread[:, None] * (residue + (_last_digit(values) if self._are_files else 0))
+        allowed += spread[:, None] * (floor + (_last_digit(values) if self._are_files else 0))
         if len(wrong := np.argwhere(np.abs(values - base - offsets @ slopes) > allowed)):
             build, at = wrong[0]
             raise NotLinear(what.format(quoted(names[moving[at]])), int(build), self._movers(values[:, at]))
@@ -225,8 +226,10 @@ def at_point(model: LinearModel, point: Point, shifts: Shifts | None = None) -> 
     return replace(model.weighted(point), feasible=feasible)
 
 
-def _residue(values: Floats) -> float:
-    return tolerances.BUILD_RESIDUE * float(np.abs(values[np.isfinite(values)]).max(initial=0))
+def residue(values: Floats) -> float:
+    """What rounding may leave where terms cancel. One huge penalty must not hide what the other numbers do."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return tolerances.BUILD_RESIDUE * min(sizes.max(), _WIDEST * np.median(sizes)) if len(sizes) else 0
 
 
 def _last_digit(values: Floats) -> Floats:

@@ -82,10 +82,10 @@ def _comparison(solve: Solve | None, point: Point | None, model: LinearModel | N
         return OwnRun("it solves nothing")
     if not solve.has_returned:
         return OwnRun("`--build` skips that" if solve.is_skipped else "its solver failed")
-    if (read := solve.snapshot.model) is None:
-        return OwnRun("the model is not linear, or has no single objective")
     if (answer := solve.answer) is None:
         return OwnRun("its solver gave no solution")
+    if (read := solve.snapshot.model) is None:
+        return OwnRun("the model is not linear, or has no single objective")
     model, settings = model or read, solve.handover.settings
     where = str(solve.lines[0]) if solve.lines else "a thread"
     size = abs(answer.value) + abs(float(model.constants[0]))

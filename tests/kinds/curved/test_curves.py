@@ -5,6 +5,7 @@ import json
 import math
 import random
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -119,3 +120,44 @@ def test_a_kink_or_a_jump_is_refused_and_can_be_sampled(shape):
 def test_a_curve_needs_a_tolerance(write, run):
     output = run("solve", write("study.py", PLAIN), "--vary", "RATE=0.02:0.12", exit=2).output
     assert "--eps" in output and "--sample" in output
+
+
+@pytest.mark.parametrize(
+    ("cost", "bounds"),
+    [
+        (lambda m, a, b: a * b * m.x + 30 * m.y, {"a": (0.8, 1.4), "b": (0, 60)}),
+        (lambda m, a, b: 100 * annuity(a, 30) * m.x + 9 * m.y + 5e12 * m.z, {"a": (0.001, 0.3)}),
+    ],
+    ids=["a cost that reaches 0", "a huge penalty"],
+)
+@pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
+def test_extreme_costs_spoil_no_bound(cost, bounds):
+    def build(a=1, b=1):
+        m = pyo.ConcreteModel()
+        m.x, m.y, m.z = (pyo.Var(bounds=(0, top)) for top in (None, None, 0))
+        m.meet, m.cost = pyo.Constraint(expr=m.x + m.y + m.z >= 1), pyo.Objective(expr=cost(m, a, b) + 5)
+        return m
+
+    problem = paramip.Problem.from_builder(build, bounds=bounds)
+    result = paramip.solve(problem, eps=0.01)
+    for point in itertools.product(*(np.linspace(*ends, 30) for ends in bounds.values())):
+        best = 5 + min(cost(SimpleNamespace(x=x, y=1 - x, z=0), *(*point, 1)[:2]) for x in (0, 1))
+        assert (
+            result.best_at(list(point)).bound <= best * (1 + 1e-7) and result.best_at(list(point)).value <= 1.01 * best
+        )
+    paramip.verify(problem, result)
+
+
+def test_a_mutable_rate_in_a_finished_model_and_a_net_present_value():
+    m = pyo.ConcreteModel()
+    m.rate, m.x = pyo.Param(initialize=0.05, mutable=True), pyo.Var(bounds=(0, 10))
+    m.npv = pyo.Objective(
+        expr=(sum(100 / (1 + m.rate) ** year for year in range(1, 21)) - 1000) * m.x, sense=pyo.maximize
+    )
+    result = paramip.solve(paramip.Problem.from_pyomo(m, bounds={"rate": (0.01, 0.15)}), abs_eps=20)
+    true = 10 * (100 / annuity(0.03, 20) - 1000)
+    assert (
+        result.status == "approximate"
+        and true - 20 <= result.best_at(0.03).value
+        and result.best_at(0.03).bound >= true
+    )

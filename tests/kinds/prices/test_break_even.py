@@ -60,9 +60,17 @@ def test_a_stop_leaves_an_interval(write, solved, monkeypatch):
     monkeypatch.setattr("paramip.kinds.prices.break_even._Search._narrow", stop)
     document = solved(write("m.yaml", CLOSE), "--eps", 0.05, "--break-even", "coal", exit=6)
     assert document["break_even"] == {"coal": []}
-    assert document["break_even_proof"]["coal"]["changes"][0]["between"] == [1, 20]
+    low, high = document["break_even_proof"]["coal"]["changes"][0]["between"]
+    assert low < 7 < high
 
 
 def test_it_needs_one_free_price(write, run):
     two = CLOSE.replace("[1, 20]", "[1, 20], tax: [0, 1]").replace("7*coal", "tax*coal")
     assert "one free price" in run("solve", write("m.yaml", two), "--break-even", "coal", exit=2).output
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_a_tie_at_the_end_of_the_range_hides_no_price(order, choice_model):
+    points = [[(9, 10), (4, 10), (0, 12)][at] for at in order]
+    problem, name = paramip.load(choice_model("m.json", points, {"bounds": {"p": [0, 5]}})), f"x{order.index(1)}"
+    assert paramip.solve(problem, break_even=name, keep_redundant=True).to_dict()["break_even"] == {name: [0.5]}

@@ -9,7 +9,9 @@ import pyomo.environ as pyo
 import pytest
 
 import paramip
+from paramip.geometry.box import Box
 from paramip.kinds.sample.estimates import influence
+from paramip.problem.parameters import ParameterSet
 
 SHARE = """\
 sense: min
@@ -152,7 +154,9 @@ def test_the_few_that_matter_are_found_among_sixty():
     values = 3 * units[:, 7] + 8 * (units[:, 31] - 0.5) ** 2 + 2 * units[:, 50] + 0.05 * units.sum(axis=1)
     variances = np.full(60, 0.05**2 / 12)
     variances[[7, 31, 50]] = 3.05**2 / 12, 64 / 180 + 0.05**2 / 12, 2.05**2 / 12
-    index, low, high = influence(units, values).T
+    axes = [tuple(sign * (at == axis) for at in range(60)) for axis in range(60) for sign in (1, -1)]
+    cube = Box(ParameterSet(tuple(map(str, range(60))), tuple(axes), (0, -1) * 60))
+    index, low, high = influence(units, values, cube).T
     assert (low <= variances / variances.sum()).all() and (variances / variances.sum() <= high).all()
     assert index == pytest.approx(variances / variances.sum(), abs=0.04)
 
@@ -171,3 +175,16 @@ def test_the_script_solves_a_quadratic_model(write, solved, run):
         pytest.approx(point["at"][0] ** 2 / 2, rel=1e-6) if point["at"][0] < 4.4 else None for point in points
     ]
     run("verify", "q.py", "out.json")
+
+
+@pytest.mark.parametrize(
+    ("floor", "keys", "true"),
+    [
+        (lambda a, b, c: a + b / 100 + c, {"integers": ["c"]}, (0.25, 0, 0.75)),
+        (lambda a, b, c: 2 + a - b + c, {"constraints": ["a - b <= 0.1", "b - a <= 0.1"]}, (0.04, 0.04, 0.96)),
+    ],
+)
+def test_the_ranking_is_over_the_range_and_not_its_box(floor, keys, true):
+    problem = paramip.Problem.from_builder(floor_model(floor), bounds=dict.fromkeys("abc", (0, 1)), **keys)
+    indices = paramip.solve(problem, sample=40).to_dict()["ranking"]["cost"]
+    assert [index for index, _, _ in indices] == pytest.approx(true, abs=0.08)
