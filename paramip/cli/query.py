@@ -58,6 +58,7 @@ def split_assignments(texts: Sequence[str], flag: str, form: str = "name=value")
 def _answer_one(path: Path, at: str, as_json: bool) -> None:
     from paramip.base.numerals import assignment, short
     from paramip.kinds.registry import read_result, view_of
+    from paramip.readers.names import as_in_script, script_names_in
     from paramip.results.defined_variables import completed
     from paramip.results.measures import parameter_headings, unit_of
     from paramip.results.points import parameter_vector
@@ -94,7 +95,8 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
         _print_numbers(explanation.heading, explanation.numbers)
     labelled = {name for names in result.details.get("variables", {}).get("label", {}).values() for name in names}
     names = sorted(choice.x, key=lambda name: name not in labelled)
-    _print_numbers("non-zero variables:", [(name, choice.x[name], "") for name in names])
+    shown = as_in_script(names, script_names_in(result.details))
+    _print_numbers("non-zero variables:", [(own, choice.x[name], "") for name, own in zip(names, shown)])
 
 
 def _print_numbers(heading: str, numbers: list[tuple[str, float, str]]) -> None:

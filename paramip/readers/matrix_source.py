@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -59,6 +59,15 @@ class MatrixSource:
     is_relaxed: bool = False  # its script has told the solver to ignore that variables are integer
     aliases: dict[str, str] = field(default_factory=dict)  # further names of objectives
     unread: Unread | None = None
+    script_names: dict[str, str] = field(default_factory=dict)  # of variables, by their library's default names
+
+    def name_as_in_script(self, names: Mapping[str, str]) -> None:
+        """It takes none if two variables would then go by one name, as the script's x1 and the library's might."""
+        columns = self.builder.columns
+        stems = {name.partition("[")[0] for name in columns}
+        own = {key: name for key, name in names.items() if key in stems and key != name}
+        if len(set(own.values())) == len(own) and {*columns, *stems}.isdisjoint(own.values()):
+            self.script_names = own
 
     def declared(self) -> list[Part]:
         return [Part(name, form, self.sense) for name, form in self.objectives.items()]

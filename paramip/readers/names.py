@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -68,6 +68,23 @@ def members(pattern: str, names: Sequence[str]) -> list[int]:
         return found
     found = [at for at, name in enumerate(names) if name.startswith(f"{pattern}_")]
     return found if len(found) > 1 else []
+
+
+def script_names_in(details: Mapping[str, Any]) -> Mapping[str, str]:
+    """Of a problem or a result: what the script calls the variables that its library only numbers."""
+    return details.get("variables", {}).get("names", {})
+
+
+def as_in_script(names: Iterable[str], own: Mapping[str, str]) -> list[str]:
+    """The names that people read. The members of an array, such as `var1[0]`, follow it."""
+    if not own:
+        return list(names)
+    split = (name.partition("[") for name in names)
+    return [(own.get(stem, stem) + bracket + index).replace("][", ",", stem in own) for stem, bracket, index in split]
+
+
+def members_by_either_name(pattern: str, names: Sequence[str], own: Mapping[str, str]) -> list[int]:
+    return members(pattern, names) or (members(pattern, as_in_script(names, own)) if own else [])
 
 
 def matching(pattern: str, source: Named) -> list[Part]:
@@ -137,9 +154,11 @@ def decided_columns(problem: ParametricProblem, patterns: Sequence[str]) -> Indi
     if not isinstance(model, LinearModel):
         raise place.error(f"this needs a linear model, and {model.beyond_highs}", "linearise it, or use --best-of 1")
     names, chosen = model.column_names, np.zeros(len(model.column_names), bool)
+    own = script_names_in(problem.details)
     for pattern in patterns:
-        matches = members(pattern, names)
+        matches = members_by_either_name(pattern, names, own)
         if not matches:
+            names = as_in_script(names, own)
             components = dict.fromkeys(name.partition("[")[0].partition("(")[0] for name in names)
             known = components if "[" not in pattern else names
             raise place.error(f"no variable matches {quoted(pattern)}", suggestion(pattern, known))

@@ -11,7 +11,7 @@ from paramip.errors import Place, quoted, suggestion
 from paramip.problem.linear_model import Sparse
 from paramip.problem.parametric import Build, LinearQuantity, ParametricProblem
 from paramip.readers.detection.linear_forms import Form
-from paramip.readers.names import listed, members
+from paramip.readers.names import as_in_script, listed, members, script_names_in
 from paramip.readers.syntax.expressions import parse_expression, summed
 
 _DEFINITION = re.compile(r"([^=\[\]()]+)=(.+)", re.DOTALL)
@@ -26,6 +26,13 @@ def named_forms(texts: Sequence[str], problem: ParametricProblem, build: Build, 
     """Each text is a quantity of `report`, a pattern whose variables each count, a sum, or NAME=EXPRESSION."""
     model: Any = build.model
     names, written, forms = model.column_names, problem.details.get("report", {}).get("quantities", {}), {}
+    own = script_names_in(problem.details)
+    key_of = dict(zip(as_in_script(names, own), names)) if own else {}
+    shown = list(key_of) or names
+
+    def variables(term: str) -> list[str]:
+        found = listed(term, names)
+        return [key_of.get(name, name) for name in (listed(term, shown) if found == [term] else found)]
 
     def quantity(name: str) -> Form:
         form, own, whole = build.quantities.get(name), problem.reporting.quantities[name], problem.model
@@ -36,10 +43,10 @@ def named_forms(texts: Sequence[str], problem: ParametricProblem, build: Build, 
         return form
 
     def expression(text: str) -> Form:
-        parsed = parse_expression(text, place, is_name={*names, *written}.__contains__)
+        parsed = parse_expression(text, place, is_name={*names, *shown, *written}.__contains__)
         coefficients, constant = defaultdict[str, float](float), float(parsed.constant)
         for term, factor in parsed.terms.items():
-            part = quantity(str(term)) if term in written else Form(dict.fromkeys(listed(str(term), names), 1), 0)
+            part = quantity(str(term)) if term in written else Form(dict.fromkeys(variables(str(term)), 1), 0)
             if unknown := model.unknown_variable(part.coefficients):
                 raise place.error(unknown, "for an expression of the model, give it a name under `report.quantities`")
             constant += float(factor) * part.constant
@@ -52,6 +59,8 @@ def named_forms(texts: Sequence[str], problem: ParametricProblem, build: Build, 
             forms[text] = quantity(text)
         elif matches := members(text, names):
             forms |= {names[at]: Form({names[at]: 1}, 0) for at in matches}
+        elif own and (matches := members(text, shown)):
+            forms |= {shown[at]: Form({names[at]: 1}, 0) for at in matches}
         elif defined := definitions_in([text]):
             forms |= {
                 name: quantity(name) if written.get(name) == of[:1000] else expression(of)
@@ -60,7 +69,7 @@ def named_forms(texts: Sequence[str], problem: ParametricProblem, build: Build, 
         elif summed(text):
             forms[text] = expression(text)
         else:
-            known = names if "[" in text else dict.fromkeys(name.partition("[")[0].partition("(")[0] for name in names)
+            known = shown if "[" in text else dict.fromkeys(name.partition("[")[0].partition("(")[0] for name in shown)
             fix = f"{suggestion(text, [*written, *known])}; for an expression, write NAME=EXPRESSION"
             raise place.error(f"no variable or quantity matches {quoted(text)}", fix)
     return forms

@@ -57,7 +57,9 @@ def colouring_named(
 
 
 def columns_named(variables: Variables, pattern: str) -> list[int]:
-    return [variables.column[pattern]] if pattern in variables.column else members(pattern, variables.names)
+    if pattern in variables.column:
+        return [variables.column[pattern]]
+    return members(pattern, variables.names) or members(pattern, variables.keys)
 
 
 def value_heading(result: ResultData) -> str:

@@ -137,6 +137,7 @@ def _words(result: ResultData, labels: Mapping[str, str], typed: Collection[str]
         variables = result.variables
         known = [*result.parameters.names, *result.objective, *wholes, *(one.name for one in measures(result))]
         known += [*variables.components, *variables.names, *(index for _, index in variables.parts)]
+        name = variables.names[variables.column[name]] if name in variables.column else name
         if name in typed and name not in known:
             place.warn(f"the result has no parameter, quantity or variable {quoted(name)}", suggestion(name, known))
         if name in wholes and not result.multi_objective:

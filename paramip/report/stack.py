@@ -102,7 +102,7 @@ def note_what_adds_up(result: ResultData, model: LinearModel) -> None:
     if group and not group.is_switch:
         column, names, shown = (
             {name: at for at, name in enumerate(model.column_names)},
-            result.variables.names,
+            result.variables.keys,
             group.by_spread,
         )
         members = [np.array([column.get(names[one], -1) for one in group.columns[at]]) for at in shown]

@@ -43,7 +43,7 @@ def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) ->
     """The result's key `variables`: which are integer, decided once or free of cost, and which `report.label` names."""
     model, label = problem.model, problem.reporting.label
     model = model.priced if isinstance(model, ScriptModel) else model
-    kinds: dict[str, Any] = {}
+    kinds: dict[str, Any] = dict(problem.details.get("variables", {}))
     if isinstance(model, LinearModel):
         feasible = model.feasible
         free = np.flatnonzero(feasible.integer & (feasible.lower < feasible.upper))

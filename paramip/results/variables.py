@@ -14,6 +14,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.problem.linear_model import Sparse
+from paramip.readers.names import as_in_script
 from paramip.results.solution import Columns, Solution
 
 _INDEX = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)$")
@@ -91,7 +92,8 @@ def differs(low: Array, high: Array) -> Array:
 class Variables:
     """The values of the variables in all solutions, with each one's range and type.
 
-    It covers those that are not 0 in some solution, and those that the result's key `variables` names.
+    It covers those that are not 0 in some solution, and those that the result's key `variables` names. `keys` are
+    their names in `x`, and `names` those that people read. `column` knows both.
     """
 
     def __init__(self, solutions: Sequence[Solution], kinds: Mapping[str, Any]) -> None:
@@ -99,10 +101,11 @@ class Variables:
         named = [*kinds.get("integer", ()), *(name for names in self.labelled.values() for name in names)]
         sources = [solution.source for solution in solutions]
         if sources and all(isinstance(source, Columns) for source in sources):
-            self.names, self._rows = _from_columns(sources, named)
+            self.keys, self._rows = _from_columns(sources, named)
         else:
-            self.names, self._rows = _from_dicts(solutions, named)
-        self.column = {name: at for at, name in enumerate(self.names)}
+            self.keys, self._rows = _from_dicts(solutions, named)
+        self.names = as_in_script(self.keys, kinds.get("names", {}))
+        self.column = {name: at for names in (self.names, self.keys) for at, name in enumerate(names)}
         self.solutions, size = len(solutions), len(self.names)
         self.low, self.high = np.full(size, np.inf), np.full(size, -np.inf)
         uses, self.is_on_off = np.zeros(size, int), np.ones(size, bool)
@@ -115,7 +118,7 @@ class Variables:
         self.varies, self.is_used = differs(self.low, self.high), uses > 0
         self._helpers = {self.column[name] for name in kinds.get("helper", ()) if name in self.column}
         self.varies[list(self._helpers)] = self.is_used[list(self._helpers)] = False
-        self.costless = set(kinds.get("costless", ()))
+        self.costless = set(as_in_script(kinds.get("costless", ()), kinds.get("names", {})))
         self.is_once = np.zeros(size, bool)
         self.is_once[[self.column[name] for name in kinds.get("once", ()) if name in self.column]] = True
         self.knows_integers = "integer" in kinds

@@ -188,3 +188,48 @@ def test_a_plan_goes_back_into_a_pypsa_network_and_its_linopy_model():
         assert np.allclose(network.statistics.supply(), own.statistics.supply())
     assert fresh.objective + fresh.objective_constant == pytest.approx(choice.value)
     assert np.allclose(fresh.statistics()["Capital Expenditure"].sum(), own.statistics()["Capital Expenditure"].sum())
+
+
+UNNAMED = {
+    "cvxpy": """
+        import cvxpy as cp
+        def build_model(PRICE=30):
+            battery, grid = cp.Variable(nonneg=True), cp.Variable(2, nonneg=True)
+            cost = PRICE * battery + 40 * grid[0] + 50 * grid[1]
+            return cp.Problem(cp.Minimize(cost), [battery + cp.sum(grid) >= 10, battery <= 8])
+    """,
+    "gurobipy": """
+        import gurobipy
+        PRICE, other, m = 30, gurobipy.Model(), gurobipy.Model()
+        stale, battery, grid = other.addVar(), m.addVar(ub=8), m.addVars(2)
+        everything = [battery, *grid.values()]
+        m.addConstr(sum(everything) >= 10)
+        m.setObjective(PRICE * battery + 40 * grid[0] + 50 * grid[1])
+        m.optimize()
+    """,
+    "highspy": """
+        import highspy
+        def main(PRICE):
+            m = highspy.Highs()
+            battery, grid = m.addVariable(ub=8), m.addVariables(2)
+            m.addConstr(battery + grid[0] + grid[1] >= 10)
+            m.minimize(PRICE * battery + 40 * grid[0] + 50 * grid[1])
+        PRICE = 30
+        main(PRICE)
+    """,
+}
+
+
+@pytest.mark.parametrize(
+    ("library", "key"), [pytest.param("cvxpy", "var1", marks=pytest.mark.slow), ("gurobipy", "C0"), ("highspy", "c0")]
+)
+def test_unnamed_variables_are_shown_as_the_script_calls_them_and_keep_their_keys(write, solved, run, library, key):
+    pytest.importorskip(library)
+    result = solved(write("m.py", UNNAMED[library]), "--vary", "PRICE=10:80", "--break-even", "battery")
+    assert result["solutions"][0]["x"][key] == 8 and result["break_even"] == {"battery": [40]}
+    assert all(re.match("battery|grid", plan["label"]) for plan in result["solutions"])
+    assert "  battery = 8\n  grid[0] = 2" in run("query", "out.json", "--at", 20).stdout
+    if library == "highspy":
+        run("plot", "out.json", "-o", "out.svg", "--stack", "battery,sum(grid)", "--color", key)
+        decided = run("solve", "m.py", "--vary", "PRICE=10:80", "--decide", "battery", "--decide", "c2")
+        assert "Decide now: battery = " in decided.stdout and "grid[1] = 0" in decided.stdout

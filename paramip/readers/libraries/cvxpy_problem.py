@@ -67,7 +67,7 @@ def read(problem: Any, place: Place) -> ModelArrays:
 
 def outline(problem: Any, place: Place) -> ModelArrays:
     """The variables alone, since CVXPY gives no coefficients of a problem that is not linear."""
-    shapes = {name: variable.shape for name, variable in _own_variables(problem).items()}
+    shapes = {name: variable.shape for name, variable in own_variables(problem).items()}
     names = [member for name, shape in shapes.items() for member in _members(name, shape)]
     columns = Columns.of(names, [-np.inf] * len(names), [np.inf] * len(names), "C" * len(names), place)
     sense: Sense = "max" if problem.objective.NAME == "maximize" else "min"
@@ -78,7 +78,7 @@ def _part(data: dict[str, Any], key: str, default: Any) -> Any:
     return default if data.get(key) is None else data[key]
 
 
-def _own_variables(problem: Any) -> dict[str, Any]:
+def own_variables(problem: Any) -> dict[str, Any]:
     """CVXPY's default names count all objects of the process, so they would differ from build to build."""
     own = {variable.id: variable for variable in problem.variables()}
     unnamed = _numbered("var", sorted(key for key, variable in own.items() if variable.name() == f"var{key}"))
@@ -87,7 +87,7 @@ def _own_variables(problem: Any) -> dict[str, Any]:
 
 def _column_names(problem: Any, program: Any) -> list[str]:
     own = {variable.id: variable for variable in problem.variables()}
-    own_names = {variable.id: name for name, variable in _own_variables(problem).items()}
+    own_names = {variable.id: name for name, variable in own_variables(problem).items()}
     variables = sorted(program.variables, key=lambda variable: program.var_id_to_col[variable.id])
     added = _numbered("auxiliary", (variable.id for variable in variables if variable.id not in own))
     names = []
@@ -130,7 +130,7 @@ def _handover(problem: Any, *arguments: Any, **keywords: Any) -> Handover:
             return None
         settings.include(Settings({"solver": problem.solver_stats.solver_name}))
         x: dict[str, float] = {}
-        for name, variable in _own_variables(problem).items():
+        for name, variable in own_variables(problem).items():
             values = variable.value.toarray() if hasattr(variable.value, "toarray") else variable.value
             x.update(zip(_members(name, variable.shape), np.ravel(values, order="F").tolist()))
         return Answer(float(problem.value), x, is_optimal=True)

@@ -13,7 +13,7 @@ from paramip.problem.capped import CappedProblem
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import FunctionModel, LinearQuantity, ParametricProblem, Quantity, Reporting
 from paramip.readers.detection.linear_forms import Form, form_of, quantity_in
-from paramip.readers.names import listed, matching, members, name_test
+from paramip.readers.names import listed, matching, members_by_either_name, name_test, script_names_in
 from paramip.readers.objectives import ModelSource
 from paramip.readers.syntax.document import Node
 from paramip.readers.syntax.expressions import names_in, parse_expression
@@ -55,6 +55,8 @@ class ReportKey:
     def added_to(
         self, problem: ParametricProblem, source: ModelSource | None, moving: Collection[str] = ()
     ) -> ParametricProblem:
+        if own := getattr(source, "script_names", None):
+            problem = replace(problem, details={**problem.details, "variables": {"names": own}})
         if not (self._label or self.quantities or self._units or self._words):
             return problem
         known = [*problem.parameters.names, *problem.objective, *self.quantities, "value"]
@@ -77,7 +79,7 @@ def _variables(pattern: str, node: Node, problem: ParametricProblem, source: Mod
     if isinstance(model, FunctionModel) or source is None:
         return None
     names = model.column_names if isinstance(model, LinearModel) else list(model.variables)
-    found = [names[at] for at in members(pattern, names)]
+    found = [names[at] for at in members_by_either_name(pattern, names, script_names_in(problem.details))]
     if not found:  # a Reference has members with names of their own
         known = set(names)
         found = [part.name for part in matching(pattern, source) if part.name in known]

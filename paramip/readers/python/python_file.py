@@ -25,7 +25,7 @@ from paramip import tolerances
 from paramip.base.scratch import Scratch, noting_new_files, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
-from paramip.readers.matrix_source import Unread
+from paramip.readers.matrix_source import MatrixSource, Unread
 from paramip.readers.names import Candidate
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python import inner_numbers
@@ -173,15 +173,19 @@ class PythonFile(Builder):
         else:
             run = self._run(changes, watched, as_main, is_own)
 
+        def read(solve: Solve) -> None:
+            solve.read(self.place)
+            solve.script_names = run.names_in(solve.model) if is_own else {}
+
         def before(solve: Solve) -> None:
             run.before_building(solve.model)
             if is_own and solve.number == script.asked_solve and not self._makes_asked_solve:
-                solve.read(self.place)
+                read(solve)
                 solve.is_skipped = True
                 raise Reached
 
         def after(solve: Solve) -> None:
-            solve.read(self.place)
+            read(solve)
             solve.note_answer()
             if solve.number == script.asked_solve and self._makes_asked_solve:
                 raise Reached
@@ -210,6 +214,8 @@ class PythonFile(Builder):
         if main and main is not taken:
             taken = taken._replace(same=main.solve_of(taken.model))
         unread = unread_part(taken, (main or taken).run.log)
+        if isinstance(taken.source, MatrixSource):
+            taken.source.name_as_in_script(last.script_names if last else run.names_in(taken.model))
         build = OwnBuild(taken.source, taken.model, constants=run.constants, names=run.rewind_to(last), unread=unread)
         build.own_names, build.solve = run.constant_hooks.script_names, taken.same
         build.loops = frozenset(run.loops)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import inspect
+import itertools
 import linecache
 import textwrap
 import time
@@ -21,6 +22,7 @@ from paramip.base.scratch import Scratch
 from paramip.errors import quoted
 from paramip.readers.libraries import is_framework, is_model, unknown_library_advice
 from paramip.readers.libraries.handover import Handover
+from paramip.readers.libraries.script_names import script_names
 from paramip.readers.libraries.watching import watching
 from paramip.readers.python import constants
 from paramip.readers.python.abstract import instance, is_abstract, is_instance_of, needs_data
@@ -164,6 +166,13 @@ class ScriptRun:
         names, length = self._at_solves[solve.number - 1]
         del self.constants.history[length:]
         return names
+
+    def names_in(self, model: Any) -> dict[str, str]:
+        """What the running functions, the file and the functions that have returned call its unnamed variables."""
+        frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+        running = (frame.f_locals for frame in frames if frame.f_code.co_filename in self.trees)
+        spaces = itertools.chain(running, (self.module.names, self.constants.assigned))
+        return script_names(model, spaces, is_only_model=all(solve.model is model for solve in self.log.solves))
 
     def seconds(self) -> tuple[float, float]:
         """So far: on imports, and on all else."""

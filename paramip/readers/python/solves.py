@@ -79,6 +79,7 @@ class Solve:
     has_returned: bool = False
     returned: Any = None
     answer: Answer | None = None
+    script_names: dict[str, str] = field(default_factory=dict)  # of its unnamed variables, by their default names
     seconds: float = 0
     seconds_before: tuple[float, float] = (0, 0)  # that the run took to get here: on imports, and on all else
 
