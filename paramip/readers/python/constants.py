@@ -12,6 +12,7 @@ from paramip.readers.python.lines import Line
 from paramip.readers.python.members import Member, members, root_of, with_value
 
 HOOK = "__paramip_constant__"
+_LAST_SHARED_INT = 256
 
 
 def hook_call(name: str, value: ast.expr, line: Line, binds: bool, is_derived: bool = False) -> ast.Call:
@@ -32,6 +33,7 @@ class Constants:
         self.assigned: dict[str, Any] = {}  # the value of each name, for listing what could vary
         self.history: list[tuple[str, Line, Member]] = []  # each value that a target's member was given, and where
         self._left: defaultdict[str, dict[str, Any]] = defaultdict(dict)  # by root: the members as they were left
+        self._changed: dict[str, Any] = {}  # by root: the object that holds our last change
         self._numbers: dict[tuple[Line, str], float] = {}  # what each line gave each name since the last solve
         self._members: dict[tuple[Line, str], str] = {}  # the same for the targets' members
 
@@ -41,7 +43,10 @@ class Constants:
         self._note(name, data, line, is_derived)
         if name not in self.roots:
             return data
-        if binds and not is_derived:
+        # A function may return what we have changed in it. Python shares small ints, so they show nothing.
+        is_shared = isinstance(data, int) and abs(data) <= _LAST_SHARED_INT
+        is_returned = name in self._changed and data is self._changed[name] and not is_shared
+        if binds and not is_derived and not is_returned:
             self._left.pop(name, None)
         left, new = self._left[name], {}
         for target, change in self._changes.items():
@@ -56,6 +61,7 @@ class Constants:
                 if (line, member.name) not in change.spared:
                     left[member.name] = change.applied_to(member.value)
                 data = with_value(data, member.path, left[member.name])  # which also makes room for fractions
+                self._changed[name] = data
         return data
 
     def at_solve(self) -> None:
