@@ -20,12 +20,13 @@ class OptimizedNetwork:
     """A network with the model that its script has handed to a solver, whatever options and constraints went in."""
 
     def __init__(self, network: Any) -> None:
-        self.network, self.model, self.constant = network, network.model, 0.0
+        self.network, self.model = network, network.model
+        self.objective_offset = 0.0  # `--vary constant=...` would find it under that name, and is meant for a table
         # The search for alternatives has another objective, which is no cost.
         if _has_constant(self.model):
             labels = self.model.variables[linopy_model.PYPSA_CONSTANT].labels.values
             if np.isin(labels, self.model.objective.expression.vars.values).any():
-                self.constant = float(network.objective_constant or 0)
+                self.objective_offset = float(network.objective_constant or 0)
 
     def __getattr__(self, table: str) -> Any:
         return getattr(self.network, table)
@@ -43,7 +44,7 @@ def watch(pypsa: Any, watcher: Watch) -> None:
 
         def answer(returned: Any) -> Answer | None:
             found = plain.answer(returned)
-            return found and found._replace(value=found.value + optimized.constant)
+            return found and found._replace(value=found.value + optimized.objective_offset)
 
         return plain._replace(model=optimized, answer=answer)
 
@@ -58,7 +59,7 @@ def _network_of(accessor: Any, *_: Any, **__: Any) -> Any:
 def built(network: Any, place: Place) -> tuple[Any, float]:
     """The model that the network's tables give, and the constant that makes its objective the total cost."""
     if isinstance(network, OptimizedNetwork):
-        return network.model, network.constant
+        return network.model, network.objective_offset
     attributes = dict(vars(network))
     attached = attributes.get("_model", attributes.get("model"))
     options = {"multi_investment_periods": bool(len(network.investment_periods))}
