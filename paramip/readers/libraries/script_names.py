@@ -17,7 +17,7 @@ _MOST_MISSES = 20  # members that are no variables, after which a container is t
 _UNNAMED: dict[str, Callable[[Any], dict[str, Any]]] = {
     "cvxpy": lambda model: {name: v for name, v in own_variables(model).items() if v.name() == f"var{v.id}"},
     "gurobipy": lambda model: {v.VarName: v for v in model.getVars() if v.VarName == f"C{v.index}"},
-    "mip": lambda model: {v.name: v for v in model.vars if v.name == f"var({v.idx})"},
+    "mip": lambda model: {v.name: v for v in model.vars if v.name in (f"var({v.idx})", f"C{v.idx:07}")},
     "docplex": lambda model: {f"x{v.index + 1}": v for v in model.iter_variables() if not v.name},
     "pyscipopt": lambda model: {v.name: v for at, v in enumerate(model.getVars(), 1) if v.name == f"x{at}"},
 }

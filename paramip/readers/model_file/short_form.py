@@ -23,6 +23,7 @@ from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix_source import MatrixSource
+from paramip.readers.names import as_in_script
 from paramip.readers.objectives import ModelSource, Objective, Shifting, affine_model
 from paramip.reductions.holding import with_moving_sides
 
@@ -182,7 +183,8 @@ def _sentence(split: Split, at: int) -> str:
         return ", ".join(filter(None, (text, f"in {places(split.affine, at)}")))
     if not len(priced):
         return f"{text}, in the objective's constant only"
-    what = model.column_names[priced[0]] if len(priced) == 1 else f"{len(priced):,} variables"
+    (first,) = as_in_script([model.column_names[priced[0]]], getattr(split.source, "script_names", {}))
+    what = first if len(priced) == 1 else f"{len(priced):,} variables"
     return f"{text}, in the cost of {what}"
 
 
