@@ -11,6 +11,7 @@ from paramip.problem.linear_model import FeasibleSet, Indices, Mask
 
 _FEW_LIMITERS = 4  # on the loose side of a row, beyond which it is a sum that must be met, and no limit
 _LEAST_REACH, _LEAST_SHARE = 3, 0.1  # of the variables that one limits: a number, and a share of the greatest
+_FEW_SIZES = 5  # a label lists so many in full
 _LOSSLESS = 0.85  # from this ratio of its two coefficients on, a variable moves something and does not convert it
 
 
@@ -24,7 +25,10 @@ class Structure:
         self._limits = self._loosens & (matrix.sum_by_row(self._loosens * 1.0) <= _FEW_LIMITERS)[matrix.row]
 
     def decided_once(self) -> Mask:
-        """Sizes and sites: each limits many other variables. So does an integer that only switches such a one on."""
+        """Sizes and sites: each limits many other variables.
+
+        So does an integer that only switches such a one on, unless the sizes are so few that they say it all.
+        """
         matrix, count = self._matrix, self._matrix.shape[1]
         limited, lengths = matrix.sum_by_row(self._tightens * 1.0), np.bincount(matrix.row, minlength=matrix.shape[0])
         reach = np.bincount(
@@ -32,6 +36,8 @@ class Structure:
         )
         reach += (np.bincount(matrix.column, self._is_equation[matrix.row], count) - _FEW_LIMITERS).clip(0)
         is_once = reach >= max(_LEAST_REACH, _LEAST_SHARE * reach.max(initial=0))
+        if is_once.sum() <= _FEW_SIZES and not self._feasible.integer[is_once].any():
+            return is_once
         is_switching = (lengths == 2) & (matrix.sum_by_row(is_once[matrix.column].astype(float)) == 1)
         switches = self._feasible.integer & (np.bincount(matrix.column, is_switching[matrix.row], count) > 0)
         # An integer that is limited by a site, as an assignment is, does not switch it.
@@ -55,7 +61,12 @@ class Structure:
         commonest = max(
             sorted(Counter(key for own in sums for key in own).items()), key=lambda pair: pair[1], default=(0, 0)
         )
-        return [at for at, own in enumerate(sums) if commonest[0] in own]
+        added = [at for at, own in enumerate(sums) if commonest[0] in own]
+        # What passes on what another has brought, as a line or a stock does, would be counted twice.
+        is_added = np.isin(matrix.column, [column for at in added for column in members[at]])
+        brings = is_added & (keys == commonest[0]) & self._is_equation[matrix.row]
+        takes = (matrix.sum_by_row(brings * 1.0) > 0)[matrix.row] & ((matrix.value > 0) != commonest[0] // 64 % 2)
+        return [at for at in added if not np.isin(members[at], matrix.column[takes]).any()]
 
     def _networks(self) -> Indices:
         """For each row, the first of those balances between which something flows unchanged, as in a grid."""

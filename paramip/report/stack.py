@@ -22,6 +22,7 @@ from paramip.results.measures import measures
 
 MOST_LAYERS = 9  # the members that move least are added up in the last
 _MOST_ROWS = 40  # of choices of yes or no
+_FEW_ROWS = 15  # among more, those that are always chosen share one
 _FEW_PLANS = 100  # up to which it costs nothing to look for a stack, however many the parameters
 
 
@@ -69,20 +70,30 @@ def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -
         named = sorted(named, key=lambda at: spreads[at] / (sizes[at] or 1))
     names, layers = [group.members[at] for at in named], heights[:, named]
     if others := members[len(named) :]:
+        if not request.stack and np.nansum(np.abs(heights[:, others])) > np.nansum(np.abs(layers)):
+            return None  # it would be mostly grey
         names.append(f"{len(others):,} others")
         layers = np.column_stack((layers, heights[:, others].sum(axis=1)))
     free = [group.members[at] for at in sorted(group.costless) if at not in members]
     note = f"Not stacked, since they cost nothing: {', '.join(free)}." if free else ""
     note += f" Not stacked, since the model does not add them to these: {some_of(apart, 6)}." * bool(apart)
-    return Stack(group.title, names, layers, sweep, note, is_asked=bool(request.stack))
+    return Stack(group.title, names, layers, sweep, note.strip(), is_asked=bool(request.stack))
 
 
 def _choices(group: Group, chosen: Array, members: list[int], sweep: Sweep, is_asked: bool) -> Stack:
     """Those that change come first if not all fit. The rows then run from the earliest chosen to the latest."""
+    names = group.names if all(member[:1].isdigit() for member in group.members) else group.members
+    always = sorted(at for at in members if np.nanmin(chosen[:, at]) > 0.5)
+    if len(members) <= _FEW_ROWS or not 1 < len(always) < len(members):
+        always = []
+    members = [at for at in members if at not in always]
     shown, weights = members[:_MOST_ROWS], np.nan_to_num(chosen) * np.gradient(sweep.places)[:, None] + tolerances.TINY
     shown.sort(key=lambda at: round(float(np.average(sweep.places, weights=weights[:, at])), 9))
-    note = f"{len(members) - len(shown):,} more are chosen somewhere." if len(members) > len(shown) else ""
-    return Stack(group.title, [group.members[at] for at in shown], chosen[:, shown], sweep, note, is_asked, True)
+    notes = [f"Always chosen: {some_of([names[at] for at in always], _MOST_ROWS)}."] * bool(always)
+    notes += [f"Not shown: {len(members) - len(shown):,} more that are chosen somewhere."] * (len(members) > len(shown))
+    rows = [f"{len(always):,} always chosen"] * bool(always) + [names[at] for at in shown]
+    title = group.title if names is group.members else ""
+    return Stack(title, rows, chosen[:, always[:1] + shown], sweep, " ".join(notes), is_asked, True)
 
 
 def _candidates(result: ResultData) -> list[Group]:
@@ -115,7 +126,10 @@ def _default(result: ResultData) -> tuple[Group | None, list[str]]:
     if group is None or group.is_switch or len(group.by_spread) == 1:
         return group, []
     apart = [group.members[at] for at in group.by_spread if group.names[at] not in addable]
-    return (group, apart) if len(group.by_spread) - len(apart) > 1 else (None, [])
+    if len(group.by_spread) - len(apart) >= max(2, len(apart)):  # a small part would be taken for the whole
+        return group, apart
+    needs_no_sum = (one for one in _candidates(result) if one.is_once and (one.is_switch or len(one.by_spread) == 1))
+    return next(needs_no_sum, None), []
 
 
 def _asked(result: ResultData, names: tuple[str, ...], place: Place) -> Group:

@@ -79,6 +79,29 @@ def test_only_what_the_model_adds_up_is_stacked(write, solved, run):
     assert {"gas", "wind"} <= set(texts) and "co2" not in texts and "does not add them to these: co2" in " ".join(texts)
 
 
+def test_lines_in_a_row_are_not_stacked(write, solved):
+    lines = FLOWS.replace("flow_co2: NonNegativeReals", "flow_on: NonNegativeReals").replace(
+        "flow_gas + flow_wind == 100, flow_co2 == 0.2*flow_gas", "flow_on + flow_wind == 100, flow_gas - flow_on == 0"
+    )
+    assert not {"flow_gas", "flow_on"} <= set(solved(write("m.yaml", lines))["variables"]["addable"])
+
+
+def test_among_many_choices_those_always_made_share_a_row(write, solved, run):
+    names = [f"p_{k}" for k in range(18)]
+    model = f"""\
+        sense: max
+        parameters: {{bounds: {{budget: [16, 18]}}}}
+        model:
+          variables: {{{", ".join(f"{name}: Binary" for name in names)}}}
+          constraints: [{" + ".join(names)} <= budget]
+        objective: {" + ".join(f"{20 - k}*{name}" for k, name in enumerate(names))}
+    """
+    solved(write("m.yaml", model))
+    run("plot", "out.json", "-o", "out.svg", "--label", "p_17=Roof")
+    texts = texts_in("out.svg")
+    assert {"16 always chosen", "p_16", "Roof"} <= set(texts) and "Always chosen: p_0, p_1," in " ".join(texts)
+
+
 def test_a_short_table_hides_none_of_twenty_plans(choice_model, run):
     output = run(
         "solve", choice_model("m.json", [(k, (20 - k) ** 2) for k in range(20)], {"bounds": {"p": [0, 50]}})
@@ -231,5 +254,21 @@ def test_unnamed_variables_are_shown_as_the_script_calls_them_and_keep_their_key
     assert "  battery = 8\n  grid[0] = 2" in run("query", "out.json", "--at", 20).stdout
     if library == "highspy":
         run("plot", "out.json", "-o", "out.svg", "--stack", "battery,sum(grid)", "--color", key)
-        decided = run("solve", "m.py", "--vary", "PRICE=10:80", "--decide", "battery", "--decide", "c2")
-        assert "Decide now: battery = " in decided.stdout and "grid[1] = 0" in decided.stdout
+        decided = solved("m.py", "--vary", "PRICE=10:80", "--decide", "battery", "--decide", "c2")
+        assert set(decided["decision"]["x"]) == {"c0"}
+
+
+def test_data_that_a_function_returns_under_the_same_name_is_scaled_once(write, solved):
+    script = """
+        import pyomo.environ as pyo
+        def load():
+            demand = {"town": 100}
+            return demand, 3
+        demand, price = load()
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(bounds=(demand["town"], None))
+        m.cost = pyo.Objective(expr=price * m.x)
+    """
+    write("m.py", script)
+    model = "parameters: {bounds: {growth: [1, 2]}}\nmodel: {file: m.py, params: {demand: given*growth}}"
+    assert [plan["x"]["x"] for plan in solved(write("m.yaml", model))["solutions"]] == [100, 200]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -113,6 +114,9 @@ def _switches(group: Group, on: Array) -> list[str]:
         counts = on.sum(axis=1).tolist()
         is_telling = len(set(counts)) > 1 or len(on) == 1
         return [group.listing([f"{count:,} in all"]) for count in counts] if is_telling else []
+    if all(member[:1].isdigit() for member in members) and on[:, columns].sum(axis=1).max() <= 1:
+        members = np.array(group.names, object)[columns]  # "open: 0" would read as a value
+        group = replace(group, title="")
     if len(members) <= 2:
         nothing = [f"no {member}" for member in members]
     else:
@@ -123,10 +127,15 @@ def _switches(group: Group, on: Array) -> list[str]:
 def _amounts(group: Group, row: Array, columns: list[int], digits: int, most: int, length: int) -> str:
     """The first few of these members that are not 0, in the group's own order."""
     used = [at for at in columns if abs(row[at]) > tolerances.SHOWN_AS_ZERO or not group.depth]
-    items = {at: f"{group.members[at]} {compact(row[at], digits)}" for at in (used or columns)[:most]}
+    items = {at: f"{_before_number(group.members[at])} {compact(row[at], digits)}" for at in (used or columns)[:most]}
     while len(items) > 2 and len(", ".join(items.values())) > length:
         items.popitem()
     return group.listing([items[at] for at in sorted(items)] or ["none"])
+
+
+def _before_number(member: str) -> str:
+    """Without brackets, "3 120" would not read as member 3."""
+    return f"[{member}]" if member.isdecimal() else member
 
 
 def _telling(group: Group, values: Array) -> list[int]:
