@@ -23,6 +23,7 @@ from paramip.results.measures import measures
 MOST_LAYERS = 9  # the members that move least are added up in the last
 _MOST_ROWS = 40  # of choices of yes or no
 _FEW_ROWS = 15  # among more, those that are always chosen share one
+_SHORT_TITLE = 20  # characters that each row has room to repeat
 _FEW_PLANS = 100  # up to which it costs nothing to look for a stack, however many the parameters
 
 
@@ -82,7 +83,8 @@ def stack_of(result: ResultData, request: PictureRequest, sweep: Sweep | None) -
 
 def _choices(group: Group, chosen: Array, members: list[int], sweep: Sweep, is_asked: bool) -> Stack:
     """Those that change come first if not all fit. The rows then run from the earliest chosen to the latest."""
-    names = group.names if all(member[:1].isdigit() for member in group.members) else group.members
+    is_numbered = all(member[:1].isdigit() for member in group.members)  # bare numbers would pass for those of plans
+    names = group.names if is_numbered and len(group.title) <= _SHORT_TITLE else group.members
     always = sorted(at for at in members if np.nanmin(chosen[:, at]) > 0.5)
     if len(members) <= _FEW_ROWS or not 1 < len(always) < len(members):
         always = []

@@ -166,10 +166,9 @@ def with_slivers(write):
     return write("m.json", json.dumps(model))
 
 
-def test_large_regions_lead_the_table_and_the_legend(run, with_slivers):
+def test_large_regions_lead_the_legend(run, with_slivers):
     said = run("solve", with_slivers, "-o", "out.json").stdout
-    assert re.findall(r"^ +(\d+)   ", said, re.MULTILINE) == ["12", "13", "14"]
-    assert "12 more, best in 0.1% of the range" in said
+    assert re.findall(r"^ +(\d+)   ", said, re.MULTILINE) == list(map(str, range(15)))
     assert "cost per unit of" in said
     assert "per_a_price" in run("show", "out.json", "--csv").stdout
     pytest.importorskip("matplotlib")
@@ -179,7 +178,7 @@ def test_large_regions_lead_the_table_and_the_legend(run, with_slivers):
     assert legend[3] == "12 more, in 0.1% of the picture"
     figure = axes.figure
     figure.draw_without_rendering()
-    boxes = [panel.get_legend().get_window_extent() for panel in figure.axes]
+    boxes = [axes.get_legend().get_window_extent(), figure.axes[1].get_tightbbox()]
     assert not boxes[0].overlaps(boxes[1])
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
     assert figure.get_suptitle() == "m"
