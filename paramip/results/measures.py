@@ -9,6 +9,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.arrays import Array
+from paramip.readers.names import as_in_script, script_names_in
 from paramip.results.data import ResultData
 
 _LONGEST_EXPRESSION = 20  # that still serves as its own name
@@ -94,6 +95,8 @@ def _in_words(result: ResultData, term: str) -> str:
     whole, parameter = "cost" if result.sense == "min" else "value", term.removeprefix("per_")
     if parameter != term and parameter in result.parameters.names:
         return f"{whole} per unit of {parameter}"
+    if (shown := as_in_script([term], script_names_in(result.details))[0]) != term:
+        return shown
     is_rest = term == "rest" or (term.startswith("other_") and "found" in result.details)
     return f"rest of the {whole}" if is_rest else ""
 

@@ -8,6 +8,7 @@ from paramip import tolerances
 from paramip.base.numerals import assignment, short
 from paramip.kinds.prices.view import PriceView, domain_remarks
 from paramip.kinds.regret.result import Decision, RegretResult, WorstCase, decided_in
+from paramip.readers.names import as_in_script, script_names_in
 from paramip.report.text.wording import rounded_down, rounded_up
 from paramip.results.data import ResultData
 from paramip.results.measures import parameter_headings, unit_of
@@ -90,7 +91,8 @@ class Advice:
         if not x:
             return "every decided variable at 0"
         most = len(x) if in_full else _SHOWN
-        shown = ", ".join(f"{name} = {short(value)}" for name, value in list(x.items())[:most])
+        names = as_in_script(list(x)[:most], script_names_in(self.result.details))
+        shown = ", ".join(f"{name} = {short(value)}" for name, value in zip(names, x.values()))
         return shown + (f" and {len(x) - most:,} more" if len(x) > most else "")
 
     def _worst_case(self, case: WorstCase) -> str:
