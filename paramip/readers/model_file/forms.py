@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from paramip.errors import Place, quoted
@@ -31,6 +30,7 @@ from paramip.readers.objectives import (
 )
 from paramip.readers.python.changes import Changes
 from paramip.readers.syntax.document import Node
+from paramip.readers.syntax.expressions import NotLinearText
 
 if TYPE_CHECKING:
     from paramip.readers.python.builders import Builder
@@ -64,9 +64,12 @@ def inline_problem(root: Node, node: Node) -> ParametricProblem:
     names = parameter_set.given_names(fields["parameters"]) if "parameters" in fields else ()
     try:
         return written_problem(root, InlineSource(node, names))
-    except CoefficientChanged as refusal:  # which is fine in an equation that only defines a cost, or for sampling
+    except (CoefficientChanged, NotLinearText) as refusal:  # which a defined cost, a curve or a sample may allow
         request = _request(root, None)
-        split = request and split_by_evaluation(partial(InlineSource, node, names), request)
+        try:
+            split = request and split_by_evaluation(request)
+        except NotLinearText:
+            split = None
         if not (request and split):
             raise
         split = replace(split, refusal=split.refusal and str(refusal))  # which names the line

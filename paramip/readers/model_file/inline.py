@@ -37,10 +37,8 @@ _SPELLING = {name.lower(): name for name in _DOMAINS}
 
 
 class InlineSource(MatrixSource):
-    def __init__(self, node: Node, parameters: Sequence[str], point: Sequence[float] | None = None) -> None:
-        """A parameter may multiply a variable only if there is a `point`, which then gives its value."""
+    def __init__(self, node: Node, parameters: Sequence[str]) -> None:
         super().__init__(ModelBuilder(node.place))
-        self._point = point
         fields = node.fields(("variables", "constraints"), required=("variables",))
         variables = fields["variables"].entries()
         self._parameters = {name: at for at, name in enumerate(parameters) if name not in variables}
@@ -74,6 +72,8 @@ class InlineSource(MatrixSource):
             self._add_constraint(f"{name}.{which}", side, f"{name} {relation} ")
 
     def _has_parameter(self, node: Node) -> bool:
+        if isinstance(node.content, str) and "(" in node.content:  # as where a parameter has been given its value
+            return True
         if not isinstance(node.content, str) or self._parameters.keys().isdisjoint(NAME.findall(node.content)):
             return False
         terms = parse_expression(node.text(), node.place).terms
@@ -86,11 +86,7 @@ class InlineSource(MatrixSource):
             slopes: dict[int, float] = {}
             for term, entry in constraint.terms.items():
                 if isinstance(term, Product):
-                    if self._point is None or term.name in self._parameters:
-                        parameter = f"the parameter {quoted(term.parameter)}"
-                        raise changed_coefficient(parameter, term.name, name, item.place)
-                    entry *= Fraction(self._point[self._parameters[term.parameter]])
-                    term = term.name
+                    raise changed_coefficient(f"the parameter {quoted(term.parameter)}", term.name, name, item.place)
                 if term in self._parameters:
                     slopes[self._parameters[term]] = -float(entry)
                     continue

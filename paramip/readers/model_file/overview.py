@@ -23,6 +23,9 @@ from paramip.readers.names import Candidate, Part
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python.changes import Changes
 from paramip.readers.syntax.document import Node
+from paramip.readers.syntax.expressions import with_values
+
+_ANY_VALUE = 0.37  # for an inline model's parameters, at which few formulas fail
 
 
 class Component(NamedTuple):
@@ -49,7 +52,9 @@ def overview_of(path: Path, flags: ModelFlags) -> Overview:
         raise fields["oracle"].error("an oracle has no model to look into", "inspect a file that has a `model`")
     if "file" not in model_fields(fields["model"]):
         names = parameter_set.given_names(fields["parameters"]) if "parameters" in fields else ()
-        return _overview(InlineSource(fields["model"], names, [1.0] * len(names)), [])
+        variables = model_fields(fields["model"])["variables"].entries()
+        values = {name: _ANY_VALUE for name in names if name not in variables}
+        return _overview(InlineSource(fields["model"].with_texts(partial(with_values, values=values)), ()), [])
     read = partial(_file_overview, fields["model"], path.parent)
     return in_child(read) if is_script(fields["model"], path.parent) else read()
 

@@ -23,8 +23,10 @@ from paramip.readers.detection.request import Request, Split
 from paramip.readers.formulas import read_formulas
 from paramip.readers.matrix.named_sides import MatrixSides
 from paramip.readers.matrix_source import MatrixSource
+from paramip.readers.model_file.inline import InlineSource
 from paramip.readers.names import as_in_script
 from paramip.readers.objectives import ModelSource, Objective, Shifting, affine_model
+from paramip.readers.syntax.expressions import with_values
 from paramip.reductions.holding import with_moving_sides
 
 _LONGEST_LABEL = 24
@@ -68,24 +70,33 @@ def _with_added_rows(
     return Build(with_rows(_affine_at(affine, point).model, source, rows, names, point), {})
 
 
-def split_by_evaluation(source_at: Callable[[Point], ModelSource], request: Request) -> Split | None:
-    """Splits a written model whose coefficients hold parameters. None unless it has one objective."""
-    source = source_at(probe_points(request.parameters)[0])
-    if (objective := request.objective(source)) is None:
+def split_by_evaluation(request: Request) -> Split | None:
+    """Splits an inline model in which the parameters stand in any formula. None unless it has one objective."""
+    source, objective = _inline_at(request, probe_points(request.parameters)[0])
+    if objective is None:
         return None
     split = Split(
-        AffineModel(source.compile([objective])[0]),
-        source,
-        objective,
-        [["written in the model"] for _ in request.names],
+        affine_model(source, [objective]), source, objective, [["written in the model"] for _ in request.names]
     )
-    return _evaluated(split, partial(_written_at, source_at, objective, request.names), request)
+    return _evaluated(split, partial(_written_at, request), request)
 
 
-def _written_at(
-    source_at: Callable[[Point], ModelSource], objective: Objective, names: Sequence[str], point: Point
-) -> Build:
-    return _affine_at(affine_model(source_at(point), objective.terms(names)), point)
+def _inline_at(request: Request, point: Point) -> tuple[InlineSource, Objective | None]:
+    variables = request.fields["model"].fields(("variables", "constraints"))["variables"].entries()
+    values = {name: value for name, value in zip(request.names, point) if name not in variables}
+    fields = {
+        key: node.with_texts(partial(with_values, values=values))
+        for key, node in request.fields.items()
+        if key in ("model", "objective")
+    }
+    source = InlineSource(fields["model"], ())
+    return source, replace(request, fields={**request.fields, **fields}).objective(source)
+
+
+def _written_at(request: Request, point: Point) -> Build:
+    source, objective = _inline_at(request, point)
+    assert objective is not None
+    return Build(source.compile([objective])[0], {})
 
 
 def _evaluated(split: Split, build_at: Callable[[Point], Build], request: Request) -> Split:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -61,6 +61,15 @@ class Node:
         else:
             entries[key] = Node.of(content)
         return Node(replace(self._value, content={key: node._value for key, node in entries.items()}), self.place)
+
+    def with_texts(self, change: Callable[[str], str]) -> Node:
+        """A copy in which each text is changed, however deep. Keys stay."""
+        content = self.content
+        if isinstance(content, dict):
+            content = {key: node.with_texts(change)._value for key, node in self.entries().items()}
+        elif isinstance(content, list):
+            content = [node.with_texts(change)._value for node in self.items()]
+        return Node(replace(self._value, content=change(content) if isinstance(content, str) else content), self.place)
 
     @property
     def content(self) -> Any:

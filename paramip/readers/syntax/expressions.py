@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
@@ -25,6 +26,10 @@ _RELATIONS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "==", "=": "
 
 
 _BY_NUMBERS = "multiply and divide names by numbers only"
+
+
+class NotLinearText(InputError):
+    """It may yet be linear once its parameters have values."""
 
 
 class Product(NamedTuple):
@@ -58,6 +63,11 @@ def summed(name: str) -> str | None:
     """What stands inside a name of the form `sum(...)`."""
     match = _SUM.fullmatch(name)
     return match[1].strip() if match else None
+
+
+def with_values(text: str, values: Mapping[str, float]) -> str:
+    """The text with these names replaced by their numbers."""
+    return _TOKEN.sub(lambda token: f"({Fraction(values[token[0]])})" if token[0] in values else token[0], text)
 
 
 def names_in(text: str, is_name: Callable[[str], bool] | None = None) -> set[str]:
@@ -181,7 +191,7 @@ class _Parser:
             divides = self.take() == "/"
             other = self._factor()
             if other.terms and divides:
-                raise self._error("the expression is not linear", self._fix)
+                raise NotLinearText(self._error("the expression is not linear", self._fix))
             if other.terms and body.terms:
                 body = self._multiplied(body, other)
                 continue
@@ -198,7 +208,7 @@ class _Parser:
             one, other = other, one
         are_names = all(isinstance(term, str) and term not in self._parameters for term in other.terms)
         if not are_names or not all(term in self._parameters for term in one.terms):
-            raise self._error("the expression is not linear", self._fix)
+            raise NotLinearText(self._error("the expression is not linear", self._fix))
         terms: dict[Term, Fraction] = {
             Product(str(parameter), str(name)): self.small(a * b)
             for parameter, a in one.terms.items()
@@ -218,12 +228,31 @@ class _Parser:
         sign = 1
         while self.token in ("+", "-"):
             sign = -sign if self.take() == "-" else sign
+        base = self._base()
+        if self.token in ("**", "^") and not base.terms:
+            self.take()
+            base = Affine(constant=self._power(base.constant, self._base_with_sign()))
+        return self._scaled(base, Fraction(sign))
+
+    def _base_with_sign(self) -> Affine:
+        sign = -1 if self.token == "-" and self.take() else 1
+        return self._scaled(self._base(), Fraction(sign))
+
+    def _power(self, base: Fraction, exponent: Affine) -> Fraction:
+        if exponent.terms:
+            raise NotLinearText(self._error("a power is not linear", "multiply names by numbers only"))
+        try:
+            return self.small(Fraction(math.pow(base, exponent.constant)))
+        except (ValueError, OverflowError):
+            raise self._error("this power has no value", "change its base or its exponent") from None
+
+    def _base(self) -> Affine:
         if self._kind == "number":
             text = self.take()
             is_short_integer = text.isdigit() and len(text) < 19  # the usual case, for which `exact` is slow
-            return Affine(constant=sign * (Fraction(int(text)) if is_short_integer else exact(text, self._place)))
+            return Affine(constant=Fraction(int(text)) if is_short_integer else exact(text, self._place))
         if self._kind == "name":
-            return Affine({self.take(): Fraction(sign)})
+            return Affine({self.take(): Fraction(1)})
         if self.token != "(":
             raise self._unexpected()
         self._depth += 1
@@ -235,7 +264,7 @@ class _Parser:
             raise self._unexpected()
         self.take()
         self._depth -= 1
-        return self._scaled(inner, Fraction(sign))
+        return inner
 
     def _unexpected(self) -> InputError:
         if not self.token:
@@ -243,7 +272,7 @@ class _Parser:
         if self.token in ("<", ">"):
             return self._error(f"a strict inequality {self.token} cannot be solved", f"write {self.token}=")
         if self.token in ("**", "^"):
-            return self._error("a power is not linear", "multiply names by numbers only")
+            return NotLinearText(self._error("a power is not linear", "multiply names by numbers only"))
         if self._kind in ("name", "number") or self.token == "(":
             return self._error(f"an operator is missing before {quoted(self.token)}", "write products as 2*x")
         return self._error(f"unexpected {quoted(self.token)}", "use names, numbers, + - * / and parentheses")

@@ -161,3 +161,17 @@ def test_a_mutable_rate_in_a_finished_model_and_a_net_present_value():
         and true - 20 <= result.best_at(0.03).value
         and result.best_at(0.03).bound >= true
     )
+
+
+def test_an_inline_model_may_have_any_formula_of_its_parameters(write):
+    model = """
+        sense: min
+        parameters: {bounds: {rate: [0.02, 0.12], fx: [1, 2]}}
+        model: {variables: {wind: NonNegativeReals, gas: NonNegativeReals}, constraints: [0.4*wind + gas >= 100]}
+        objective: (1400*wind + 600*gas)*rate/(1 - (1 + rate)**-25) + 110*fx*fx*gas
+    """
+    problem = paramip.load(write("m.yaml", model))
+    assert paramip.solve(problem, eps=0.001).best_at([0.1, 2**0.5]).value == pytest.approx(study_cost(0.1), rel=1e-5)
+    assert paramip.solve(problem, sample=4).best_at([0.02, 1]).value == pytest.approx(
+        min(350_000 * annuity(0.02, 25), 60_000 * annuity(0.02, 25) + 11_000)
+    )
