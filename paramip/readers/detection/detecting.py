@@ -165,7 +165,8 @@ class _Detection:
             return Split(affine, own.source, objective, locations.in_words())
         own_point = locations.own_point()
         if isinstance(self._builder, Finished) and locations.bindings and not locations.attributes:
-            with contextlib.suppress(InputError):  # builds of a copy show what else can be done with it
+            # Builds of a copy show what else can be done with it, but they need Params that can be set.
+            with contextlib.suppress(*[InputError] * locations.are_mutable_params):
                 return replace(self._by_algebra(own, objective, locations), own_numbers=own_point)
         with contextlib.closing(self._workers):
             try:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from paramip.errors import Place, quoted
+from paramip.errors import InputError, Place, quoted
 from paramip.problem.affine import PRICE_IT, AffineModel, standing
 from paramip.problem.options import NAMES, Options
 from paramip.problem.parameters import ParameterSet
@@ -68,7 +68,9 @@ def inline_problem(root: Node, node: Node) -> ParametricProblem:
         request = _request(root, None)
         try:
             split = request and split_by_evaluation(request)
-        except NotLinearText:
+        except InputError:
+            if isinstance(refusal, CoefficientChanged):
+                raise
             split = None
         if not (request and split):
             raise
