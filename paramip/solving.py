@@ -13,13 +13,15 @@ from paramip.algorithm.failures import ALLOW_UNBOUNDED, fix_for_negative_optimum
 from paramip.algorithm.method import Method
 from paramip.algorithm.pool import Pool
 from paramip.algorithm.setting import Earlier, OracleClient, Setting
+from paramip.base.processes import Children
 from paramip.base.stopping import Stop, Stopped
-from paramip.errors import InfeasibleError, NegativeOptimumError, Place, SolverError, UnboundedError
+from paramip.errors import InfeasibleError, NegativeOptimumError, ParamipError, Place, SolverError, UnboundedError
 from paramip.execution.calls import Calls
 from paramip.execution.choice import choose_executor
 from paramip.kinds.preparing import prepared
 from paramip.kinds.registry import Kind, kind_for, kind_of, read_result, view_of
 from paramip.oracles.highs.highs_api import borrowed_thread
+from paramip.oracles.protocol import Query
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
@@ -30,6 +32,7 @@ from paramip.result import Result
 from paramip.results import defined_variables
 from paramip.results.data import ResultData
 from paramip.verification.own_runs import add_comparison
+from paramip.verification.plain_highs import PlainHighs
 from paramip.version import __version__
 
 _UNSEEN_BOUNDS = "the solver does not see the bounds of variables that equations define from a price"
@@ -96,14 +99,28 @@ class Run:
             error.result = Result(self.result("solver_failure"))
             raise
         except (InfeasibleError, UnboundedError, NegativeOptimumError) as error:
+            if _has_unseen_bounds(self._problem) and not isinstance(error, InfeasibleError):
+                self._confirm(error)
+                error.args = (str(error).removesuffix(ALLOW_UNBOUNDED),)
             if isinstance(error, NegativeOptimumError) and "\n  fix:" not in str(error):
                 fix = fix_for_negative_optimum(self.method.options, self.method.oracle.alpha)
                 error.args = (f"{error}\n  fix: {fix}",)
-            if _has_unseen_bounds(self._problem) and not isinstance(error, InfeasibleError):
-                error.args = (f"{str(error).removesuffix(ALLOW_UNBOUNDED)}\n  note: {_UNSEEN_BOUNDS}",)
             if self._problem.file:
                 error.args = (f"{self._problem.file}: {error}",)
             raise
+
+    def _confirm(self, error: UnboundedError | NegativeOptimumError) -> None:
+        """A bound that the solver has not seen may rule the verdict out. The model as it is built there has them all."""
+        problem, sign = self._problem, sign_of(self._problem.sense)
+        if problem.build_at and error.parameter:
+            with contextlib.suppress(ParamipError, Stopped), contextlib.closing(Children()) as children:
+                model = children.call(problem.build_at, tuple(error.parameter), self._stop).model
+                answer = PlainHighs(model, sign, self._stop).ask(Query((1.0,)))
+                is_negative = answer.found is not None and sign * answer.found.f[0] < 0
+                if answer.unbounded or (is_negative and isinstance(error, NegativeOptimumError)):
+                    return
+        cause = f"{_UNSEEN_BOUNDS}, and without them {str(error).splitlines()[0]}"
+        raise Place(problem.file).error(cause, defined_variables.WAY_OUT) from None
 
     def _earlier(self) -> Earlier | None:
         """The result that --resume names, once it is known to belong to this problem."""

@@ -70,6 +70,10 @@ class ResultData(ABC):
         """Points (λ, 1) and directions (r, 0) that span all parameter values at which a query may use this solution."""
         return ((*point, 1) for point in self.breakpoints())
 
+    def blends(self) -> Iterator[list[tuple[int, tuple[float, ...]]]]:
+        """The groups of plans that a query may blend. Each plan's id comes with the point (λ, 1) that it stands for."""
+        return iter(())
+
     @property
     def flags(self) -> str:
         """The flags without which a resumed solve would drop a part of this result."""

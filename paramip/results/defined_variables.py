@@ -6,7 +6,7 @@ They have no one value in a plan, so a result holds them as linear functions of 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -16,14 +16,16 @@ import numpy as np
 from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, short, tidy
-from paramip.errors import Place, quoted
-from paramip.problem.affine import Definitions
+from paramip.errors import InputError, Place, quoted
+from paramip.problem.affine import SAMPLE_IT, Definitions
 from paramip.problem.linear_model import LinearModel
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.data import ResultData
 from paramip.results.solution import Choice, Solution
 
 KEY = "defined_variables"
+WAY_OUT = f"remove the bound if it is not meant as a limit, or narrow the range; or {SAMPLE_IT}"
+_MOST_SPLITS = 5000  # of one group of blends, after which a bound counts as crossed
 
 
 def entry_for(problem: ParametricProblem, result: ResultData) -> dict[str, Any]:
@@ -38,6 +40,8 @@ def entry_for(problem: ParametricProblem, result: ResultData) -> dict[str, Any]:
         _require_within_bounds(problem, definitions, parts[:, at], sizes[:, at], result, solution)
         used = np.flatnonzero(parts[:, at].any(axis=1)).tolist()
         terms[str(solution.id)] = {definitions.names[one]: list(map(tidy, parts[one, at].tolist())) for one in used}
+    for blend in result.blends() if definitions.has_bounds else ():
+        _require_blends_within_bounds(problem, definitions, parts, sizes, blend)
     return {"equations": dict(zip(definitions.names, definitions.equations)), "terms": terms}
 
 
@@ -67,11 +71,54 @@ def _require_within_bounds(
             lower, upper = np.where(np.isfinite(lower), 0, lower), np.where(np.isfinite(upper), 0, upper)
         is_outside = (values < lower - slack) | (values > upper + slack)
         if is_outside.any():
-            at = is_outside.argmax()
             where = f"at {assignment(problem.parameters.names, point, 6)}" if last else "far out in the open range"
-            bounds = f"[{short(definitions.lower[at])}, {short(definitions.upper[at])}]"
-            raise Place(problem.file).error(
-                f"{quoted(definitions.names[at])}, which {quoted(definitions.equations[at])} defines, would leave its "
-                f"bounds {bounds} {where}: through them, a parameter changes a coefficient of a constraint",
-                "remove the bound if it is not meant as a limit, or narrow the range",
-            )
+            raise _crossing(problem, definitions, int(is_outside.argmax()), where)
+
+
+def _require_blends_within_bounds(
+    problem: ParametricProblem,
+    definitions: Definitions,
+    parts: Array,
+    sizes: Array,
+    blend: list[tuple[int, tuple[float, ...]]],
+) -> None:
+    """A blend's plan and its point both move with the shares s, so each variable is a quadratic form s·M·s."""
+    ids, uses = [id for id, _ in blend], np.array([use for _, use in blend])
+    forms = parts[:, ids] @ uses.T
+    slacks = tolerances.DEFINED_BOUND * (sizes[:, ids] @ np.abs(uses.T) + 1)
+    for rooms in (forms - definitions.lower[:, None, None], definitions.upper[:, None, None] - forms):
+        rooms = rooms + slacks
+        for at in np.flatnonzero((rooms < 0).any(axis=(1, 2))).tolist():
+            if (shares := _where_negative((rooms[at] + rooms[at].T) / 2)) is not None:
+                where = assignment(problem.parameters.names, (shares @ uses)[:-1].tolist(), 6)
+                raise _crossing(problem, definitions, at, f"at {where}")
+
+
+def _where_negative(form: Array) -> Array | None:
+    """Shares at which the form is negative, or None once it is proven that there are none.
+
+    On a simplex, the form is a mean of its matrix's entries. So the simplex is halved until none is negative.
+    """
+    waiting = deque([np.eye(len(form))])
+    for _ in range(_MOST_SPLITS):
+        if not waiting:
+            return None
+        corners = waiting.popleft()
+        entries = corners @ form @ corners.T
+        if entries.diagonal().min() < 0:
+            return corners[entries.diagonal().argmin()]
+        if entries.min() < 0:
+            edge = list(divmod(int(entries.argmin()), len(form)))
+            for end in edge:
+                waiting.append(corners.copy())
+                waiting[-1][end] = corners[edge].mean(axis=0)
+    return waiting[0].mean(axis=0) if waiting else None
+
+
+def _crossing(problem: ParametricProblem, definitions: Definitions, at: int, where: str) -> InputError:
+    bounds = f"[{short(definitions.lower[at])}, {short(definitions.upper[at])}]"
+    return Place(problem.file).error(
+        f"{quoted(definitions.names[at])}, which {quoted(definitions.equations[at])} defines, would leave its "
+        f"bounds {bounds} {where}: through them, a parameter changes a coefficient of a constraint",
+        WAY_OUT,
+    )

@@ -115,6 +115,10 @@ class CapResult(ResultData):
         every = dict.fromkeys(face.at for face in self.faces if solution.id in face.corners)
         return ((*self._point(solution, prices), 1) for prices in every)
 
+    def blends(self) -> Iterator[list[tuple[int, tuple[float, ...]]]]:
+        for face in self.faces:
+            yield [(id, (*self._point(self.solutions[id], face.at), 1)) for id in face.corners]
+
     def _point(self, corner: CapSolution, prices: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(prices[at] if at in self.priced else float(cap) for at, cap in enumerate(corner.at))
 

@@ -109,6 +109,10 @@ class IntegerCapResult(ResultData):
         alone = [cap for piece in self.pieces if piece.plans == [solution.id] for cap in (piece.low, piece.high)]
         return ((*self.point(cap), 1) for cap in (solution.at[self.axis], *alone))
 
+    def blends(self) -> Iterator[list[tuple[int, tuple[float, ...]]]]:
+        for low, high, plans, _ in self.pieces:
+            yield [(id, (*self.point(cap), 1)) for id, cap in zip(plans, (low, high))]
+
 
 def read(document: Document) -> IntegerCapResult:
     entries, names = document.entries, document.entries["parameters"]["names"]
