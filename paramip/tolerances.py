@@ -37,6 +37,7 @@ FILE_ORACLE = 1e-6  # some solvers answer through a file, with few digits
 PRINTED_BOUND = 1e-7  # a bound that a solver has printed lacks the digits beyond
 SOLVER_PRUNING = 2e-7  # GLPK prunes a node that gains less than 1e-7, and offers no option against that
 DECLARED_ALPHA = 1e-9  # by which the user's oracle may miss its α, since its own sums are rounded too
+REFINED_LP = SOLVER_ORACLE / 10  # an optimum in which the solver's tolerances may hide more is refined
 CONSTANT_SHARE = 1e-9  # of an objective's constant, which counts towards its magnitude: no solver's error touches it
 
 # ---- Branch and bound, and the rungs before it
@@ -119,8 +120,6 @@ ZERO_CORNER = 1e-13  # of its range, and of the corner's largest θ: a θ below 
 PRINTED_POINT = 1e-11  # relative: θ is printed with 12 digits, and what is printed as on an edge must count as on it
 BLEND_REACHED = 1e-13  # of the parameters' ranges: a blend this near its point needs no other face tried
 NEAREST_POINT = 1e-15  # of the points' size: Wolfe's method ends at a smaller gain
-BENT_EDGE = 1e-10  # of a range: the LP over the stored plans may miss its caps by this, as rounding bends an edge ...
-MENDED_SHARE = 1e-8  # ... unless this share of other plans is enough to meet them
 TIGHT_CORNER_ERRORS = 0.1  # a plan this near a face's plane is one of its corners ...
 CHECKED_CORNER_ERRORS = 1e-3  # ... and verify, whose errors are ten times as large, looks at those this near
 SLACK_CAP = 1e-6  # of a cap's range: a plan that leaves less of it unused meets it exactly

@@ -21,7 +21,7 @@ _STALLED = 1 / 4  # a bound has stalled if that gain is below this share of what
 class SearchTask(NamedTuple):
     """One run of branch and bound, and the conditions on which it may end early."""
 
-    feasible: FeasibleSet  # the engine's own, perhaps with tighter bounds or fewer integers
+    feasible: FeasibleSet  # the engine's own, perhaps with tighter bounds, fewer integers or further rows
     costs: Floats
     offset: float = 0  # the objective's constant; only the relative gap depends on it, and no bound includes it
     start: Floats | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import threading
 from collections.abc import Callable, Mapping
@@ -9,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from paramip import tolerances
 from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError, SolverError
 from paramip.oracles import speedups
@@ -87,7 +89,7 @@ class RetryingOracle:
     def _ask(self, query: Query) -> Answer:
         try:
             self._oracle = self._oracle or self._factory.fast(self._monitor)
-            return self._oracle.ask(query)
+            return self._settled(query, self._oracle.ask(query))
         except (SolverError, InfeasibleError) as error:
             failure: Exception = error
         self._oracle = None
@@ -100,3 +102,28 @@ class RetryingOracle:
         if may_be_infeasible or (isinstance(failure, InfeasibleError) and query.start is None):
             raise InfeasibleError from None
         raise SolverError(str(failure)) from None
+
+    def _settled(self, query: Query, answer: Answer) -> Answer:
+        """Mending a solution can cost more than its bound allows. The safe oracle's answer then counts, if it is nearer."""
+        if (excess := _excess(query, answer)) <= 0:
+            return answer
+        with contextlib.suppress(SolverError, InfeasibleError):
+            if safe := self._factory.safe(self._monitor, is_short=True):
+                other = safe.ask(query._replace(rung=None, warm=None))
+                if other.complete and not other.unbounded and _excess(query, other) < excess:
+                    return other._replace(warm=answer.warm)
+        return answer
+
+
+def _excess(query: Query, answer: Answer) -> float:
+    """By how much a final answer's bound falls short, where it has no better solution than the start either."""
+    start, weights = query.start, query.weights
+    if start is None or answer.bound >= query.threshold:
+        return 0
+    if query.quick or answer.next_rung is not None or answer.unbounded or not answer.complete:
+        return 0
+    value, best = start.value(weights), answer.found or start
+    noise = tolerances.SOLVER_ORACLE * min(start.magnitude(weights), best.magnitude(weights))
+    if best.value(weights) < value - 2 * noise:
+        return 0
+    return value - answer.bound - noise - max(query.rel_gap * abs(value), query.abs_gap)

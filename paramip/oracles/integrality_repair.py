@@ -12,9 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from paramip import tolerances
 from paramip.errors import SolverError
 from paramip.oracles.engine import LpSolver, Outcome, SearchTask, objective_tolerance
-from paramip.problem.linear_model import FeasibleSet, Floats, Sparse
+from paramip.problem.linear_model import FeasibleSet, Floats, Matrix, Sparse
 
 _BRANCHES = 2000  # of our own, on nearly integral points, before the model is given up as badly scaled
 
@@ -40,17 +41,21 @@ class RepairingSearch:
         weight = np.bincount(feasible.matrix.column, np.abs(feasible.matrix.value), len(raw)) + np.abs(task.costs)
         error = np.abs(raw - raw.round()) * weight * (feasible.integer & (feasible.lower < feasible.upper))
         self._branches += 1
-        if (
-            not error.any() and repaired is not None
-        ):  # its integers are exact, so only the rows' tolerance has helped it
-            return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
-        if not error.any() or self._branches > _BRANCHES:
+        if self._branches > _BRANCHES or (not error.any() and repaired is None):
             raise SolverError("the solver's solutions are not feasible once rounded; tighten any big-M constants")
+        points = [x for x in (repaired, task.start) if x is not None]
+        if not error.any():  # its integers are exact, so only the rows' tolerance has helped it
+            assert repaired is not None
+            loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
+            if loss <= tolerances.SOLVER_PRUNING * size:
+                return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
+            error = 1.0 * (feasible.integer & (feasible.lower < repaired) & (repaired < feasible.upper))
+            if not error.any():
+                return self._without(task, repaired, points, bound)
         column = int(error.argmax())
         split = min(max(math.floor(raw[column]), feasible.lower[column]), feasible.upper[column] - 1)
         lower, upper = feasible.lower.copy(), feasible.upper.copy()
         upper[column], lower[column] = split, split + 1
-        points = [x for x in (repaired, task.start) if x is not None]
         bounds, complete = [], True
         for side in (replace(feasible, upper=upper), replace(feasible, lower=lower)):
             inside = [x for x in points if side.lower[column] <= x[column] <= side.upper[column]]
@@ -61,6 +66,20 @@ class RepairingSearch:
             bounds.append(outcome.bound)
             complete = complete and outcome.complete
         return Outcome(max(bound, min(bounds)), _cheapest(points, task.costs), complete)
+
+    def _without(self, task: SearchTask, design: Floats, points: list[Floats], bound: float) -> Outcome:
+        """Searches on without these integer values, each of which is at a bound. Their false gain may have hidden others."""
+        feasible, costs = task.feasible, task.costs
+        best = min(float(costs @ x) for x in points)
+        row = np.where(design == feasible.lower, 1.0, -1.0) * (feasible.integer & (feasible.lower < feasible.upper))
+        if bound >= task.bound_stop or not row.any():
+            return Outcome(bound if row.any() else best, _cheapest(points, costs))
+        rest = feasible.with_rows(Matrix.of(row[None]), np.array([row @ design + 1]), np.array([math.inf]))
+        start = _cheapest([x for x in points if row @ (x - design) >= 1], costs)
+        other, x, complete = self.solve(
+            task._replace(feasible=rest, bound_stop=min(task.bound_stop, best), start=start)
+        )
+        return Outcome(max(bound, min(other, best)), _cheapest(points if x is None else [*points, x], costs), complete)
 
 
 def repaired_point(feasible: FeasibleSet, costs: Floats, raw: Floats, solve_lp: LpSolver) -> Floats | None:

@@ -99,6 +99,10 @@ class Lifting:
         spilled = np.minimum(self._high - self._low, self._anchor * (own / self._anchor).max()) / 10
         return self.unit + own + spilled + tolerances.ORIGIN_SHARE * np.abs(points).max(axis=0)
 
+    def own_sizes(self, points: Floats) -> Floats:
+        """As `sizes`, for each point, and without what a large θ spills into a small one."""
+        return self.unit + np.abs(points - self.origin) + tolerances.ORIGIN_SHARE * np.abs(points)
+
     def residue(self, point: Floats) -> Floats:
         """What rounding may leave in each entry of this θ, of the largest one."""
         return tolerances.ZERO_CORNER * np.minimum(self._high - self._low, np.abs(point).max())
@@ -116,11 +120,12 @@ class Lifting:
         matrix, dense = feasible.matrix, x.dense(len(feasible.lower))
         entries = slice(matrix.starts[column], matrix.starts[column + 1])
         rows, rates = matrix.row[entries], matrix.value[entries]
-        activity = matrix.times(dense)[rows]
+        others = np.where(np.arange(len(dense)) == column, 0, dense)  # a far θ would leave its rounding in a near one
+        activity = matrix.times(others)[rows]
         down, up = np.sort([(side[rows] - activity) / rates for side in (feasible.row_lower, feasible.row_upper)], 0)
         least, greatest = dense.copy(), dense.copy()
-        least[column] = max(feasible.lower[column], dense[column] + min(0, down.max(initial=-math.inf)))
-        greatest[column] = min(feasible.upper[column], dense[column] + max(0, up.min(initial=math.inf)))
+        least[column] = max(feasible.lower[column], min(dense[column], down.max(initial=-math.inf)))
+        greatest[column] = min(feasible.upper[column], max(dense[column], up.min(initial=math.inf)))
         return Sparse.of(least), Sparse.of(greatest)
 
     def _model(self) -> LinearModel:

@@ -20,7 +20,7 @@ from paramip.oracles.engine import SearchTask
 from paramip.oracles.highs import highs_api, mip
 from paramip.oracles.highs.highs_api import Status
 from paramip.oracles.highs.large_lp import give_start
-from paramip.oracles.highs.plain_lp import solve_lp
+from paramip.oracles.highs.plain_lp import optimum_of, solve_lp
 from paramip.oracles.integrality_repair import RepairingSearch, repaired_point
 from paramip.oracles.linear_objectives import COST_SIZE, SAFE_COST_SIZE, LinearObjectives
 from paramip.oracles.presolve.magnitudes import Magnitudes
@@ -100,7 +100,8 @@ class _ScaledHighs:
             if isinstance(outcome, Found):
                 return Answer(unbounded=True)
             costs = outcome
-        x = self._feasible.denoised(Sparse.of(highs_api.solution(self._highs)))
+        assert self._optimum is not None
+        x = self._feasible.denoised(Sparse.of(self._optimum))
         bound = float(costs[x.indices] @ x.values)
         offset = objectives.offset(weights)
         if self._feasible.integer.any():
@@ -149,15 +150,16 @@ class _ScaledHighs:
         return bound, best
 
     def _is_bounded(self, costs: Floats) -> bool:
-        self._highs = highs_api.new_highs(self._options)
-        highs_api.load(self._highs, self._feasible, costs, integer=False)
-        give_start(self._highs, self._feasible, costs, self._stop)
-        status = highs_api.run(self._highs)
+        highs = highs_api.new_highs(self._options)
+        highs_api.load(highs, self._feasible, costs, integer=False)
+        give_start(highs, self._feasible, costs, self._stop)
+        status = highs_api.run_lp(highs)
         if status == Status.kInfeasible:
             raise _NoSolution
-        if status not in (Status.kOptimal, Status.kUnbounded, Status.kUnboundedOrInfeasible):
-            raise highs_api.failure(self._highs)
-        return status == Status.kOptimal
+        self._optimum = optimum_of(highs, status, self._feasible, costs)
+        if self._optimum is None and status not in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+            raise highs_api.failure(highs)
+        return self._optimum is not None
 
 
 def _geometric_units(feasible: FeasibleSet) -> Units:

@@ -15,6 +15,7 @@ class Mip:
 
     columns: dict = field(default_factory=dict)  # name: (upper bound, is integer, priced cost, other cost)
     rows: list = field(default_factory=list)  # (kind, coefficients by name, relation, side)
+    units: dict = field(default_factory=dict)  # after a change of units, the factor on each column's values
 
     def add(self, kind, upper=math.inf, integer=False, priced=0, other=0):
         name = f"{kind}{len(self.columns)}"
@@ -57,11 +58,11 @@ class Mip:
         }
 
 
-def expansion(random):
+def expansion(random, shrink=1):
     """Whole plants to build, their fuel and output in each hour, a store, and demand that may go unserved."""
-    mip, hours = Mip(), range(random.randint(3, 6))
+    mip, hours = Mip(), range(max(2, random.randint(3, 6) // shrink))
     supply = [{} for _ in hours]
-    for plant in "abcde"[: random.randint(3, 5)]:
+    for plant in "abcde"[: max(2, random.randint(3, 5) // shrink)]:
         size, efficiency = random.choice([50, 100, 200, 400]), random.randint(30, 95) / 100
         built = mip.add("built", random.choice([4, 8]), integer=True, other=size * random.randint(30, 150) * 1000)
         burns, running = random.choice([0, 400, 1200]), random.randint(0, 30) * 1000
@@ -81,11 +82,11 @@ def expansion(random):
     return mip
 
 
-def depots(random):
+def depots(random, shrink=1):
     """Capacitated facility location."""
-    mip, demands = Mip(), [random.randint(5, 60) for _ in range(random.randint(4, 8))]
+    mip, demands = Mip(), [random.randint(5, 60) for _ in range(max(2, random.randint(4, 8) // shrink))]
     served = [{} for _ in demands]
-    for _ in range(random.randint(4, 7)):
+    for _ in range(max(2, random.randint(4, 7) // shrink)):
         is_open = mip.add("open", 1, integer=True, other=random.randint(20, 90) * 100)
         flows = [mip.add("flow", priced=random.randint(1, 40) / 10, other=random.randint(0, 30)) for _ in demands]
         capacity = round(sum(demands) * random.uniform(0.3, 0.7))
@@ -96,10 +97,10 @@ def depots(random):
     return mip
 
 
-def lots(random):
+def lots(random, shrink=1):
     """Lot sizing, with a big M that may be far larger than it need be."""
     mip, stock, big = Mip(), None, random.choice([1e3, 1e4, 1e5])
-    for _ in range(random.randint(6, 12)):
+    for _ in range(random.randint(6, 12) // shrink):
         setup = mip.add("setup", 1, integer=True, other=random.randint(10, 60) * 100)
         made = mip.add("made", other=random.randint(5, 20))
         before, stock = stock, mip.add("stock", priced=random.randint(1, 10) / 10)
@@ -110,14 +111,14 @@ def lots(random):
     return mip
 
 
-def covering(random):
+def covering(random, shrink=1):
     """Rows of no structure, over bounded columns, with a costly way to meet each."""
     mip = Mip()
-    for kind in random.choices(["whole", "u", "v", "w"], [3, 1, 1, 1], k=random.randint(8, 16)):
+    for kind in random.choices(["whole", "u", "v", "w"], [3, 1, 1, 1], k=max(5, random.randint(8, 16) // shrink)):
         costs = {"priced": random.randint(0, 9), "other": random.randint(1, 300)}
         mip.add(kind, random.randint(1, 9), integer=kind == "whole", **costs)
     names = list(mip.columns)
-    for _ in range(random.randint(4, 8)):
+    for _ in range(max(2, random.randint(4, 8) // shrink)):
         terms = {name: random.randint(-30, 90) / 10 or 1 for name in random.sample(names, 5)}
         terms[mip.add("short", other=5000)] = 1
         mip.rows.append((random.choice("pqr"), terms, ">=", random.randint(50, 400) / 10))
@@ -137,6 +138,7 @@ def in_other_units(mip, random):
 
         money, changed = 10.0 ** random.choice([-3, 0, base]), Mip()
         units = {name: 1 if c[1] else factor(name.rstrip("0123456789"), name) for name, c in mip.columns.items()}
+        changed.units = units
         for name, (upper, integer, priced, other) in mip.columns.items():
             unit = units[name]
             changed.columns[name] = (upper * unit, integer, priced * money / unit, other * money / unit)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 
 import numpy as np
 
 from paramip import tolerances
-from paramip.errors import SolverError
-from paramip.problem.linear_model import FeasibleSet, Floats, Matrix
-
-_ROW_SIZE = 16  # of the LP's coefficients, so that those which HiGHS drops are within its tolerance
+from paramip.problem.linear_model import Floats
 
 
 def nearest_blend(points: Floats) -> Floats:
@@ -40,43 +36,6 @@ def nearest_blend(points: Floats) -> Floats:
             del used[steps.argmin()]
         shares = aim
     return np.bincount(used, shares, count).astype(float)
-
-
-def cheapest_blend(points: Floats, costs: Floats) -> Floats:
-    """The shares of the cheapest of the blends that come nearest to 0.
-
-    Whatever the solver's rounding or failure, this is a blend that comes as near as any. At worst it costs too much.
-    """
-    shares = _solved(points, costs, np.zeros(points.shape[1]))
-    if shares is None:  # 0 may lie outside all blends by a rounding error
-        nearest = nearest_blend(points)
-        shares = _solved(points, costs, nearest @ points)
-        shares = nearest if shares is None else shares
-    shares = refined(points, shares)
-    if miss(points, shares) <= tolerances.BLEND_REACHED:
-        return shares
-    # The solver's blend is nearly right, so Wolfe's method starts from it and mixes in a little of other points.
-    mix = nearest_blend(np.vstack((shares @ points, points)))
-    mended = refined(points, mix[0] * shares + mix[1:])
-    is_small_change = mix[0] >= 1 - tolerances.MENDED_SHARE
-    is_needed = miss(points, shares) > miss(points, mended) + tolerances.BENT_EDGE
-    return mended if is_small_change or is_needed else shares
-
-
-def _solved(points: Floats, costs: Floats, target: Floats) -> Floats | None:
-    from paramip.oracles.highs import highs_api, plain_lp  # only a result with prices needs a solver to be read
-
-    count, sides = len(points), np.append(target, 1)
-    matrix = Matrix.of(np.vstack((points.T, np.ones(count))) * _ROW_SIZE)
-    bounds = {"lower": np.zeros(count), "upper": np.full(count, np.inf), "integer": np.zeros(count, bool)}
-    blends = FeasibleSet(matrix, row_lower=sides * _ROW_SIZE, row_upper=sides * _ROW_SIZE, **bounds)
-    extra = costs - costs.min()
-    typical = np.quantile(extra[extra > 0], 0.25) if extra.any() else 1
-    scaled = (extra / max(typical, tolerances.SAME_NUMBER * abs(costs.min()))).clip(max=tolerances.WIDEST_COST_RATIO)
-    with contextlib.suppress(SolverError), highs_api.borrowed_thread():
-        shares = plain_lp.solve_lp(blends, scaled, tolerance=tolerances.RAY_LP_FEASIBILITY, presolve=False)
-        return None if shares is None else shares.clip(0)
-    return None
 
 
 def refined(points: Floats, shares: Floats) -> Floats:

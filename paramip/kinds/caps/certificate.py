@@ -13,6 +13,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.algorithm.candidate import Image
 from paramip.algorithm.lifted import corner_of, point_of
+from paramip.geometry.blend_lp import cheapest_blend
 from paramip.geometry.cone import Generator
 from paramip.kinds.caps.affine_hull import AffineHull
 from paramip.kinds.caps.goal import CapGoal
@@ -37,6 +38,7 @@ def empty_result(lifting: Lifting, asked: Guarantee, tolerance: float, details: 
         edges=[],
         free=[],
         priced=list(capped.priced),
+        cap_tolerances=cap_tolerances(capped),
         details=details,
     )
 
@@ -48,15 +50,18 @@ def filled_result(
     points = {row: point_of(lifting, image.solutions[row]) for row in needed}
     spans = [(g, sorted(g.tight & needed)) for g in image.generators() if g.is_vertex]
     thickness = [lifting.thickness(np.array([points[row] for row in rows]), hull.free) for _, rows in spans]
-    # Along an edge, rounding leaves faces that are all but vertical. They are dropped: their neighbours cover them.
+    # Along an edge, rounding leaves faces that are all but vertical. They are dropped: their neighbours cover them
     least = min(tolerances.THIN_FACE_ERRORS * goal.tolerance, max(thickness) / 2)
     order = sorted(range(len(spans)), key=lambda at: (not goal.is_proven(spans[at][0]), -thickness[at]))
-    spans = [spans[at] for at in order if thickness[at] > least]
+    covered = {row for (_, rows), own in zip(spans, thickness) if own > least for row in rows}
+    lost = _out_of_reach(points, covered, empty.cap_tolerances)  # ... unless only they meet some caps
+    spans = [spans[at] for at in order if thickness[at] > least or not lost.isdisjoint(spans[at][1])]
     rows = sorted({row for _, rows in spans for row in rows}, key=lambda row: (points[row].tolist(), row))
     ids, founds = {row: id for id, row in enumerate(rows)}, [image.solutions[row].found for row in rows]
     corners = [corner_of(lifting, found, id, points[row]) for id, (row, found) in enumerate(zip(rows, founds))]
     places = np.array([corner.at for corner in corners])
     place_noise = goal.tolerance * np.array([lifting.sizes(place[None]) for place in places])
+    own_noise = goal.tolerance * lifting.own_sizes(places)
     term_noise = np.zeros((len(corners), len(empty.objective)))
     term_noise[:, lifting.terms] = goal.tolerance * np.array([found.size[lifting.count :] for found in founds])
     by_prices: defaultdict[tuple[float, ...], list[Face]] = defaultdict(list)
@@ -66,7 +71,7 @@ def filled_result(
     terms, faces = np.array([corner.f for corner in corners]), list[Face]()
     for group in by_prices.values():
         weights = np.array(group[0].weights)
-        faces += merged(group, places, terms @ weights, np.column_stack((place_noise, term_noise @ np.abs(weights))))
+        faces += merged(group, places, terms @ weights, np.column_stack((own_noise, term_noise @ np.abs(weights))))
     faces.sort(key=lambda face: (face.at, face.corners))
     edges = _edges(lifting, hull, image, places, tolerances.THIN_FACE_ERRORS * place_noise)
     is_exact = is_proven and goal.guarantee.is_exact
@@ -79,6 +84,23 @@ def filled_result(
         guarantee=certificate(goal.guarantee, factor=factor, gap=gap, is_proven=is_proven, tolerance=goal.tolerance),
         details=empty.details | {"variables": variable_kinds(lifting.capped, corners)},
     )
+
+
+def _out_of_reach(points: dict[int, Floats], kept: set[int], absolute: list[float | None]) -> set[int]:
+    """The other points, as far as no blend of the kept ones comes near enough to meet the constraints there."""
+    corners, lost = np.array([points[row] for row in sorted(kept)]), set[int]()
+    for row in points.keys() - kept:
+        room = np.array([own or 1 for own in absolute]) + tolerances.RELATIVE_FEASIBILITY * np.abs(points[row])
+        offsets = (corners - points[row]) / room
+        if np.abs(cheapest_blend(offsets, np.zeros(len(corners))) @ offsets).max() > 1:
+            lost.add(row)
+    return lost
+
+
+def cap_tolerances(problem: CappedProblem) -> list[float | None]:
+    """None for a parameter that moves no side."""
+    rates = np.max([side.largest_by_column() for side in problem.shifts], axis=0)
+    return [float(f"{tolerances.LP_FEASIBILITY / rate:.2g}") if rate else None for rate in rates.tolist()]
 
 
 def _signs(problem: CappedProblem, hull: AffineHull) -> dict[int, int]:

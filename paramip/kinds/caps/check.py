@@ -18,7 +18,7 @@ from paramip.base.stopping import Stop
 from paramip.errors import CheckFailed
 from paramip.geometry import cddlib
 from paramip.geometry.rational import dot, integral, snap
-from paramip.kinds.caps.certificate import shadow_price_sign
+from paramip.kinds.caps.certificate import cap_tolerances, shadow_price_sign
 from paramip.kinds.caps.lookup import PricedLookup, lookup_of
 from paramip.kinds.caps.result import CapResult, Face, Plane, proven_by_faces
 from paramip.kinds.caps.wording import covered_range
@@ -49,6 +49,8 @@ def check(problem: CappedProblem, result: CapResult, options: Options) -> Verdic
     for at, sign in result.signs.items():
         if sign != shadow_price_sign(problem, at):
             raise CheckFailed(f"the model does not give the shadow price of {result.parameters.names[at]} one sign")
+    if any(most and (own or np.inf) > 2 * most for own, most in zip(result.cap_tolerances, cap_tolerances(problem))):
+        raise CheckFailed("the result's `cap_tolerances` are wider than the model allows")
     checks = _Checks(problem, result)
     checks.corners()
     checks.edges()
@@ -136,8 +138,7 @@ class _Checks:
         allowance = tolerances.COVER_ERRORS * self._tolerance * self._lifting.sizes(self._points)
         for point in (*self._off_the_hull(), *probes):
             if not self._is_outside(point) and not lookup.beyond(point, proven=False).any():
-                shares = lookup.blend(point).shares
-                if (np.abs(list(shares.values()) @ self._points[list(shares)] - point) > allowance).any():
+                if (np.abs(lookup.covering(point) @ self._points - point) > allowance).any():
                     raise CheckFailed(f"no face has a plan at {self._where(point)}, and no edge rules it out")
 
     def _with_all_vertices(self, lookup: PricedLookup) -> list[Floats]:
@@ -160,7 +161,7 @@ class _Checks:
                 probes += [middle + step * (middle - self._points.mean(axis=0)) for step in (_STEP, _STEP**2)]
             elif lifting.thickness(self._points[tight], result.free) > tolerances.COVER_ERRORS * self._tolerance:
                 prices = np.array(lifting.prices([*[0] * lifting.count, *weights]))
-                shares = lookup.highest(lookup.planes, lookup.face_prices, middle, prices)
+                shares = lookup.highest(lookup.planes, lookup.face_prices, middle, prices, tolerances.PLANE_ERRORS)
                 height, error = (shares @ part for part in lookup.heights(lookup.planes, middle))
                 value = self._sign * self._terms[tight].mean(axis=0) @ np.append(prices, 1)
                 error += self._tolerance * (self._sizes[tight] @ np.append(np.abs(prices), 1)).max()
@@ -199,19 +200,15 @@ class _Checks:
 
     def _heights(self, plane: Plane, face: Face) -> tuple[Floats, Floats]:
         """The plane's minimised value at every corner of the result, and the rounding error to allow in each."""
-        sizes = (
-            np.abs(self._points - self._lifting.origin)
-            + tolerances.ORIGIN_SHARE * np.abs(self._points)
-            + self._lifting.unit
-        )
+        sizes = self._lifting.own_sizes(self._points)
         noise = self._tolerance * (sizes @ np.abs(plane.prices) + self._sizes @ np.abs(face.weights))
         noise = np.maximum(noise, noise[face.corners].max())
         return self._sign * (self._points @ plane.prices + plane.constant), noise
 
     def _model_around(self, point: Floats) -> LinearModel:
-        """The model at a corner, with room for the rounding that its largest θ leaves in the others."""
+        """The model at a corner, with room for the rounding of its θ, also by the largest in the others."""
         model, shifts = self._problem.at_caps(point), self._problem.shifts
-        residue = self._lifting.residue(point)
+        residue = self._lifting.residue(point) + 2 * tolerances.RELATIVE_FEASIBILITY * np.abs(point)
         sides = {}
         for side, shift in zip(Shifts._fields, shifts):
             room = shift.sum_by_row(np.abs(shift.value) * residue[shift.column])

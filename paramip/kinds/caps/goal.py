@@ -17,7 +17,7 @@ from paramip.algorithm.goal import Goal, Weights
 from paramip.algorithm.lifted import negative_optimum
 from paramip.algorithm.setting import OracleClient
 from paramip.geometry.cone import Generator
-from paramip.oracles.protocol import Answer, Query
+from paramip.oracles.protocol import Answer, Found, Query
 from paramip.reductions.lifting import Lifting
 
 
@@ -59,11 +59,21 @@ class CapGoal(Goal):
     def query(self, image: Image, generator: Generator) -> Query:
         """Starts from the face's largest corner, whose size sets the error to allow: another may be all zeros."""
         weights, corners = self.asked_at(generator), filter(None, map(image.solutions.get, generator.tight))
-        start = max((corner.found for corner in corners), key=lambda found: (found.magnitude(weights), found.f))
-        return Query(weights, self.needed(generator) - self.noise(start, weights), start)
+        founds = sorted((corner.found for corner in corners), key=lambda found: (found.magnitude(weights), found.f))
+        noise = min(self.noise(founds[-1], weights), self._least_noise(founds[0], founds[-1], weights))
+        return Query(weights, self.needed(generator) - noise, founds[-1])
 
     def settle(self, generator: Generator, query: Query, answer: Answer) -> bool:
         self.check_sign(query, answer)
+        found, start = answer.found, query.start
+        # A far corner's error must not hide a better plan beside a near one.
+        if (
+            found
+            and start
+            and found.value(query.weights) < self.needed(generator) - self._least_noise(found, start, query.weights)
+        ):
+            if self.improves(Candidate.of(found, self.tolerance), generator):
+                return False
         if query.weights == generator.weights:
             return super().settle(generator, query, answer)
         known = [found for found in (query.start, answer.found) if found]
@@ -97,6 +107,10 @@ class CapGoal(Goal):
         if cost < -noise - tolerances.BOUND_ROUNDING * abs(found.value(weights)):
             point = self._lifting.point(found.x)
             raise negative_optimum(self._lifting.capped, point, self._lifting.prices(weights), cost / weights[-1])
+
+    def _least_noise(self, small: Found, large: Found, weights: Weights) -> float:
+        """The error to allow at a small corner of a face, to which a large one only adds its rounding."""
+        return self.noise(small, weights) + tolerances.BOUND_ROUNDING * large.magnitude(weights)
 
     def _is_relative(self, generator: Generator) -> bool:
         return self.asked_at(generator) != generator.weights

@@ -14,7 +14,8 @@ from paramip import tolerances
 from paramip.base.arrays import Array
 from paramip.base.numerals import assignment, tidy
 from paramip.errors import InfeasibleError, InputError, ParamipError
-from paramip.kinds.caps.blending import cheapest_blend, miss, nearest_blend, refined
+from paramip.geometry.blend_lp import cheapest_blend
+from paramip.kinds.caps.blending import miss, nearest_blend, refined
 from paramip.kinds.caps.result import CapResult, Plane
 from paramip.kinds.caps.wording import condition
 from paramip.problem.guarantee import sign_of
@@ -48,6 +49,9 @@ class CapLookup:
         self.tolerance = tolerances.LOOKUP_ERRORS * (result.guarantee.get("tolerance") or tolerances.SOLVER_ORACLE)
         cancelling = np.minimum(-self.points.min(axis=0), self.points.max(axis=0)).clip(0)
         self.least_slack = self.tolerance * (cancelling / 1e2 + self.ranges / 1e6)  # the slack of a θ near 0
+        self._cap_tolerances = np.array(
+            [math.inf if own is None else own for own in result.cap_tolerances or [None] * p]
+        )
         self.normals = np.array([edge.normal for edge in result.edges], float).reshape(-1, p)
         self._walls = np.array(result.parameters.Q, float).reshape(-1, p), np.array(result.parameters.d, float)
         self.planes = self._minimised([face.plane for face in result.faces])
@@ -86,9 +90,11 @@ class CapLookup:
                 f"{assignment(names, point.tolist())} is outside the parameter set: "
                 f"it violates {parameters.describe(int(violated.argmax()))}\n  fix: choose values that meet it"
             )
-        if not self.beyond(point, proven=False).any():
-            return None
         where = assignment(names, point.tolist())
+        if not self.beyond(point, proven=False).any():
+            if not self._is_out_of_reach(point):
+                return None
+            return InfeasibleError(f"the model is infeasible at {where}, or within the solver's tolerances of that")
         if (crossed := self.beyond(point, proven=True)).any():
             edge = self.result.edges[crossed.argmax()]
             needs = condition(names, edge.normal, edge.bound or 0, 12)
@@ -98,8 +104,28 @@ class CapLookup:
             "\n  fix: go on with `paramip solve --resume`"
         )
 
+    def _is_out_of_reach(self, point: Floats) -> bool:
+        """Whether the point counts as on an edge, but is too far past it for any blend to meet the constraints."""
+        inside = -self.slack(point)
+        if not self.result.cap_tolerances or not (
+            self.outside(point, inside).any() or self.beyond(point, False, inside).any()
+        ):
+            return False
+        room = 2 * self._cap_tolerances + tolerances.PRINTED_POINT * np.abs(point)
+        return self._misses(self._cheapest(point, self.values, math.inf), point, room)
+
     def blend(self, point: Floats) -> Blend:
-        """The highest plane is that of the point's face. Where rounding leaves that open, the corners decide."""
+        face, shares = self.nearest_on_a_face(point)
+        is_covered = True
+        if self._misses(shares, point, self.room(point)):  # the point's face may be a sliver that was dropped
+            most = float(np.add(*self.heights(self.planes, point)).max())
+            shares = self._cheapest(point, self.values, most)
+            is_covered = bool(self.sign * shares @ self.values <= most)
+        value = cleaned(float(shares @ self.values))
+        return Blend({face: 1}, _positive(shares), value, self._bound(point, face, value, is_covered))
+
+    def nearest_on_a_face(self, point: Floats) -> tuple[int, Floats]:
+        """The point's face, and each plan's share. The highest plane tells which, or within rounding the corners do."""
         heights, errors = self.heights(self.planes, point)
         is_rival = heights + errors >= (heights - errors).max()
         offsets, allowed = self.offsets(point)
@@ -112,10 +138,34 @@ class CapLookup:
             nearest = refined(own, nearest_blend(own / np.where(extents > 0, extents, 1)))
             if miss(own, nearest) < least:
                 least, face, shares = miss(own, nearest), other, nearest
-        corners = self.result.faces[face].corners
-        value = cleaned(float(shares @ self.values[corners]))
-        used = {corner: tidy(share) for corner, share in zip(corners, shares.tolist()) if share}
-        return Blend({face: 1}, used, value, self._bound(point, face, value))
+        return face, np.bincount(self.result.faces[face].corners, shares, len(self.points)).astype(float)
+
+    def covering(self, point: Floats) -> Floats:
+        """The shares of the nearest blend that the guarantee speaks of."""
+        return self.nearest_on_a_face(point)[1]
+
+    def room(self, point: Floats) -> Floats:
+        """By how much a blend may miss each parameter, and still meet the constraints in the user's units."""
+        return np.minimum(self.slack(point), self._cap_tolerances + tolerances.RELATIVE_FEASIBILITY * np.abs(point))
+
+    def _cheapest(self, point: Floats, values: Floats, most: float) -> Floats:
+        """The shares of the cheapest blend of all plans that meets the point, or else comes nearest to it.
+
+        Rounding bends an edge, so that a good plan may lie just inside it. The room is used if a blend would otherwise
+        cost more than the `most` that the faces allow.
+        """
+        free = self.result.free
+        units = 2.0 ** np.frexp(self.room(point)[free])[1]
+        offsets = (self.points - point)[:, free] / units
+        shares = cheapest_blend(offsets, self.sign * values)
+        if self.sign * shares @ values > most:
+            shares = cheapest_blend(offsets - shares @ offsets, self.sign * values, self.room(point)[free] / units)
+        return shares
+
+    def _misses(self, shares: Floats, point: Floats, room: Floats) -> bool:
+        offsets = self.points - point
+        rounding = tolerances.CANCELLATION * shares @ np.abs(offsets)
+        return bool((np.abs(shares @ offsets) > room + rounding)[self.result.caps].any())
 
     def offsets(self, point: Floats) -> tuple[Floats, float]:
         """The way from the point to each corner along the free parameters, and how far a blend may miss it.
@@ -165,13 +215,14 @@ class CapLookup:
     def _short_of(self, points: Array, normals: Array, sides: Array, slack: Array | None) -> Array:
         return points @ normals.T + (self.slack(points) if slack is None else slack) @ np.abs(normals.T) < sides
 
-    def _bound(self, point: Floats, face: int, value: float) -> float | None:
+    def _bound(self, point: Floats, face: int, value: float, is_covered: bool) -> float | None:
+        """The result's guarantee holds for a value that `is_covered` by the faces."""
         own, claims, minimised = self.result.faces[face], self.result.guarantee, self.sign * value
-        if own.bound == own.plane:
+        if is_covered and own.bound == own.plane:
             return value
         heights, errors = self.heights(self.bounds, point)
         bound = float((heights - errors).max(initial=-math.inf))
-        if self.result.status != "stopped":
+        if is_covered and self.result.status != "stopped":
             bound = max(bound, (minimised - claims["abs_eps"]) / claims["factor"])
         return tidy(self.sign * min(bound, minimised)) if math.isfinite(bound) else None
 
@@ -208,17 +259,23 @@ class PricedLookup(CapLookup):
 
     def blend(self, point: Floats) -> Blend:
         values = self.terms @ np.append(point, 1)
-        shares = cheapest_blend(self.offsets(point)[0], self.sign * values)
-        value = cleaned(float(shares @ values))
         faces = self.highest(self.planes, self.face_prices, point, point)
+        utmost = self.highest(self.planes, self.face_prices, point, point, lean=1)
+        shares = self._cheapest(point, values, float(utmost @ np.add(*self.heights(self.planes, point))))
+        value = cleaned(float(shares @ values))
         noise = self.tolerance * float(shares @ np.abs(self.terms) @ np.append(np.abs(point), 1))
         return Blend(_positive(faces), _positive(shares), value, self._proven(point, value, noise))
 
-    def highest(self, planes: Floats, own_prices: Floats, point: Floats, prices: Floats) -> Floats:
-        """The weights of the planes whose combination has these prices, and lies highest at the point's caps."""
+    def covering(self, point: Floats) -> Floats:
+        return self._cheapest(point, self.values, math.inf)
+
+    def highest(self, planes: Floats, own_prices: Floats, point: Floats, prices: Floats, lean: float = -1) -> Floats:
+        """The weights of the planes whose combination has these prices, and lies highest at the point's caps.
+
+        `lean` times its rounding error is added to each plane.
+        """
         heights, errors = self.heights(planes, point)
-        offsets = ((own_prices - prices) / self.price_ranges)[:, self.result.priced]
-        return cheapest_blend(offsets, errors - heights)
+        return cheapest_blend((own_prices - prices)[:, self.result.priced], -heights - lean * errors)
 
     def meets(self, weights: Floats, own_prices: Floats, prices: Floats) -> bool:
         """Whether the combination has these prices, up to rounding."""

@@ -70,6 +70,8 @@ class CapResult(ResultData):
     free: list[int]  # the parameters that determine the others, wherever the model is feasible
     priced: list[int] = field(default_factory=list)  # the parameters that stand in the costs
     signs: dict[int, int] = field(default_factory=dict)  # by parameter, the only sign that its shadow price can have
+    # By parameter, a change that moves no constraint past the solver's tolerance. Earlier results have none.
+    cap_tolerances: list[float | None] = field(default_factory=list)
 
     @property
     def format_version(self) -> int:
@@ -97,6 +99,8 @@ class CapResult(ResultData):
             entries["priced"] = [names[at] for at in self.priced]
         if self.signs:
             entries["signs"] = {names[at]: sign for at, sign in self.signs.items()}
+        if self.cap_tolerances:
+            entries["cap_tolerances"] = self.cap_tolerances
         return entries
 
     def breakpoints(self) -> Iterator[tuple[float, ...]]:
@@ -132,13 +136,14 @@ def read(document: Document) -> CapResult:
     if has_prices != (entries["format_version"] == VERSION_WITH_KIND):
         raise document.damaged("priced", "expected this key in format version 3, and only there")
     result = CapResult(
-        **document.shared_fields(own_keys=("faces", "edges", "free", "priced", "signs")),
+        **document.shared_fields(own_keys=("faces", "edges", "free", "priced", "signs", "cap_tolerances")),
         solutions=[read_corner(entry, has_prices) for entry in entries["solutions"]],
         faces=[_face(entry, has_prices) for entry in entries["faces"]],
         edges=[Edge(entry["normal"], entry["side"], entry["bound"]) for entry in entries["edges"]],
         free=list(map(names.index, entries["free"])),
         priced=list(map(names.index, entries.get("priced", ()))),
         signs={names.index(name): int(sign) for name, sign in entries.get("signs", {}).items()},
+        cap_tolerances=entries.get("cap_tolerances", []),
     )
     if contradiction := next(_contradictions(result), None):
         key, expected = contradiction
@@ -170,6 +175,8 @@ def _contradictions(result: CapResult) -> Iterator[tuple[str, str]]:
     for at, edge in enumerate(result.edges):
         if not any(edge.normal):
             yield f"edges[{at}].normal", "a number other than 0 in it"
+    if len(result.cap_tolerances) not in (0, len(result.parameters.names)):
+        yield "cap_tolerances", "one entry for each parameter"
     if bool(corners) != bool(result.faces):
         yield "faces", "some just if there are solutions"
     if any(len({corner.at[axis] for corner in corners}) == 1 for axis in result.free):

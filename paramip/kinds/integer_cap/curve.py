@@ -58,8 +58,9 @@ class Curve:
             inside = (negated.pieces[at] for at in negated.touching(first, last))
             ends = sorted({first, last, *(end for b in inside for end in (b.low, b.high) if first < end < last)})
             for left, right in zip(ends, ends[1:] or ends):
-                if right - left > self.slack(left) / 4 or len(ends) <= 2:
-                    yield Span(left, right, plan, self.bound_at((left + right) / 2))
+                bound = self.bound_at((left + right) / 2)  # a result leaves out those that are all but a point
+                if right - left > self.slack(left) * (1 / 4 if bound else 2) or len(ends) <= 2:
+                    yield Span(left, right, plan, bound)
 
     def shortfalls(self, asked: Guarantee, low: float = -math.inf, high: float = math.inf) -> list[Span]:
         """The intervals on which the guarantee is not proven, each under one plan and with its weakest bound."""
@@ -106,10 +107,20 @@ class Curve:
             reached = piece.high
         stretches.append((reached, pieces[positions.stop].low if positions.stop < len(pieces) else self.high, None))
         for first, last, plan in stretches:
-            first = max(low, first + self.resolution(first) if self.jump(first, plan) else first)
-            last = min(high, last - self.resolution(last) if self.jump(last, plan) else last)
+            first = max(low, first + self._margin(first, plan))
+            last = min(high, last - self._margin(last, plan))
             if first <= last:
                 yield first, last, plan
+
+    def _margin(self, end: float, plan: Segment | None) -> float:
+        """Where a steep piece takes over, the rounding of θ alone decides which of the two is better."""
+        if self.jump(end, plan):
+            return self.resolution(end)
+        slack = self.slack(end)
+        is_steep = (
+            plan and plan.high - plan.low > 2 * slack and (self.jump(end - slack, plan) or self.jump(end + slack, plan))
+        )
+        return slack if is_steep else 0
 
 
 def slack_at(point: float, width: float) -> float:

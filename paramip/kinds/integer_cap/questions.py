@@ -135,7 +135,11 @@ class Questions:
             return False
         if any(other.low - one.high > 2 * self._curve.resolution(one.high) for one, other in pairwise(run)):
             return False
-        line = self._claims.line_over(run)
+        line, plans = self._claims.line_over(run), self._curve.plans
+        for one, other in pairwise(run):  # a plan that is feasible at one point only may lie between two spans
+            between = (plans.pieces[at] for at in plans.touching(one.high, other.low))
+            if any(one.high <= plan.low <= other.low and plan.at(plan.low) < line.at(plan.low) for plan in between):
+                return False
         return all(
             plan.at(cap) - line.at(cap) > (1 - _MERGE_SHARE) * self._claims.allowed(plan, cap)
             for cap, plan in ends_of(run)

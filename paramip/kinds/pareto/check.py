@@ -28,7 +28,7 @@ from paramip.oracles.highs.plain_lp import solve_lp
 from paramip.oracles.integrality_repair import RepairingSearch
 from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.presolve.presolved import PresolvedModel
-from paramip.oracles.protocol import Found, OracleSpec, Query
+from paramip.oracles.protocol import Answer, Found, OracleSpec, Query
 from paramip.problem.guarantee import sign_of
 from paramip.problem.linear_model import Floats, LinearModel, Sparse
 from paramip.problem.options import Options
@@ -141,19 +141,24 @@ def _solution_in(model: LinearModel, oracle: OracleSpec, stop: Stop, corner: Flo
     part, monitor = within(model, corner.tolist()), Monitor(stop)
     weights = tuple(np.eye(len(model.costs))[np.isfinite(corner).argmax()].tolist())
     try:
-        if oracle.name != "highs":
-            assert oracle.create_for is not None
-            answer = ask_in_box(oracle.create_for, part, Query(weights), monitor)
-            found, bound = answer.found, answer.bound
-        else:
-            highs_api.claim_thread(1)
-            plain = PresolvedModel(part, 1, speedups.NONE)
-            costs = plain.objectives.costs(weights, plain.objectives.scale(weights))
-            search = RepairingSearch(partial(mip.search, options={}, monitor=monitor), solve_lp)
-            bound, x, _ = search.solve(SearchTask(plain.feasible, costs, objective_stop=math.inf, lean=True))
-            found = None if x is None else plain.from_solver(Sparse.of(x), solve_lp)
+        answer = _plain_answer(part, weights, monitor) if oracle.name == "highs" else None
+        assert oracle.create_for is not None
+        bound, found, *_ = answer or ask_in_box(oracle.create_for, part, Query(weights), monitor)
     except InfeasibleError:
         return None
     if found is None and bound < math.inf and not stop():
         raise SolverError("the solver neither found a solution in a box nor proved it empty")
     return found
+
+
+def _plain_answer(part: LinearModel, weights: tuple[float, ...], monitor: Monitor) -> Answer | None:
+    """None if HiGHS fails, as it may where the box ends just short of a solution."""
+    highs_api.claim_thread(1)
+    plain = PresolvedModel(part, 1, speedups.NONE)
+    costs = plain.objectives.costs(weights, plain.objectives.scale(weights))
+    search = RepairingSearch(partial(mip.search, options={}, monitor=monitor), solve_lp)
+    try:
+        bound, x, _ = search.solve(SearchTask(plain.feasible, costs, objective_stop=math.inf, lean=True))
+        return Answer(bound, None if x is None else plain.from_solver(Sparse.of(x), solve_lp))
+    except SolverError:
+        return None

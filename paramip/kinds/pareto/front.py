@@ -45,7 +45,8 @@ class Front:
         point = np.array(found.f[:-1])
         if (self.points <= point).all(axis=1).any():
             return
-        if max(found.size) > tolerances.MOST_STEPS:
+        sizes = [size for size, scale in zip(found.size, self.scaled.scales) if scale.has_step or not self.slack.eps]
+        if max(sizes, default=0) > tolerances.MOST_STEPS:
             raise SolverError(f"the objectives' values are too large for floating point to tell apart{_FIX}")
         unmatched, is_kept = self.scaled.unmatched(point.tolist(), self.slack), (self.points < point).any(axis=1)
         if self.region.is_known_empty(point + self.scaled.noise):

@@ -94,7 +94,12 @@ class GurobiEngine:
     def search(self, task: SearchTask) -> Outcome:
         """Gurobi needs no lean settings, so a search with a budget of work goes on to its end."""
         with checked():
-            mip = self._mip
+            has_own_rows = task.feasible.matrix.shape == self._feasible.matrix.shape
+            mip = (
+                self._mip
+                if has_own_rows
+                else GurobiModel(self._environment, task.feasible, self._monitor, integer=True)
+            )
             self._prepare(mip, task)
             status = mip.run(is_watched=True)
             is_stopped = status in _STOPS and self._monitor()

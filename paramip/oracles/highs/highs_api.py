@@ -26,6 +26,12 @@ SAFER = {
     "presolve": "off",
     "mip_feasibility_tolerance": tolerances.STRICT_MIP_FEASIBILITY,
 }  # for a second try after a failure
+_OTHER_METHODS: tuple[dict[str, Any], ...] = (
+    {"presolve": "off", "simplex_strategy": 4},  # the primal simplex method
+    {"presolve": "on", "solver": "ipm", "ipm_iteration_limit": 200},
+    {"presolve": "off", "simplex_strategy": 1, "simplex_scale_strategy": 4},  # the dual one, scaled by largest entries
+    {"presolve": "off", "simplex_strategy": 1, "simplex_scale_strategy": 0},  # ... and not scaled
+)
 
 
 def new_highs(options: Mapping[str, Any]) -> Any:
@@ -97,6 +103,29 @@ def load(highs: Any, feasible: FeasibleSet, costs: Floats, *, integer: bool, off
         feasible.integer & integer,
     )
     check(status, "loading the model")
+
+
+def run_lp(highs: Any) -> Any:
+    """As `run`. An LP that is barely infeasible often leaves one method without a verdict, and seldom all."""
+    if highs.run() == _ERROR or highs.getModelStatus() == Status.kUnknown:
+        return run_other_methods(highs)
+    return highs.getModelStatus()
+
+
+def run_other_methods(highs: Any) -> Any:
+    """Solves the LP afresh by one method after another, until it is optimal or infeasible. Gives the last status."""
+    has_failed = True
+    for options in _OTHER_METHODS:
+        before = {key: highs.getOptionValue(key)[1] for key in options}
+        set_options(highs, options)
+        check(highs.clearSolver(), "dropping the basis")
+        has_failed = highs.run() == _ERROR
+        set_options(highs, before)
+        if not has_failed and highs.getModelStatus() in (Status.kOptimal, Status.kInfeasible, Status.kInterrupt):
+            break
+    if has_failed:
+        raise failure(highs)
+    return highs.getModelStatus()
 
 
 def run(highs: Any) -> Any:

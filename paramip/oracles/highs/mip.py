@@ -90,7 +90,7 @@ def _run(
     highs.startCallback(Callback.kCallbackMipInterrupt)
     began = monitor.work
     monitor.work += round_work
-    status = highs_api.run(highs)
+    status = highs_api.run(highs) if task.feasible.integer.any() else highs_api.run_lp(highs)
     iteration_work = _ITERATION[0] + _ITERATION[1] * math.sqrt(round_work)
     spent = round_work + highs_api.info(highs, "simplex_iteration_count") * iteration_work
     monitor.late_work += max(0, began + spent - monitor.work)

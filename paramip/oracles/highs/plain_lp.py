@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from paramip.oracles.highs import highs_api
+from paramip.oracles.highs.highs_api import Status
+from paramip.oracles.highs.refinement import Refiner
 from paramip.problem.linear_model import FeasibleSet, Floats
 
 
@@ -16,4 +20,11 @@ def solve_lp(
     highs_api.claim_thread(1)
     highs = highs_api.new_highs(options)
     highs_api.load(highs, feasible, costs, integer=False)
-    return highs_api.solution(highs) if highs_api.run(highs) == highs_api.Status.kOptimal else None
+    return optimum_of(highs, highs_api.run_lp(highs), feasible, costs)
+
+
+def optimum_of(highs: Any, status: Any, feasible: FeasibleSet, costs: Floats) -> Floats | None:
+    """The optimum after a run that has ended with this status, refined where that matters."""
+    if status in (Status.kOptimal, Status.kUnknown) and (better := Refiner(feasible).better_optimum(highs, costs)):
+        return better.x
+    return highs_api.solution(highs) if status == Status.kOptimal else None

@@ -14,6 +14,7 @@ from paramip.base.stopping import Monitor
 from paramip.errors import InfeasibleError
 from paramip.oracles.highs import barrier, highs_api
 from paramip.oracles.highs.highs_api import Status
+from paramip.oracles.highs.refinement import Optimum, Refiner
 from paramip.oracles.highs.simplex import Basis, Simplex
 from paramip.oracles.lp_method import BARRIER, COLD, DUAL, EXPENSIVE_LP, LARGE_LP, PRIMAL, MethodChoice
 from paramip.oracles.speedups import Speedups
@@ -46,6 +47,9 @@ class Relaxation:
         self._reduced: Floats = np.zeros(0)
         self._warm_method = PRIMAL if speedups.primal_simplex else DUAL  # new costs leave a basis primal feasible
         self._is_cold = True
+        self._is_second_try = highs_api.SAFER.items() <= options.items()
+        self._refiner = Refiner(feasible, is_thorough=self._is_second_try)
+        self._refined: Optimum | None = None  # stands in for HiGHS's own
         may_choose = speedups.barrier and feasible.size >= LARGE_LP and not self._is_wide and "solver" not in options
         self.methods = MethodChoice(feasible, has_barrier=may_choose and barrier.is_installed())
 
@@ -57,13 +61,22 @@ class Relaxation:
         highs_api.check(highs.changeColsCost(count, self._positions[:count], costs[self._active]), "changing costs")
         basis = (basis or self.basis()) if self.methods.is_expensive else None
         self._is_cold = self._is_cold and basis is None
-        self._reduced = np.zeros(0)
-        while self._is_optimal(self._run(costs, basis, step)):
+        self._reduced, self._refined = np.zeros(0), None
+        while (status := self._run(costs, basis, step)) == Status.kOptimal:
+            self._is_cold = False
             if not self._is_wide or not self._add_violated(costs):
-                return highs.getObjectiveValue()
-        return -math.inf
+                break
+        if self._is_second_try and status == Status.kUnbounded:  # large costs can feign that
+            status = highs_api.run_other_methods(highs)
+        if status in (Status.kOptimal, Status.kUnknown):
+            self._refined = self._refiner.better_optimum(highs, costs, self._active)
+        if self._refined:
+            return float(costs @ self._refined.x)
+        return highs.getObjectiveValue() if self._is_optimal(status) else -math.inf
 
     def x(self) -> Sparse:
+        if self._refined:
+            return self._feasible.denoised(Sparse.of(self._refined.x))
         values = highs_api.solution(self._highs)
         used = values.nonzero()[0]
         if self._is_wide:
@@ -71,6 +84,8 @@ class Relaxation:
         return self._feasible.denoised(Sparse(self._active[used].astype(np.int32), values[used]))
 
     def reduced_costs(self) -> Floats:
+        if self._refined:
+            return self._refined.reduced
         return self._reduced if self._is_wide else np.array(self._highs.getSolution().col_dual)
 
     def basis(self) -> Basis | None:
@@ -138,7 +153,6 @@ class Relaxation:
 
     def _is_optimal(self, status: Any) -> bool:
         if status == Status.kOptimal:
-            self._is_cold = False
             return True
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
             return False

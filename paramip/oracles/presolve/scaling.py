@@ -39,6 +39,8 @@ class Scaling:
         self._given, self._units, self.model = model.feasible, units, model
         if units is not None:
             self.model = replace(model, feasible=_scaled(model.feasible, units), costs=model.costs * units.columns)
+        elif not model.feasible.integer.any() and not _has_plain_numbers(model.feasible):  # a MIP's points are checked
+            self._units = Units(*map(np.ones, model.feasible.matrix.shape))
 
     def to_solver(self, x: Sparse) -> Sparse:
         return x if self._units is None else Sparse(x.indices, x.values / self._units.columns[x.indices])
@@ -129,11 +131,11 @@ def _has_plain_numbers(feasible: FeasibleSet) -> bool:
     numbers = np.concatenate((matrix.value, feasible.row_lower, feasible.row_upper, feasible.lower, feasible.upper))
     sizes = np.log2(np.abs(numbers[np.isfinite(numbers) & (numbers != 0)]))
     continuous = np.log2(np.abs(matrix.value[~feasible.integer[matrix.column]]))
-    return _are_moderate(sizes) and bool(np.abs(continuous).max() <= _NEAR_ONE)
+    return _are_moderate(sizes) and bool(np.abs(continuous).max(initial=0) <= _NEAR_ONE)
 
 
 def _are_moderate(sizes: Floats) -> bool:
-    return bool(sizes.min() >= _SMALLEST and sizes.max() <= _LARGEST)
+    return bool(sizes.min(initial=0) >= _SMALLEST and sizes.max(initial=0) <= _LARGEST)
 
 
 def _scaled(feasible: FeasibleSet, units: Units) -> FeasibleSet:
