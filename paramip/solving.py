@@ -110,7 +110,7 @@ class Run:
             raise
 
     def _confirm(self, error: UnboundedError | NegativeOptimumError) -> None:
-        """A bound that the solver has not seen may rule the verdict out. The model as it is built there has them all."""
+        """A bound that the solver has not seen may rule the verdict out. The model as built there has them all."""
         problem, sign = self._problem, sign_of(self._problem.sense)
         if problem.build_at and error.parameter:
             with contextlib.suppress(ParamipError, Stopped), contextlib.closing(Children()) as children:

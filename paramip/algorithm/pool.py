@@ -14,7 +14,7 @@ from paramip.algorithm import failures
 from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.envelope import ConcaveBound
 from paramip.algorithm.goal import Weights
-from paramip.geometry.cone import Generator
+from paramip.geometry.cone import Check, Generator
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import Vector
 from paramip.oracles.protocol import Answer, Found, OracleSpec, Query, WarmStart
@@ -33,6 +33,7 @@ class Pool:
         self.optimal_at: dict[Vector, Weights] = {}  # where a solution was proven optimal
         self.geometry_seconds = 0.0
         self.allows_any_order = False  # whether the oracle's latest answer came with an LP basis, or needed none
+        self.check_stop: Check = bool  # during a long cut
         self._envelope = ConcaveBound()
         self._warm: deque[WarmStart] = deque(maxlen=_WARM_STARTS)
         self._images: tuple[list[Candidate], np.ndarray] = ([], np.zeros(0))
@@ -105,7 +106,7 @@ class Pool:
     def cut(self, image: Image, candidate: Candidate, near: Generator | None = None) -> list[Generator]:
         """Adds a solution to the image, and returns the new generators. Raises if it beats a proven bound."""
         began = time.perf_counter()
-        created = image.add(candidate.row, candidate, near)
+        created = image.add(candidate.row, candidate, near, self.check_stop)
         self.geometry_seconds += time.perf_counter() - began
         if not created:
             return created
@@ -124,7 +125,7 @@ class Pool:
             self._recall_bounds(image.add(direction.row, direction))
         self._recall_bounds(image.generators())
         for solution in solutions:
-            self._recall_bounds(image.add(solution.row, solution))
+            self._recall_bounds(image.add(solution.row, solution, check=self.check_stop))
         return image
 
     def _recall_bounds(self, generators: Iterable[Generator]) -> None:

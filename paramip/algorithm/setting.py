@@ -48,6 +48,7 @@ class OracleClient:
         """`subject` is added to each line of the log, to tell calls on an auxiliary model from the main ones."""
         self._subject = subject
         self.pool, self.calls, self.speedups = pool, calls, speedups.ACTIVE
+        pool.check_stop = calls.check_stop
         self.are_calls_costly = calls.statistics.mean >= _COSTLY
 
     def submit(self, subject: Any, query: Query, lane: int) -> None:

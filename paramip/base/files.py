@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
+from paramip.base import limits
 from paramip.errors import InputError, Place
 
 _MARKS = (
@@ -83,7 +84,14 @@ def _read_bytes(path: Path, limit: int, place: Place) -> bytes:
                 size += len(chunk)
                 if size > limit:
                     raise place.error(f"unpacked, the file is {too_large}", "make it smaller")
+                if size > limits.FREELY_UNPACKED_BYTES and stored and size > limits.PACKING * file.tell():
+                    cause = (
+                        f"the file unpacks to more than {limits.PACKING} times its size, which could fill the memory"
+                    )
+                    raise place.error(cause, "if it is meant to, unpack it first")
             return b"".join(chunks)
+    except MemoryError:
+        raise place.error("the file does not fit into the memory", "make it smaller") from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise place.error(f"the gzip data is truncated or damaged ({error})", "copy or pack the file again") from None
     except (OSError, ValueError) as error:

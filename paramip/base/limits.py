@@ -3,6 +3,8 @@
 MODEL_FILE_BYTES = 16 * 2**20  # YAML and JSON
 DATA_FILE_BYTES = 512 * 2**20  # VLP, MPS, LP, MathOptFormat and CSV, after decompression
 RESULT_FILE_BYTES = 2 * 2**30
+PACKING = 200  # times its packed size, to which a gzip file may unpack ...
+FREELY_UNPACKED_BYTES = 64 * 2**20  # ... once it is past this
 NESTING = 100  # of YAML collections, and of parentheses
 YAML_VALUES = 2_000_000  # with every alias expanded
 YAML_CHARACTERS = 4 * MODEL_FILE_BYTES  # with every alias expanded

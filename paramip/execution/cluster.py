@@ -25,6 +25,7 @@ except ImportError:
     ) from None
 
 _CONNECT_SECONDS = 4
+_RESENDS = 5
 _ROLL_CALL = 2  # seconds of waiting between looks at the workers
 _ABSENCE = 300  # seconds: a batch queue may need some minutes to start another
 
@@ -52,16 +53,25 @@ def connect(address: str, stop: Stop) -> tuple[Any, int]:
             if patience():
                 raise TimeoutError(f"none arrived in {2 * _CONNECT_SECONDS} seconds")
             time.sleep(0.1)
-        versions = set(client.run(lambda: __import__("paramip").__version__).values())
-        if versions != {__version__}:
+        versions = set(_on_all_workers(client.run, lambda: __import__("paramip").__version__).values())
+        if versions - {__version__}:
             raise ValueError(f"they run paramip {', '.join(sorted(versions))}")
-        return client, sum(client.nthreads().values())
+        return client, sum(client.nthreads().values()) or 1
     except Exception as error:
         client.close()
         raise InputError(
             f"the Dask scheduler at {quoted(address)} has no usable workers: {error}"
             f"\n  fix: run `dask worker {address}` where paramip {__version__} is installed"
         ) from None
+
+
+def _on_all_workers(send: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """Dask fails the whole of such a message if one worker dies meanwhile. Soon after, it has dropped that worker."""
+    for _ in range(_RESENDS):
+        with contextlib.suppress(OSError):
+            return send(*arguments, **keywords)
+        time.sleep(0.2)
+    return send(*arguments, **keywords)
 
 
 class Workers:
@@ -157,7 +167,7 @@ class Cluster(RemoteLanes):
         self._workers = Workers(self._client)
         self._name = f"paramip-{uuid.uuid4().hex}"
         try:
-            self._client.register_plugin(_Model(create, stop.seconds_left()), name=self._name)
+            _on_all_workers(self._client.register_plugin, _Model(create, stop.seconds_left()), name=self._name)
         except Exception as error:
             self._client.close()
             raise InputError(

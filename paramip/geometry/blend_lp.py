@@ -5,6 +5,8 @@ Shares of a billionth and costs that span as much are common here, and a solver 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from paramip import tolerances
@@ -15,12 +17,24 @@ _DEAR = 2.0**300  # times the largest cost: that of a miss, and its square that 
 
 def cheapest_blend(offsets: Array, costs: Array, room: Array | None = None) -> Array:
     """The shares of the cheapest of the blends that come nearest to 0. A miss within `room` on each axis is free."""
+    axes = np.eye(offsets.shape[1])
+    further = [] if room is None else [(np.vstack((axes, -axes)) * room, (0, 1, 0))]
+    return _solved(offsets, costs, further)[: len(offsets)]
+
+
+def is_dominated(offsets: Array) -> bool:
+    """Whether some blend is nowhere above 0, and somewhere below."""
+    axes, offsets = np.eye(offsets.shape[1]), np.vstack((offsets, np.zeros(offsets.shape[1])))
+    return bool(_solved(offsets, np.zeros(len(offsets)), [(axes, (-1, 0, 0))])[-len(axes) :].any())
+
+
+def _solved(offsets: Array, costs: Array, further: Sequence[tuple[Array, tuple[float, float, float]]]) -> Array:
+    """The values of all columns. The `further` ones come last."""
     count, dimension = offsets.shape
     axes, costs = np.eye(dimension), costs / 2.0 ** np.frexp(np.abs(costs).max())[1]
     ways = np.vstack((axes, -axes))
     # Each column of the LP is a row here: its cost, its offset, its use of the room, and its share.
-    blocks = [(offsets, (0, 0, 1)), (ways, (_DEAR, 0, 0)), (np.zeros((1, dimension)), (0, 1, 0))]
-    blocks += [] if room is None else [(ways * room, (0, 1, 0))]
+    blocks = [(offsets, (0, 0, 1)), (ways, (_DEAR, 0, 0)), (np.zeros((1, dimension)), (0, 1, 0)), *further]
     columns = np.vstack([np.insert(part, [0, dimension, dimension], own, axis=1) for part, own in blocks])
     columns[:count, 0] = costs
     # The basis inverse times its determinant, under a first row that gives reduced costs. It starts with misses alone.
@@ -35,7 +49,7 @@ def cheapest_blend(offsets: Array, costs: Array, room: Array | None = None) -> A
     shares = np.zeros(len(columns))
     for row, (at, unit) in basis.items():
         shares[at] = unit * (inverse[row, -1] + inverse[row, -2]) / determinant
-    return shares[:count]
+    return shares
 
 
 def _entering(columns: Array, inverse: Array, determinant: int) -> tuple[int, int, Array] | None:

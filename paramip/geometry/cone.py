@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import combinations
 from operator import and_, mul
@@ -13,6 +13,9 @@ import numpy as np
 from paramip.geometry.rational import Vector, dot
 
 _FEW_GENERATORS = 24  # up to here, trying all pairs beats setting up arrays
+_UNCHECKED = 256  # generators between two checks
+
+Check = Callable[[], object]
 
 
 class Generator:
@@ -86,13 +89,16 @@ class Cone:
         for line in self.lines:
             yield from line
 
-    def cut(self, row: Vector, near: Generator | None = None) -> list[Generator] | None:
-        """Intersect with row·v ≥ 0 and return the new generators. A row that cuts nothing off is not kept."""
+    def cut(self, row: Vector, near: Generator | None = None, check: Check = bool) -> list[Generator] | None:
+        """Intersect with row·v ≥ 0 and return the new generators. A row that cuts nothing off is not kept.
+
+        A long cut calls `check` now and then. If that raises, the cone is as it was.
+        """
         for line in self.lines:
             if dot(row, line[0].vector):
                 return self._cut_line(row, line)
         first = self.violated(row, near)
-        return None if first is None else self._cut_rays(row, first)
+        return None if first is None else self._cut_rays(row, first, check)
 
     def equate(self, row: Vector) -> None:
         """Intersect with row·v = 0. Only for a cone that is still a linear space."""
@@ -122,10 +128,10 @@ class Cone:
                 return None
         return current
 
-    def _cut_rays(self, row: Vector, first: Generator) -> list[Generator]:
+    def _cut_rays(self, row: Vector, first: Generator, check: Check) -> list[Generator]:
         """Walk out from one violated ray; only the removed rays and their neighbours are touched."""
         slacks = {first: dot(row, first.vector)}
-        removed = self.removed = [(first, slacks[first])]
+        removed = [(first, slacks[first])]
         touching, created = [], []
         for gone, gone_slack in removed:
             for other in gone.neighbours:
@@ -136,26 +142,34 @@ class Cone:
                         removed.append((other, slack))
                     elif not slack:
                         touching.append(other)
-                if slack >= 0:
-                    del other.neighbours[gone]
                 if slack > 0:
                     new = _combine(-gone_slack, other, slack, gone, other.tight & gone.tight)
-                    new.neighbours[other] = other.neighbours[new] = self.rays[new] = None
+                    new.neighbours[other] = None
                     created.append(new)
+                    if not len(created) % _UNCHECKED:
+                        check()
+        facet = touching + created
+        edges = list(self._edges(facet, check))
+        self.removed = removed
+        for gone, _ in removed:
+            for other in gone.neighbours:
+                other.neighbours.pop(gone, None)
             gone.alive = False
             gone.neighbours = {}
             del self.rays[gone]
-        facet = touching + created
-        for one, other in self._edges(facet):
+        for new in created:
+            (parent,) = new.neighbours
+            parent.neighbours[new] = self.rays[new] = None
+        for one, other in edges:
             one.neighbours[other] = other.neighbours[one] = None
         self._append(row, facet)
         return created
 
-    def _edges(self, facet: list[Generator]) -> Iterable[tuple[Generator, Generator]]:
+    def _edges(self, facet: list[Generator], check: Check) -> Iterable[tuple[Generator, Generator]]:
         """Two rays of the new facet are adjacent when no third one lies on all the rows that they share."""
         shared = self._rank - 3  # rows that an edge needs besides the new one
         if len(facet) > _FEW_GENERATORS:
-            return _edges_by_arrays(facet, shared)
+            return _edges_by_arrays(facet, shared, check)
         simple = shared + 1  # a ray on just this many rows is not degenerate, so the count alone decides
         return [
             (one, other)
@@ -216,7 +230,7 @@ def _slide(generator: Generator, row: Vector, line: tuple[Generator, Generator])
     return _combine(abs(rate), generator, abs(slack), line[slack * rate > 0], set(generator.tight))
 
 
-def _edges_by_arrays(facet: list[Generator], shared: int) -> Iterator[tuple[Generator, Generator]]:
+def _edges_by_arrays(facet: list[Generator], shared: int, check: Check) -> Iterator[tuple[Generator, Generator]]:
     """`Cone._edges` for a large facet, with an incidence matrix and bit sets."""
     # A cone's apex lies on every row; leaving the longest set out keeps this independent of their number.
     rows = set().union(*sorted((ray.tight for ray in facet), key=len)[:-1])
@@ -232,6 +246,8 @@ def _edges_by_arrays(facet: list[Generator], shared: int) -> Iterator[tuple[Gene
             members[row] |= 1 << at
     everyone, simple = (1 << len(facet)) - 1, shared + 1
     for i, (one, own) in enumerate(zip(facet, places)):
+        if not (i + 1) % _UNCHECKED:
+            check()
         for j in (incidence[own, :i].sum(axis=0, dtype=np.uint16) >= shared).nonzero()[0].tolist():
             other = facet[j]
             if (

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from paramip.base import limits
 from paramip.errors import InputError
-from paramip.geometry.cone import Cone, Generator
+from paramip.geometry.cone import Check, Cone, Generator
 from paramip.geometry.rational import Vector, integral
 from paramip.problem.parameters import ParameterSet
 
@@ -39,12 +39,12 @@ class LowerImage(Generic[Owner]):
         """Vertices, rays, and both directions of each line; not the vertical ray."""
         return [generator for generator in self.cone if generator.scale]
 
-    def add(self, row: Vector, owner: Owner, near: Generator | None = None) -> list[Generator]:
+    def add(self, row: Vector, owner: Owner, near: Generator | None = None, check: Check = bool) -> list[Generator]:
         """Cut with a solution's row (f, -1) or a direction's row (f, 0), scaled to integers.
 
         Returns the new generators. `near` is a generator at or close to which the row is likely to cut.
         """
-        created = self.cone.cut(row, near)
+        created = self.cone.cut(row, near, check)
         if created is None:
             return []
         (self.solutions if row[-1] else self.directions)[len(self.cone.rows) - 1] = owner

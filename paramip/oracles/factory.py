@@ -104,7 +104,7 @@ class RetryingOracle:
         raise SolverError(str(failure)) from None
 
     def _settled(self, query: Query, answer: Answer) -> Answer:
-        """Mending a solution can cost more than its bound allows. The safe oracle's answer then counts, if it is nearer."""
+        """Mending a solution can cost more than its bound allows. The safe oracle then gets a try."""
         if (excess := _excess(query, answer)) <= 0:
             return answer
         with contextlib.suppress(SolverError, InfeasibleError):

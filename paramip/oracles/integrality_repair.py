@@ -49,7 +49,7 @@ class RepairingSearch:
             loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
             if loss <= tolerances.SOLVER_PRUNING * size:
                 return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
-            error = 1.0 * (feasible.integer & (feasible.lower < repaired) & (repaired < feasible.upper))
+            error = np.where(feasible.integer & (feasible.lower < repaired) & (repaired < feasible.upper), 1, 0)
             if not error.any():
                 return self._without(task, repaired, points, bound)
         column = int(error.argmax())
@@ -68,7 +68,7 @@ class RepairingSearch:
         return Outcome(max(bound, min(bounds)), _cheapest(points, task.costs), complete)
 
     def _without(self, task: SearchTask, design: Floats, points: list[Floats], bound: float) -> Outcome:
-        """Searches on without these integer values, each of which is at a bound. Their false gain may have hidden others."""
+        """Searches on without these integer values, all at a bound, whose false gain may have hidden better ones."""
         feasible, costs = task.feasible, task.costs
         best = min(float(costs @ x) for x in points)
         row = np.where(design == feasible.lower, 1.0, -1.0) * (feasible.integer & (feasible.lower < feasible.upper))

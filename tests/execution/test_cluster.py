@@ -194,3 +194,17 @@ def test_instance_that_waits_in_the_queue_is_not_killed(cluster, write):
         gate.set()
         client.gather(blockers)
     assert "1 passed" in process.communicate(timeout=60)[0]
+
+
+def test_a_worker_that_dies_while_the_model_is_sent(cluster, monkeypatch, write):
+    """Dask then raises this error, although the other workers have the model."""
+    register, failures = distributed.Client.register_plugin, [distributed.comm.CommClosedError("worker lost")]
+
+    def failing_once(*arguments, **keywords):
+        register(*arguments, **keywords)
+        if failures:
+            raise failures.pop()
+
+    monkeypatch.setattr(distributed.Client, "register_plugin", failing_once)
+    result = paramip.solve(paramip.load(write("m.yaml", FREIGHT)), scheduler=cluster.address)
+    assert result.status == "optimal" and not failures

@@ -6,6 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
+from operator import and_
 from typing import Any
 
 import numpy as np
@@ -134,7 +136,7 @@ def _is_tight(generator: Generator) -> bool:
 
 def _edges(lifting: Lifting, hull: AffineHull, image: Image, points: Floats, noise: Floats) -> list[Edge]:
     """The edges that cut something off the parameter set. Where rounding has split one, a single part is kept."""
-    kept: list[tuple[Edge, set[int]]] = []
+    kept, holders = list[Edge](), [0] * len(points)  # for each corner, the kept edges through it as a bit set
     extremes = lifting.extremes
 
     def cuts(edge: Edge) -> bool:
@@ -142,11 +144,16 @@ def _edges(lifting: Lifting, hull: AffineHull, image: Image, points: Floats, noi
         return bool((extremes @ edge.normal).min() < edge.side - np.abs(edge.normal) @ touching)
 
     rays = [_edge(generator, lifting.count) for generator in image.generators() if not generator.is_vertex]
-    on = [set(np.flatnonzero(points @ e.normal - e.side <= noise @ np.abs(e.normal)).tolist()) for e in rays]
+    on = [np.flatnonzero(points @ e.normal - e.side <= noise @ np.abs(e.normal)).tolist() for e in rays]
     for edge, own in sorted(zip(rays, on), key=lambda pair: (-len(pair[1]), pair[0].bound != pair[0].side)):
-        if not any(own <= others and np.dot(edge.normal, other.normal) > 0 for other, others in kept):
-            kept.append((edge, own))
-    edges = sorted((edge for edge, _ in kept), key=lambda edge: edge[:2])
+        around = reduce(and_, map(holders.__getitem__, own), (1 << len(kept)) - 1)
+        while around and np.dot(edge.normal, kept[around.bit_length() - 1].normal) <= 0:
+            around ^= 1 << around.bit_length() - 1
+        if not around:
+            for corner in own:
+                holders[corner] |= 1 << len(kept)
+            kept.append(edge)
+    edges = sorted(kept, key=lambda edge: edge[:2])
     return list(filter(cuts, [*_ties(hull, points), *edges]))
 
 
@@ -183,8 +190,11 @@ def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> 
         errors = np.abs(points @ face.plane.prices + face.plane.constant - values)
         allowed = noise[:, :-1] @ slopes[at] + noise[:, -1]
         is_near = errors <= allowed
-        while waiting:
-            for other in sorted(set().union(*(touching[corner] for corner in faces[waiting.pop()].corners)) - taken):
+        # Another face has a corner that this one lacks, and among many caps that rules out nearly all.
+        rivals = set().union(*(touching[corner] for corner in set(is_near.nonzero()[0].tolist()) - corners))
+        while waiting and rivals:
+            reached = set(faces[waiting.pop()].corners)
+            for other in sorted(other for other in rivals - taken if not reached.isdisjoint(faces[other].corners)):
                 own = faces[other].corners
                 if not is_near[own].all():
                     continue

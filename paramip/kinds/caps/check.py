@@ -137,9 +137,10 @@ class _Checks:
             probes = [point for face in self._result.faces for point in self._around(face)]
         allowance = tolerances.COVER_ERRORS * self._tolerance * self._lifting.sizes(self._points)
         for point in (*self._off_the_hull(), *probes):
-            if not self._is_outside(point) and not lookup.beyond(point, proven=False).any():
-                if (np.abs(lookup.covering(point) @ self._points - point) > allowance).any():
-                    raise CheckFailed(f"no face has a plan at {self._where(point)}, and no edge rules it out")
+            if self._is_outside(point) or lookup.beyond(point, proven=False).any():
+                continue
+            if (np.abs(lookup.covering(point) @ self._points - point) > allowance).any():
+                raise CheckFailed(f"no face has a plan at {self._where(point)}, and no edge rules it out")
 
     def _with_all_vertices(self, lookup: PricedLookup) -> list[Floats]:
         """With prices, cddlib finds the faces again, and the stored ones must reach each of them at its centre.

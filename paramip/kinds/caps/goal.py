@@ -66,13 +66,10 @@ class CapGoal(Goal):
     def settle(self, generator: Generator, query: Query, answer: Answer) -> bool:
         self.check_sign(query, answer)
         found, start = answer.found, query.start
-        # A far corner's error must not hide a better plan beside a near one.
-        if (
-            found
-            and start
-            and found.value(query.weights) < self.needed(generator) - self._least_noise(found, start, query.weights)
-        ):
-            if self.improves(Candidate.of(found, self.tolerance), generator):
+        if found and start:  # a far corner's error must not hide a better plan beside a near one
+            gain = self.needed(generator) - found.value(query.weights)
+            is_clear = gain > self._least_noise(found, start, query.weights)
+            if is_clear and self.improves(Candidate.of(found, self.tolerance), generator):
                 return False
         if query.weights == generator.weights:
             return super().settle(generator, query, answer)

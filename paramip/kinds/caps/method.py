@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from paramip import tolerances
 from paramip.algorithm.candidate import Candidate, Image
 from paramip.algorithm.lifted import refuse_options_for_prices
+from paramip.algorithm.loop import FreeCuts
 from paramip.algorithm.method import OuterApproximation, Progress
 from paramip.algorithm.phases import Phase, State, drop_slivers, prove
 from paramip.algorithm.setting import Earlier, OracleClient, Setting
@@ -27,6 +29,8 @@ from paramip.problem.capped import CappedProblem
 from paramip.problem.linear_model import Floats
 from paramip.problem.options import Options
 from paramip.reductions.lifting import Lifting
+
+_SECONDS_A_NUMBER = 1e-5  # of a face, to put it into a result and write it
 
 
 class CapMethod(OuterApproximation):
@@ -93,12 +97,22 @@ class CapMethod(OuterApproximation):
 
     def _prove(self, setting: Setting, state: State) -> Iterator[State]:
         """With prices and an ε, it also uses each plan wherever else it is feasible, which saves calls."""
-        if not self._lifting.capped.priced or state.goal.guarantee.is_exact or setting.most_solutions:
-            return prove(setting, state)
-        assert isinstance(state.goal, CapGoal)
-        slack = SlackCaps(self._lifting, setting.client, state.image, state.goal)
-        slack.cut()
-        return prove(setting, state, slack.cut)
+        stop, cone = setting.client.calls.stop, state.image.cone
+        end = time.monotonic() + stop.seconds_left()
+        slack_cuts: FreeCuts = list
+        if self._lifting.capped.priced and not state.goal.guarantee.is_exact and not setting.most_solutions:
+            assert isinstance(state.goal, CapGoal)
+            slack_cuts = SlackCaps(self._lifting, setting.client, state.image, state.goal).cut
+            slack_cuts()
+
+        def after_a_cut() -> list[Generator]:
+            """Many caps give so many faces that a time limit must leave room to write them."""
+            writing = _SECONDS_A_NUMBER * len(cone.rays) * len(cone.rows[0])
+            if writing > 1:
+                stop.after(end - time.monotonic() - (writing - 1))
+            return slack_cuts()
+
+        return prove(setting, state, after_a_cut)
 
 
 def _check(lifting: Lifting, options: Options) -> None:

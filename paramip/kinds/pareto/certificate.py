@@ -10,6 +10,7 @@ import numpy as np
 
 from paramip import tolerances
 from paramip.base.numerals import tidy
+from paramip.geometry.blend_lp import is_dominated
 from paramip.geometry.lower_image import LowerImage
 from paramip.geometry.rational import integral
 from paramip.kinds.pareto.front import Front
@@ -21,6 +22,8 @@ from paramip.problem.parameters import ParameterSet
 from paramip.problem.parametric import ParametricProblem
 from paramip.results.describing import quantities_of, variable_kinds
 from paramip.results.solution import Columns, Solution
+
+_FEW_OBJECTIVES = 4  # with more, the image has so many vertices that one LP for each plan is quicker
 
 
 def certified_result(
@@ -90,12 +93,14 @@ def supported(points: Floats, noise: Floats, weights: ParameterSet) -> list[int]
 
     An objective with noise ties within it, or rounding would decide among the plans on a straight part of the front.
     """
+    doubt = np.where(noise > 0, noise + tolerances.SOLVER_ORACLE * np.abs(points), 0)
+    if points.shape[1] > _FEW_OBJECTIVES:
+        return [at for at, point in enumerate(points - doubt) if not is_dominated(points - point)]
     image: LowerImage[int] = LowerImage(weights)
     for at, point in enumerate(points):
         image.add(_row(point), at)
     vertices = image.generators()
     vectors, positions = np.array([vertex.vector for vertex in vertices], object), []
-    doubt = np.where(noise > 0, noise + tolerances.SOLVER_ORACLE * np.abs(points), 0)
     for at, point in enumerate(points - doubt):
         is_best = vectors @ np.array(_row(point), object) <= 0
         if is_best.any() and (vectors[is_best, :-2].sum(axis=0) > 0).all():

@@ -63,7 +63,7 @@ def check(problem: ParametricProblem, result: ParetoResult, options: Options) ->
         # A factor says nothing of a negative value, so such a plan matches nothing.
         is_usable = (result.points >= -np.array(result.resolution)).all(axis=1) | (slack.eps == 0)
         corners = _boxes(scaled, points[is_usable], slack, scaled.corners(exempt))
-        if (found := _first_solution(scaled.model, corners, oracle)) is not None:
+        if (found := _first_solution(scaled, corners, oracle)) is not None:
             values = assignment(problem.objective, scaled.values(found.f))
             raise CheckFailed(f"the model has a solution with {values}, which no plan matches {how_closely(slack)}")
         boxes += len(corners)
@@ -125,13 +125,26 @@ def _boxes(scaled: Scaled, points: Floats, slack: Slack, exempt: Floats) -> list
     return [corner for corner in region.corners - scaled.noise if not (exempt >= corner).all(axis=1).any()]
 
 
-def _first_solution(model: LinearModel, corners: list[Floats], oracle: OracleSpec) -> Found | None:
+def _first_solution(scaled: Scaled, corners: list[Floats], oracle: OracleSpec) -> Found | None:
     stop = Stop()
     with ThreadPoolExecutor(oracle.jobs) as threads:
         try:
-            return next(filter(None, threads.map(partial(_solution_in, model, oracle, stop), corners)), None)
+            return next(filter(None, threads.map(partial(_counterexample, scaled, oracle, stop), corners)), None)
         finally:
             stop.request(CLOSED)
+
+
+def _counterexample(scaled: Scaled, oracle: OracleSpec, stop: Stop, corner: Floats) -> Found | None:
+    """A point that only the tolerances on its rows bring into the box refutes nothing, but one well inside does."""
+    model = scaled.model
+    if (found := _solution_in(model, oracle, stop, corner)) is None:
+        return None
+    is_own = found.x.indices < len(model.column_names)
+    x = Sparse(found.x.indices[is_own], found.x.values[is_own]).dense(len(model.column_names))
+    if not scaled.noise.any() or not len(model.feasible.violated_rows(x, absolute=0)):
+        return found
+    doubt = tolerances.SOLVER_PRUNING * np.array(found.size[:-1]) * (scaled.noise > 0)
+    return _solution_in(model, oracle, stop, corner - doubt)
 
 
 def _solution_in(model: LinearModel, oracle: OracleSpec, stop: Stop, corner: Floats) -> Found | None:

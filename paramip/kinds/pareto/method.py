@@ -29,6 +29,8 @@ from paramip.problem.linear_model import Sparse
 from paramip.problem.options import Options
 from paramip.problem.parametric import ParametricProblem
 
+_REPORTED_LIMITS = 20_000  # boxes times objectives
+
 
 class ParetoMethod:
     """Bounds each objective, finds the supported points if all points are wanted, and then searches the boxes."""
@@ -44,6 +46,7 @@ class ParetoMethod:
 
     def run(self, setting: Setting) -> str | None:
         is_exact = not any(self._front.slack)
+        self._front.region.check_stop = setting.client.calls.check_stop
         if setting.earlier:
             self._resume(setting.earlier)
         self._bound_objectives(setting)
@@ -70,11 +73,11 @@ class ParetoMethod:
                 self._front.add(found)
 
     def result(self, details: dict[str, Any]) -> ParetoResult:
-        front = self._present_front()
+        front = self._snapshot()
         return certified_result(self._given, front, self._proven(front), self.oracle.accuracy, details)
 
     def progress(self) -> Progress:
-        front = self._present_front()
+        front = self._snapshot()
         eps = self._proven(front).eps
         factor = None if eps is None else 1 + sign_of(self._given.sense) * eps
         return Progress(len(front.plans), len(front.region.corners), factor)
@@ -85,14 +88,13 @@ class ParetoMethod:
     def _resume(self, earlier: Earlier) -> None:
         front, old = self._front, earlier.result
         model, objectives = front.scaled.model, LinearObjectives(front.scaled.model, 1)
+        if isinstance(old, ParetoResult) and old.solutions:
+            self._inherited = old.proven
+            if (old.guarantee["eps"], old.guarantee["abs_eps"]) == front.slack:
+                front.region.corners = front.scaled.corners(old.open)  # which the plans may still cut
         for solution in old.solutions:
             earlier.require_feasible(model.violation(solution.x))
             front.add(objectives.found(Sparse.of(model.vector(solution.x))), even_if_needless=True)
-        if not isinstance(old, ParetoResult) or not old.solutions:
-            return
-        self._inherited = old.proven
-        if (old.guarantee["eps"], old.guarantee["abs_eps"]) == front.slack:
-            front.region.corners = front.scaled.corners(old.open)
 
     def _bound_objectives(self, setting: Setting) -> None:
         units = np.eye(len(self._front.scaled.scales)).tolist()
@@ -114,13 +116,19 @@ class ParetoMethod:
         for phase in (start, prove):
             *_, state = phase(setting, state)
         setting.client.calls.drain()
-        self._front, self._pool = self._present_front(), None
+        self._front, self._pool = self._with_pool(self._front.copy()), None
 
-    def _present_front(self) -> Front:
-        """While the loop runs it is a copy, so that a look at the progress changes nothing that follows."""
-        if self._pool is None:
-            return self._front
+    def _snapshot(self) -> Front:
+        """A copy, so that a look changes nothing that follows. It has no more boxes than a stop can wait for."""
         front = self._front.copy()
+        front.region.check_stop, front.region.most = bool, _REPORTED_LIMITS // len(front.scaled.scales)
+        self._with_pool(front).region.coarsen()
+        return front
+
+    def _with_pool(self, front: Front) -> Front:
+        """Adds what the loop has found, while it runs."""
+        if self._pool is None:
+            return front
         with contextlib.suppress(Full):
             for candidate in self._pool.seen.values():
                 front.add(candidate.found)

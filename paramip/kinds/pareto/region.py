@@ -6,9 +6,14 @@ Klamroth, Lacour and Vanderpooten (2015).
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from paramip.problem.linear_model import Floats, Mask
+
+_PAIRS = 2**20  # of boxes that are compared at once
 
 
 def weighted(points: Floats, weights: Floats) -> Floats:
@@ -24,12 +29,16 @@ class SearchRegion:
         # Row by row: no unmatched solution within these limits has a weighted sum below this bound.
         self._limits, self._weights = np.zeros((0, objectives)), np.zeros((0, objectives))
         self._bounds = np.zeros(0)
+        self.check_stop: Callable[[], object] = bool  # during a long cut, which then leaves the region as it was
+        self.most = math.inf  # past this many boxes, a cut takes nothing out
 
     def is_cut_by(self, unmatched: Floats) -> bool:
         return bool((self.corners > unmatched).all(axis=1).any())
 
     def cut(self, unmatched: Floats) -> None:
         """Takes out the points that lie above `unmatched` in every coordinate."""
+        if len(self.corners) > self.most:
+            return
         is_hit = (self.corners > unmatched).all(axis=1)
         kept, parts = self.corners[~is_hit], []
         for axis, coordinate in enumerate(unmatched):
@@ -38,9 +47,21 @@ class SearchRegion:
             lowered = np.unique(lowered, axis=0)
             # Only a box that ends at the same coordinate can hold one of these.
             rivals = np.concatenate((lowered, kept[kept[:, axis] == coordinate]))
-            is_maximal = (rivals >= lowered[:, None]).all(axis=2).sum(axis=1) == 1
-            parts += [corner for corner in lowered[is_maximal] if not self.is_known_empty(corner)]
+            step = max(1, _PAIRS // max(1, len(rivals)))
+            for first in range(0, len(lowered), step):
+                if len(rivals) ** 2 > _PAIRS:
+                    self.check_stop()
+                some = lowered[first : first + step]
+                is_maximal = (rivals >= some[:, None]).all(axis=2).sum(axis=1) == 1
+                parts += [corner for corner in some[is_maximal] if not self.is_known_empty(corner)]
         self.corners = np.vstack((kept, *parts))
+
+    def coarsen(self) -> None:
+        """Joins neighbours into boxes that hold them, until there are no more than the `most`."""
+        if len(self.corners) > self.most:
+            ordered = self.corners[np.lexsort(self.corners.T[::-1])]
+            starts = np.arange(0, len(ordered), math.ceil(len(ordered) / self.most))
+            self.corners = np.unique(np.maximum.reduceat(ordered, starts), axis=0)
 
     def add_bound(self, limits: Floats, weights: Floats, bound: float) -> None:
         """With no weights and a positive bound, it says that the box with these limits is empty."""

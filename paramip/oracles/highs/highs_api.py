@@ -122,7 +122,12 @@ def run_other_methods(highs: Any) -> Any:
         has_failed = highs.run() == _ERROR
         set_options(highs, before)
         if not has_failed and highs.getModelStatus() in (Status.kOptimal, Status.kInfeasible, Status.kInterrupt):
-            break
+            return highs.getModelStatus()
+    if highs.getModelStatus() != Status.kUnbounded:  # large costs may be in the way, and feasibility needs none
+        lp, other = highs.getLp(), new_highs({})
+        lp.col_cost_ = np.zeros(lp.num_col_)
+        if _ERROR not in (other.passModel(lp), other.run()) and other.getModelStatus() == Status.kInfeasible:
+            return Status.kInfeasible
     if has_failed:
         raise failure(highs)
     return highs.getModelStatus()

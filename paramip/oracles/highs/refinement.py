@@ -34,7 +34,7 @@ class Refiner:
     """For one feasible set. Each row counts as one more column, whose value is the row's activity."""
 
     def __init__(self, feasible: FeasibleSet, is_thorough: bool = False) -> None:
-        """If it `is_thorough`, it also mends the errors that HiGHS does not report, or that seem too small to matter."""
+        """If it `is_thorough`, it also mends the errors that HiGHS does not report, or that seem not to matter."""
         self._feasible, self._is_thorough, matrix = feasible, is_thorough, feasible.matrix
         self._lower = np.concatenate((feasible.lower, feasible.row_lower))
         self._upper = np.concatenate((feasible.upper, feasible.row_upper))
@@ -96,8 +96,8 @@ class Refiner:
         """A HiGHS that holds the best move from the present point, or None."""
         matrix, (height, width) = self._feasible.matrix, self._feasible.matrix.shape
         rows, zeros = np.arange(height), np.zeros(height)
-        entries = zip((matrix.row, matrix.column, matrix.value), (rows, width + rows, zeros - 1))
-        both = Matrix((height, width + height), *map(np.concatenate, entries))
+        places = np.append(matrix.row, rows), np.append(matrix.column, width + rows)
+        both = Matrix((height, width + height), *places, np.append(matrix.value, zeros - 1))
         moves = FeasibleSet(both, zeros, zeros, zoom * below, zoom * above, np.zeros(len(below), bool))
         highs = highs_api.new_highs(_OPTIONS)
         highs_api.load(highs, moves, costs.astype(float).clip(-_LARGEST_COST, _LARGEST_COST), integer=False)

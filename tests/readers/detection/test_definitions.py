@@ -105,3 +105,38 @@ def test_verify_checks_their_values(solved, run, plant_file, write):
     assert (
         "gives 'bill' another value" in run("verify", "m.yaml", write("bad.json", json.dumps(document)), exit=1).stderr
     )
+
+
+BLENDED = """\
+import pyomo.environ as pyo
+
+def build_model(p=1):
+    m = pyo.ConcreteModel()
+    m.x, m.z = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None), domain=pyo.{domain})
+    m.bill = pyo.Var(bounds=(0, {most}))
+    m.demand = pyo.Constraint(expr=m.x + m.z >= 10 - p)
+    m.define = pyo.Constraint(expr=m.bill == p * m.x)
+    m.cost = pyo.Objective(expr=m.x + 30 * m.z)
+    return m
+"""
+
+
+@pytest.mark.parametrize("domain", ["Reals", "Integers"])
+def test_a_bound_that_only_a_blend_crosses(domain, run, write):
+    """The bill is p·(10 - p), which is 4.75 at both ends and 25 in the middle."""
+    model = write("m.yaml", "parameters: {bounds: {p: [0.5, 9.5]}}\nmodel: {file: model.py}")
+    write("model.py", BLENDED.format(domain=domain, most=25))
+    run("solve", model, "-o", "out.json")
+    assert paramip.Result.load("out.json").best_at([5]).x == pytest.approx({"x": 5, "bill": 25})
+    write("model.py", BLENDED.format(domain=domain, most=24.9))
+    assert "would leave its bounds [0, 24.9] at p=5" in run("solve", model, exit=2).stderr
+    assert "would leave its bounds" in run("verify", model, "out.json", exit=1).stderr
+
+
+@pytest.mark.parametrize(("objective", "exit"), [("m.bill + 5", 2), ("5 - m.bill", 4)])
+def test_only_what_is_unbounded_within_the_bounds_is_called_so(objective, exit, run, write):
+    lines = ["m = pyo.ConcreteModel()", "m.x, m.bill = pyo.Var(), pyo.Var(bounds=(0, None))"]
+    lines += ["m.define = pyo.Constraint(expr=m.bill == p * m.x)", f"m.cost = pyo.Objective(expr={objective})"]
+    write("model.py", "import pyomo.environ as pyo\ndef build_model(p=1):\n    " + "\n    ".join([*lines, "return m"]))
+    model = write("m.yaml", "parameters: {bounds: {p: [1, 2]}}\nmodel: {file: model.py}")
+    assert ("does not see the bounds" in run("solve", model, exit=exit).stderr) == (exit == 2)

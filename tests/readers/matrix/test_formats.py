@@ -272,3 +272,8 @@ def test_one_objective_and_no_parameter_is_no_question(write, run):
     assert "at least two" in run("solve", model, exit=2).stderr
     with pytest.raises(paramip.InputError, match="nothing varies"):
         paramip.solve(paramip.load(model))
+
+
+def test_a_small_gzip_file_cannot_fill_the_memory(run, tmp_path):
+    (path := tmp_path / "z.json.gz").write_bytes(gzip.compress(b" " * 2**22) * 800)
+    assert "more than 200 times its size" in run("show", path, exit=2).stderr

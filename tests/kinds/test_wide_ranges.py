@@ -1,0 +1,84 @@
+"""Wide ranges, large penalties and mixed units. The true values come from HiGHS alone, or from another solver."""
+
+import json
+import time
+from pathlib import Path
+
+import pytest
+
+import paramip
+from tests.support.wide_ranges import KINDS, outcome
+
+DATA = Path(__file__).parents[1] / "data/wide_ranges"
+SLOW = pytest.mark.slow
+pytestmark = pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        *(("priced_caps", seed) for seed in (80, 114, 125, 150, 257, 365, 383, 938, 981, 1046)),
+        *(("integer_cap", seed) for seed in (62, 368, 414, 526)),
+        *(("front", seed) for seed in (4, 21, 66, 108, 722)),
+    ],
+)
+def test_models_that_mislead_highs(kind, seed, tmp_path):
+    assert outcome(kind, seed, tmp_path) == "right"
+
+
+@SLOW
+@pytest.mark.parametrize("kind", KINDS)
+def test_generated_models(kind, tmp_path):
+    assert {outcome(kind, seed, tmp_path) for seed in range(8, 20)} == {"right"}
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("priced-caps-fail-again", {}),
+        ("intcap-verify", {"abs_eps": 27700}),
+        pytest.param("priced-caps-fail", {}, marks=SLOW),
+        pytest.param("priced-face-missing", {"eps": 0.03, "abs_eps": 0.0616, "time_limit": 30}, marks=SLOW),
+        pytest.param("intcap-no-progress", {"eps": 0.01}, marks=SLOW),
+        pytest.param("pareto-unknown", {"eps": 0.2, "pareto": True}, marks=SLOW),
+    ],
+)
+def test_solved_and_verified(name, options):
+    problem, answers = paramip.load(DATA / f"{name}.json"), DATA / f"{name}.values.json"
+    result = paramip.solve(problem, jobs=1, **options)
+    paramip.verify(problem, result)
+    for answer in json.loads(answers.read_text()) if answers.exists() else ():
+        assert result.best_at(answer["at"]).value == pytest.approx(answer["value"], rel=options.get("eps", 1e-7))
+
+
+@SLOW
+def test_a_blend_at_the_low_end_meets_its_equation():
+    path, at = DATA / "priced-blend-infeasible.json", {"cap0": 0.00459, "cap1": 5.63, "pr0": 1}
+    x = paramip.solve(paramip.load(path), eps=0.03, abs_eps=3880, jobs=1).best_at(at).x
+    model = json.loads(path.read_text())["model"]
+    values = dict.fromkeys(model["variables"], 0) | x | at
+    left, right = (eval(side, values) for side in model["constraints"]["r80"].split("=="))
+    assert left == pytest.approx(right, abs=1e-6)
+
+
+def test_no_plan_is_given_just_past_an_edge(write):
+    text = """\
+sense: min
+parameters: {bounds: {small: [0, 1000], large: [0, 1e9]}}
+model:
+  variables: {x: {bounds: [0, 5000]}, y: {bounds: [0, 1e9]}}
+  constraints: [x == 1e6*small, y >= large]
+objective: x + y
+"""
+    result = paramip.solve(paramip.load(write("m.yaml", text)))
+    assert result.best_at([0.005, 1e9]).x["x"] == pytest.approx(5000, abs=1e-6)
+    with pytest.raises(paramip.InfeasibleError):
+        result.best_at([0.005 + 1e-12 * 3, 1e9])
+
+
+@pytest.mark.parametrize(("name", "options"), [("caps", {"eps": 0.05}), ("pareto", {"pareto": True})])
+@SLOW
+def test_a_time_limit_holds_with_many_caps_or_objectives(name, options):
+    problem, began = paramip.load(DATA / f"time-limit-{name}.json"), time.process_time()
+    assert paramip.solve(problem, time_limit=2, jobs=1, **options).status == "stopped"
+    assert time.process_time() - began < 6
