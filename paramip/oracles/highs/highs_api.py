@@ -44,22 +44,22 @@ def claim_thread(threads: int) -> None:
     """Sets the size of HiGHS's thread pool for the calling thread, unless it has one.
 
     HiGHS makes that pool at a thread's first run, and fails later runs that ask for another size. The default pool
-    spins on the cores that our own jobs need. So it is sized here, and no other run names a size.
+    spins on the cores that our own jobs need. So it is sized here, and only `run_warm` names that size again.
     """
-    if not hasattr(_THREAD, "has_our_pool"):
+    if not hasattr(_THREAD, "size"):
         highs = new_highs({"threads": threads})
         highs.addVar(0, 0)
-        _THREAD.has_our_pool = highs.run() != _ERROR  # an error means that the user's runs have made another pool
+        _THREAD.size = 0 if highs.run() == _ERROR else threads  # after an error, the user's runs have made the pool
 
 
 @contextlib.contextmanager
 def borrowed_thread() -> Iterator[None]:
     """Drops the thread pool that our runs make in the user's thread, so that their own HiGHS can choose its size."""
-    was_claimed = hasattr(_THREAD, "has_our_pool")
+    was_claimed = hasattr(_THREAD, "size")
     try:
         yield
     finally:
-        if not was_claimed and vars(_THREAD).pop("has_our_pool", False):
+        if not was_claimed and vars(_THREAD).pop("size", 0):
             _Highs.resetThreadScheduler(True)
 
 
@@ -138,6 +138,15 @@ def run(highs: Any) -> Any:
     if highs.run() == _ERROR:
         raise failure(highs)
     return highs.getModelStatus()
+
+
+def run_warm(highs: Any) -> Any:
+    """As `run`, for short runs. HiGHS 1.16.0 counts the cores from /sys in each, and twice if no pool size is named."""
+    highs.setOptionValue("threads", getattr(_THREAD, "size", 0))
+    try:
+        return run(highs)
+    finally:
+        highs.setOptionValue("threads", 0)  # the next run may be in another thread
 
 
 def failure(highs: Any) -> SolverError:
