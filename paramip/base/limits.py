@@ -1,4 +1,4 @@
-"""Input past these limits is refused. docs/limits.md lists them."""
+"""Input past these limits is refused. docs/limits.md lists those that a user may meet."""
 
 MODEL_FILE_BYTES = 16 * 2**20  # YAML and JSON
 DATA_FILE_BYTES = 512 * 2**20  # VLP, MPS, LP, MathOptFormat and CSV, after decompression

@@ -1,6 +1,6 @@
 """A file's constraints in a form that HiGHS's reader takes, and where that reader is known to differ from ours.
 
-docs/matrix-files.md lists the same differences. None of this uses our parsers.
+None of this uses our parsers.
 """
 
 from __future__ import annotations

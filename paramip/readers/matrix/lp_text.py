@@ -392,7 +392,15 @@ class _Evidence:
     """The file's uses of each doubtful word show whether `wind-north` is a name or a difference.
 
     Gurobi, SCIP and PuLP end a name only at a space. CPLEX, and people, end it at any operator.
-    docs/matrix-files.md has the rules.
+
+    A word is a name if its signs are inside brackets, as in `x[t-1]`, or if a list of integers has it. Under the
+    opening comment of Gurobi or SCIP every word is a name, even `a+b`. Under PuLP's, such a word needs a coefficient or
+    a bound, and parts that never stand alone.
+
+    In other files, all hyphenated words are names if one is under Bounds. They are so too if one recurs or has a
+    coefficient or a number (`coal-2030`), its parts never stand alone, and all other operators have spaces. A `+` or a
+    relation in a word shows sums instead, and `x-y` is a difference if both are variables. With no evidence, or with
+    evidence for both, the file is refused.
     """
 
     def __init__(self, text: LpText, sections: list[Section], kinds: str, words: dict[int, str]) -> None:

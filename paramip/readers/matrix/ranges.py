@@ -1,4 +1,8 @@
-"""Recovers `low <= a·x <= high` where a writer has spelt it otherwise, so that a parameter can move either side."""
+"""Recovers `low <= a·x <= high` where a writer has spelt it otherwise, so that a parameter can move either side.
+
+For a range `band`, GLPK writes an equation with a slack such as `~r_3`. So do CPLEX and Gurobi, with `Rgband` or
+`MPS_Rgband`. Xpress and CBC write two rows, of which the second has no name or is called `band_low`.
+"""
 
 from __future__ import annotations
 
