@@ -19,6 +19,7 @@ from paramip.problem.guarantee import sign_of
 
 _MODELS = ("cover-81A", "lib-dcmulti", "depots-F50-51", "commit-07-06", "lib-p0548", "lib-gesa2")
 _STEPS = 11
+_LIMIT = 120  # seconds
 
 
 def integer_cap(folder: Path) -> Iterator[Sequence[object]]:
@@ -31,7 +32,7 @@ def integer_cap(folder: Path) -> Iterator[Sequence[object]]:
         capped, eps = problem._problem, problem._problem.options.eps
         assert isinstance(capped, CappedProblem)
         began = time.perf_counter()
-        result = paramip.solve(problem)
+        result = paramip.solve(problem, time_limit=_LIMIT)
         solved = time.perf_counter()
         points = list(_grid(capped, eps))
         seconds, grid = solved - began, time.perf_counter() - solved
@@ -39,7 +40,9 @@ def integer_cap(folder: Path) -> Iterator[Sequence[object]]:
             raise SystemExit(f"paramip and the grid disagree on {name}")
         ratios.append(grid / seconds)
         calls = result._data.details["stats"]["oracle_calls"]
-        yield name, eps, len(result.solutions), calls, f"{seconds:.3g}", f"{grid:.3g}", f"**{ratios[-1]:.1f}×**"
+        over, under = ("over ", "under ") if result.status == "stopped" else ("", "")
+        gain = f"{under}**{ratios[-1]:.2g}×**"
+        yield name, eps, len(result.solutions), calls, f"{over}{seconds:.3g}", f"{grid:.3g}", gain
     yield "geometric mean", "", "", "", "", "", f"**{statistics.geometric_mean(ratios):.1f}×**"
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from paramip.cli import terminal
 from paramip.problem.options import Options
+from paramip.problem.parametric import OwnRun
 from paramip.report.text.wording import closeness, count, factor_text
 from paramip.solving import Run
 
@@ -26,8 +27,8 @@ class _Log(logging.Handler):
 class _Reminder:
     """Tells a user who waits for the exact answer that a good one may be there already."""
 
-    def __init__(self) -> None:
-        self._began, self._due = time.monotonic(), _PATIENCE
+    def __init__(self, stronger_solver: str) -> None:
+        self._began, self._due, self._stronger_solver = time.monotonic(), _PATIENCE, stronger_solver
 
     def show(self, run: Run) -> None:
         if (seconds := time.monotonic() - self._began) < self._due:
@@ -38,6 +39,9 @@ class _Reminder:
         guarantee = f"proven {proven}" if proven else "no relative guarantee yet"
         state = f"{count(solutions, 'plan')}, {guarantee}. Ctrl-C stops and keeps that" if solutions else "no plan yet"
         terminal.note(f"solving, {seconds:.0f} s: {state}.")
+        if name := self._stronger_solver:
+            terminal.note(f"The script solves this MIP with {name}, and paramip with HiGHS. Try `--solver {name}`.")
+            self._stronger_solver = ""
 
 
 class _LiveLine:
@@ -74,12 +78,13 @@ class _LiveLine:
 
 
 @contextlib.contextmanager
-def watching(options: Options) -> Iterator[Callable[[Run], None]]:
+def watching(options: Options, own: OwnRun | None) -> Iterator[Callable[[Run], None]]:
     logger, handler, line = logging.getLogger("paramip"), _Log(), _LiveLine()
     if options.verbose:
         logger.addHandler(handler)
         logger.setLevel(logging.DEBUG)
-    reminder, is_terminal = _Reminder(), sys.stderr.isatty()
+    reminder = _Reminder(own.stronger_solver if own and options.solver == "highs" else "")
+    is_terminal = sys.stderr.isatty()
 
     def show(run: Run) -> None:
         reminder.show(run)

@@ -82,7 +82,7 @@ def command(
     checkpoints, failure = Checkpoints(target), None
     with on_signal(stop.request) as signals:
         run = Run(problem, options, stop)
-        with terminal.user_code(), watching(options) as show:
+        with terminal.user_code(), watching(options, problem.own_run) as show:
 
             def observe() -> None:
                 show(run)

@@ -106,6 +106,7 @@ class OwnRun:
     further_runs: int = 0  # that `solve` should make at other values, since the script may then solve another model
     answer: OwnAnswer | None = None  # also for a model that cannot be compared
     refusal: str = ""  # why only the script itself can solve its problem, if so
+    stronger_solver: str = ""  # than HiGHS, if the script gives a MIP to one
 
 
 Model = LinearModel | PyomoModel | FunctionModel

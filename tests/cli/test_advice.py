@@ -81,6 +81,33 @@ def test_a_long_solve_says_what_a_stop_would_keep(run, write, monkeypatch):
     assert "solving" not in run("solve", model, "--quiet").stderr
 
 
+@pytest.mark.parametrize(
+    ("solver", "domain", "flags", "times"),
+    [
+        ("gurobi_direct", "Integers", (), 1),
+        ("gurobi_direct", "Reals", (), 0),
+        ("gurobi_direct", "Integers", ("--solver", "gurobi"), 0),
+        ("appsi_highs", "Integers", (), 0),
+    ],
+)
+def test_a_slow_mip_names_the_scripts_stronger_solver(solver, domain, flags, times, run, write, monkeypatch):
+    pytest.importorskip("gurobipy")
+    script = f"""
+        import pyomo.environ as pyo
+        PRICE = 2
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var([0, 1], within=pyo.{domain}, bounds=(0, 5))
+        m.need = pyo.Constraint(expr=m.x[0] + m.x[1] >= 2.5)
+        m.cost = pyo.Objective(expr=PRICE * m.x[0] + 3 * m.x[1])
+        pyo.SolverFactory("{solver}").solve(m)
+    """
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_GROWTH", 0)
+    monkeypatch.setattr("paramip.execution.calls._POLL", 0)
+    said = run("solve", write("m.py", script), "--vary", "PRICE=1:5", *flags).stderr
+    assert said.count("Try `--solver gurobi`") == times
+
+
 def test_a_huge_file_is_announced_with_what_makes_it_small(run, write, monkeypatch):
     model = write("m.yaml", FREIGHT)
     assert "MB" not in run("solve", model).stderr

@@ -52,6 +52,8 @@ def own_run_of(
         run, unread = OwnRun("paramip reads another model"), difference
     if unread and solve and not solve.answer:
         run = OwnRun("its solver gave no solution")
+    if solve and solve.snapshot and any(solve.snapshot.integer.values()):
+        run = replace(run, stronger_solver=solve.handover.settings.stronger_solver)
     return replace(run, answer=_own_answer(solve) if solve else None, refusal=str(unread or ""))
 
 

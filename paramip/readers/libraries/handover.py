@@ -55,6 +55,17 @@ class Settings:
         stated = [10 * number for number in self._numbers("tol|eps") if number < 1]
         return max(tolerances.ROUGH_OWN_SOLUTION if is_rough else tolerances.OWN_SOLUTION, *stated, 0)
 
+    @property
+    def stronger_solver(self) -> str:
+        """The name for `--solver` of the solver that is called, if that is often far faster than HiGHS on a MIP."""
+        found = re.search("(?i)gurobi|cplex|xpress|mosek", str(self._named("^called_with$")))
+        return found[0].lower() if found else ""
+
+    def note_call(self, *arguments: Any) -> None:
+        """Libraries are told the solver by a word, or by an object of that solver's class."""
+        for one in arguments:
+            self._values.append(("called_with", one if isinstance(one, str) and one.isidentifier() else type(one)))
+
     def gap(self, size: float) -> float:
         """By how much a solution that is called optimal may miss the optimum. `size` is that of its value."""
         relative = max(tolerances.USUAL_GAP, *self._numbers("^(?!.*(abs|allow)).*(gap|ratio(?!n)|optcr)"), 0)

@@ -83,6 +83,7 @@ class _Watcher:
                 handover = describe(*arguments, **keywords)
             if handover is None:
                 return proceed()
+            handover.settings.note_call(*arguments, *keywords.values())
             if threading.current_thread() in self._running:  # one library hands the model on to another
                 if outermost := self._running[threading.current_thread()]:
                     outermost.settings.include(handover.settings)
