@@ -91,11 +91,15 @@ def _answer_one(path: Path, at: str, as_json: bool) -> None:
         _print_numbers(
             "quantities:", [(name, value, unit_of(result, name)) for name, value in choice.quantities.items()]
         )
+    script_names = script_names_in(result.details)
     if explanation.heading:
-        _print_numbers(explanation.heading, explanation.numbers)
+        terms = as_in_script([name for name, _, _ in explanation.numbers], script_names)
+        _print_numbers(
+            explanation.heading, [(own, value, unit) for own, (_, value, unit) in zip(terms, explanation.numbers)]
+        )
     labelled = {name for names in result.details.get("variables", {}).get("label", {}).values() for name in names}
     names = sorted(choice.x, key=lambda name: name not in labelled)
-    shown = as_in_script(names, script_names_in(result.details))
+    shown = as_in_script(names, script_names)
     _print_numbers("non-zero variables:", [(own, choice.x[name], "") for name, own in zip(names, shown)])
 
 

@@ -41,7 +41,7 @@ _OPTIONS = (
     click.option("--solver-option", metavar="KEY=VALUE", multiple=True, help="Passed to the solver; repeatable."),
     click.option("--config", metavar="FILE", type=FILE, help="Options from a file; beats `solver:`, loses to flags."),
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
-    click.option("-v", "--verbose", is_flag=True, help="Log every oracle call."),
+    click.option("-v", "--verbose", is_flag=True, help="Log every oracle call, and in `batch` what models print."),
 )
 
 

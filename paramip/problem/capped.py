@@ -65,6 +65,9 @@ class CappedProblem(ParametricProblem):
         model = self.at_caps(point)
         return model.weighted(list(point)) if self.priced else model
 
+    def typical(self, model: LinearModel) -> LinearModel:
+        return self.at_caps(self.extremes.mean(axis=0))
+
     def corners_for_sides(self) -> list[tuple[float, ...]]:
         return list(map(tuple, self.extremes.tolist()))
 

@@ -145,6 +145,10 @@ class ParametricProblem:
         """The vertices of the parameter set if the sides and bounds depend on the parameters, and otherwise none."""
         return []
 
+    def typical(self, model: LinearModel) -> LinearModel:
+        """Its model with the sides that it has within the range. At a cap of 0, -cap <= x <= cap is an equation."""
+        return model
+
     def scenario_near(self, weights: tuple[float, ...]) -> tuple[float, ...]:
         """The nearest weights that the user has asked about, where the parameter set holds more."""
         return weights

@@ -48,7 +48,7 @@ def variable_kinds(problem: ParametricProblem, solutions: Sequence[Solution]) ->
         feasible = model.feasible
         free = np.flatnonzero(feasible.integer & (feasible.lower < feasible.upper))
         kinds["integer"] = [model.column_names[at] for at in free.tolist()]
-        once = np.flatnonzero(Structure(feasible).decided_once())
+        once = np.flatnonzero(Structure(problem.typical(model).feasible).decided_once())
         kinds["once"] = [model.column_names[at] for at in once.tolist()] if len(once) <= _MOST_ONCE else []
         if helpers := helper_names(model):
             kinds["helper"] = helpers

@@ -86,6 +86,18 @@ def test_lines_in_a_row_are_not_stacked(write, solved):
     assert not {"flow_gas", "flow_on"} <= set(solved(write("m.yaml", lines))["variables"]["addable"])
 
 
+def test_a_line_whose_limit_varies_still_joins_two_zones(write, solved):
+    zones = """
+        sense: min
+        parameters: {bounds: {line: [0, 100]}}
+        model:
+          variables: {g_coal: NonNegativeReals, g_gas: NonNegativeReals, g_hydro: NonNegativeReals, f: Reals}
+          constraints: [g_coal + g_gas + f == 200, g_hydro - f == 10, f <= line, f >= -line, g_coal <= 150]
+        objective: 30*g_coal + 60*g_gas + g_hydro
+    """
+    assert set(solved(write("m.yaml", zones))["variables"]["addable"]) == {"g_coal", "g_gas", "g_hydro"}
+
+
 def test_among_many_choices_those_always_made_share_a_row(write, solved, run):
     names = [f"p_{k}" for k in range(18)]
     model = f"""\

@@ -109,7 +109,7 @@ def _switches(group: Group, on: Array) -> list[str]:
     columns = np.flatnonzero(on.any(axis=0) & (~on.all(axis=0) | (len(on) == 1)))
     members = np.array(group.members, object)[columns]
     lengths = np.array([len(member) + 2 for member in members], int)
-    most = _NAMED_SWITCHES if group.is_top_level else _AMOUNTS
+    most = _NAMED_SWITCHES if group.is_top_level or group.is_once else _AMOUNTS
     if (on[:, columns] @ lengths).max() > _LENGTH and on[:, columns].sum(axis=1).max() > most:
         counts = on.sum(axis=1).tolist()
         is_telling = len(set(counts)) > 1 or len(on) == 1

@@ -12,7 +12,7 @@ from paramip.base.arrays import Array
 from paramip.base.numerals import short
 
 _SCALES = ((1e12, "T"), (1e9, "G"), (1e6, "M"))
-_FEW_REGIONS = 6
+_FEW_REGIONS = 8
 _COVERED = 0.99  # of the range; the smallest regions, which share the rest, are slivers
 
 

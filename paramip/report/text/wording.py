@@ -136,6 +136,8 @@ def for_outsiders(sentences: Sequence[str]) -> list[str]:
         if "the verify command" in sentence:
             sentence = "This takes the model to depend on these inputs as it did in trial runs."
         sentence = re.sub(r" \(factor [^)]*\)|, which --\w+ finds|; --eps 0 finds all", "", sentence)
+        # A name may give way to any words of the user's, such as "Freight rates (1 = today)".
+        sentence = re.sub(r"([Aa])t every [\w, ]+? in the range", r"\1t every point in the range", sentence)
         plain.append(sentence.replace(" of optimal", " of the best possible"))
     terms = {"plan": "A plan is one whole solution of the model.", "blend": "A blend is a weighted mix of plans."}
     return [*dict.fromkeys(plain), *(meaning for term, meaning in terms.items() if term in " ".join(plain))]
