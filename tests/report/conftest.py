@@ -15,7 +15,7 @@ import pytest
 def in_browser(write):
     """Opens p.html in Chromium, runs the JavaScript in it, and gives what that returns."""
 
-    def in_browser(script):
+    def in_browser(script, width=1000):
         browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
         if browser is None:
             pytest.skip("Chromium is not installed")
@@ -28,6 +28,7 @@ def in_browser(write):
         page = write("probe.html", Path("p.html").read_text("utf-8") + probe).resolve()
         flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
         flags += " --disable-component-update" + " --no-sandbox" * (os.geteuid() == 0)
+        flags += f" --window-size={width},800"
         command = [browser, *flags.split(), f"--user-data-dir={page.parent}/profile", "--dump-dom", page.as_uri()]
         dom = subprocess.run(command, capture_output=True, text=True, timeout=90).stdout
         return json.loads(html.unescape(re.search(r'data-answer="([^"]*)"', dom)[1]))

@@ -284,3 +284,19 @@ def test_data_that_a_function_returns_under_the_same_name_is_scaled_once(write, 
     write("m.py", script)
     model = "parameters: {bounds: {growth: [1, 2]}}\nmodel: {file: m.py, params: {demand: given*growth}}"
     assert [plan["x"]["x"] for plan in solved(write("m.yaml", model))["solutions"]] == [100, 200]
+
+
+@pytest.mark.slow
+def test_the_report_prints_every_row_and_is_legible_on_a_phone(choice_model, solved, run, in_browser):
+    solved(choice_model("m.json", [[k * k, (60 - k) ** 2] for k in range(1, 60)], {"bounds": {"p": [0.01, 100]}}))
+    run("plot", "out.json", "-o", "p.html")
+    script = """
+    const box = get("plans").closest(".scroll"), hidden = () => box.scrollHeight - box.clientHeight;
+    const onScreen = hidden(), pixelsPerInch = get("picture").getBoundingClientRect().width / 10;
+    for (const rule of document.styleSheets[0].cssRules)
+        if (rule.media?.mediaText === "print") rule.media.mediaText = "all";
+    return [onScreen, hidden(), 9 / 72 * pixelsPerInch, document.documentElement.clientWidth];
+    """
+    hidden_on_screen, hidden_in_print, text_pixels, width = in_browser(script, width=400)
+    assert hidden_on_screen > 500 and hidden_in_print <= 1
+    assert width <= 500 and text_pixels >= 10
