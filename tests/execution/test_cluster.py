@@ -208,3 +208,25 @@ def test_a_worker_that_dies_while_the_model_is_sent(cluster, monkeypatch, write)
     monkeypatch.setattr(distributed.Client, "register_plugin", failing_once)
     result = paramip.solve(paramip.load(write("m.yaml", FREIGHT)), scheduler=cluster.address)
     assert result.status == "optimal" and not failures
+
+
+SCRIPT = """
+    import pyomo.environ as pyo
+    PRICE, EFFICIENCY = 2.0, 0.5
+    m = pyo.ConcreteModel()
+    m.gas, m.wind = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 10))
+    m.demand = pyo.Constraint(expr=m.gas + m.wind == 10)
+    m.cost = pyo.Objective(expr=PRICE / EFFICIENCY * m.gas + 5 * m.wind)
+    pyo.SolverFactory("appsi_highs").solve(m)
+"""
+
+
+@pytest.mark.slow
+def test_samples_scripts_and_alternatives_run_on_workers(cluster, solved, write):
+    script, remote = write("m.py", SCRIPT), ("--scheduler", cluster.address)
+    solved(script, "--vary", "EFFICIENCY=0.2:1", "--sample", 5, *remote)
+    assert [paramip.Result.load("out.json").best_at(at).value for at in (0.2, 1)] == pytest.approx([50, 20])
+    solved(script, "--vary", "PRICE=1:4", "--solver", "script", *remote)
+    assert [paramip.Result.load("out.json").best_at(at).value for at in (1, 4)] == pytest.approx([20, 50])
+    result = solved(script, "--near-optimal", 0.1, "--explore", "wind", *remote)
+    assert max(plan["x"].get("wind", 0) for plan in result["solutions"]) == pytest.approx(4)
