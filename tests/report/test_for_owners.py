@@ -270,22 +270,6 @@ def test_unnamed_variables_are_shown_as_the_script_calls_them_and_keep_their_key
         assert set(decided["decision"]["x"]) == {"c0"}
 
 
-def test_data_that_a_function_returns_under_the_same_name_is_scaled_once(write, solved):
-    script = """
-        import pyomo.environ as pyo
-        def load():
-            demand = {"town": 100}
-            return demand, 3
-        demand, price = load()
-        m = pyo.ConcreteModel()
-        m.x = pyo.Var(bounds=(demand["town"], None))
-        m.cost = pyo.Objective(expr=price * m.x)
-    """
-    write("m.py", script)
-    model = "parameters: {bounds: {growth: [1, 2]}}\nmodel: {file: m.py, params: {demand: given*growth}}"
-    assert [plan["x"]["x"] for plan in solved(write("m.yaml", model))["solutions"]] == [100, 200]
-
-
 @pytest.mark.slow
 def test_the_report_prints_every_row_and_is_legible_on_a_phone(choice_model, solved, run, in_browser):
     solved(choice_model("m.json", [[k * k, (60 - k) ** 2] for k in range(1, 60)], {"bounds": {"p": [0.01, 100]}}))

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import ast
+import itertools
+import sys
+import traceback
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any
+from types import FrameType
+from typing import Any, NamedTuple
 
 from paramip.readers.formulas import Change
 from paramip.readers.python.lines import Line
@@ -21,6 +25,14 @@ def hook_call(name: str, value: ast.expr, line: Line, binds: bool, is_derived: b
     return ast.Call(ast.Name(HOOK, ast.Load()), [ast.Constant(name), value, *details], [])
 
 
+class _Scaling(NamedTuple):
+    """Where a name's value was last scaled, and into what."""
+
+    data: Any
+    line: Line
+    callers: set[tuple[int, int]]  # the id of each calling frame, with its line
+
+
 class Constants:
     """The hook of one run. It changes the constants that it is told to, and notes the values that they had."""
 
@@ -33,7 +45,7 @@ class Constants:
         self.assigned: dict[str, Any] = {}  # the value of each name, for listing what could vary
         self.history: list[tuple[str, Line, Member]] = []  # each value that a target's member was given, and where
         self._left: defaultdict[str, dict[str, Any]] = defaultdict(dict)  # by root: the members as they were left
-        self._changed: dict[str, Any] = {}  # by root: the object that holds our last change
+        self._last_scaling: dict[str, _Scaling] = {}  # by root
         self._numbers: dict[tuple[Line, str], float] = {}  # what each line gave each name since the last solve
         self._members: dict[tuple[Line, str], str] = {}  # the same for the targets' members
 
@@ -43,10 +55,9 @@ class Constants:
         self._note(name, data, line, is_derived)
         if name not in self.roots:
             return data
-        # A function may return what we have changed in it. Python shares small ints, so they show nothing.
-        is_shared = isinstance(data, int) and abs(data) <= _LAST_SHARED_INT
-        is_returned = name in self._changed and data is self._changed[name] and not is_shared
-        if binds and not is_derived and not is_returned:
+        if self._is_scaled(name):  # which must not happen twice
+            is_derived = is_derived or self._was_changed_within(name, sys._getframe(1))
+        if binds and not is_derived and not self._is_passed_on(name, data, line):
             self._left.pop(name, None)
         left, new = self._left[name], {}
         for target, change in self._changes.items():
@@ -61,7 +72,9 @@ class Constants:
                 if (line, member.name) not in change.spared:
                     left[member.name] = change.applied_to(member.value)
                 data = with_value(data, member.path, left[member.name])  # which also makes room for fractions
-                self._changed[name] = data
+        if new and self._is_scaled(name):
+            callers = {(id(frame), at) for frame, at in traceback.walk_stack(sys._getframe(1).f_back)}
+            self._last_scaling[name] = _Scaling(data, line, callers)
         return data
 
     def at_solve(self) -> None:
@@ -75,6 +88,27 @@ class Constants:
         last = {member.name: member.value for _, member in given}
         standing = {(line, member.name) for line, member in given if _is_same(member.value, last[member.name])}
         return frozenset((line, member.name) for line, member in given) - standing
+
+    def _is_scaled(self, name: str) -> bool:
+        return any(one and one.factor is not None and root_of(one.target) == name for one in self._changes.values())
+
+    def _was_changed_within(self, name: str, frame: FrameType) -> bool:
+        """Whether the statement has called a function that has this name too, as in `demand = load() / 1000`."""
+        if name not in self._last_scaling:
+            return False
+        first, last, _, _ = next(itertools.islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
+        lines = range(first or 0, (last or 0) + 1)
+        return any((id(frame), at) in self._last_scaling[name].callers for at in lines)
+
+    def _is_passed_on(self, name: str, data: Any, line: Line) -> bool:
+        """Whether this is what another line had scaled, or a copy of that table."""
+        if (last := self._last_scaling.get(name)) is None or last.line == line:
+            return False
+        if data is last.data:
+            return not (isinstance(data, int) and abs(data) <= _LAST_SHARED_INT)  # Python shares small ints
+        targets = (target for target in self._changes if root_of(target) == name)
+        values = {member.name: repr(member.value) for target in targets for member in members(data, target)}
+        return len(values) > 1 and values == {key: repr(value) for key, value in self._left[name].items()}
 
     def _note(self, name: str, data: Any, line: Line, is_derived: bool) -> None:
         changes_in_a_loop = type(data) in (int, float) and self._numbers.setdefault((line, name), data) != data

@@ -1,6 +1,7 @@
 """Plain numbers in scripts and notebooks as parameters."""
 
 import json
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -123,3 +124,34 @@ def test_a_param_that_the_script_builds_in_a_thread_of_its_own(shell, plant_file
     code = script("import threading", f"thread = {declare}", "thread.start(); thread.join()", cost("m.price"))
     assert shell("solve", plant_file(code)).returncode == 0
     assert images(paramip.Result.load("m.result.json")) == SWITCH_AT_50
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "total"),
+    [
+        ("pass", "load()", 300),
+        ("pass", "dict(load())", 300),
+        ("pass", "{key: value / 10 for key, value in\n load().items()}", 30),
+        ("held = load()", "held", 300),
+        ("held = load()", "dict(held)", 300),
+        ("load()", '{"town": 1, "port": 2}', 3),
+    ],
+)
+def test_data_that_two_functions_have_under_one_name_is_scaled_once(first, second, total, write, solved):
+    script = """
+        import pyomo.environ as pyo
+        def load():
+            demand = {"town": 100, "port": 200}
+            return demand
+        def main():
+            FIRST
+            demand = SECOND
+            m = pyo.ConcreteModel()
+            m.x = pyo.Var(bounds=(sum(demand.values()), None))
+            m.cost = pyo.Objective(expr=3 * m.x)
+            pyo.SolverFactory("appsi_highs").solve(m)
+        main()
+    """
+    write("m.py", textwrap.dedent(script).replace("FIRST", first).replace("SECOND", second))
+    model = "parameters: {bounds: {growth: [1, 2]}}\nmodel: {file: m.py, params: {demand: given*growth}}"
+    assert [plan["x"]["x"] for plan in solved(write("m.yaml", model))["solutions"]] == pytest.approx([total, 2 * total])
