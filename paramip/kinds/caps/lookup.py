@@ -23,6 +23,7 @@ from paramip.problem.linear_model import Floats, Mask
 from paramip.report.text.wording import NO_SOLUTION
 from paramip.results.blends import blended, cleaned
 
+_ROOM_PARTS = (1e-4, 1e-2, 1)  # tried in turn, so that a blend misses its caps by little more than it must
 _CHORDS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 64)  # of a cap's range: the steps that are tried to bound its slope
 
 
@@ -146,7 +147,7 @@ class CapLookup:
 
     def room(self, point: Floats) -> Floats:
         """By how much a blend may miss each parameter, and still meet the constraints in the user's units."""
-        return np.minimum(self.slack(point), self._cap_tolerances + tolerances.RELATIVE_FEASIBILITY * np.abs(point))
+        return np.minimum(self.slack(point), self._cap_tolerances / 4 + tolerances.RELATIVE_FEASIBILITY * np.abs(point))
 
     def _cheapest(self, point: Floats, values: Floats, most: float) -> Floats:
         """The shares of the cheapest blend of all plans that meets the point, or else comes nearest to it.
@@ -155,11 +156,15 @@ class CapLookup:
         cost more than the `most` that the faces allow.
         """
         free = self.result.free
-        units = 2.0 ** np.frexp(self.room(point)[free])[1]
+        room = self.room(point)[free]
+        units = 2.0 ** np.frexp(room)[1]
         offsets = (self.points - point)[:, free] / units
         shares = cheapest_blend(offsets, self.sign * values)
-        if self.sign * shares @ values > most:
-            shares = cheapest_blend(offsets - shares @ offsets, self.sign * values, self.room(point)[free] / units)
+        reached = shares @ offsets
+        for part in _ROOM_PARTS:
+            if self.sign * shares @ values <= most + self.tolerance * shares @ np.abs(values):
+                break
+            shares = cheapest_blend(offsets - reached, self.sign * values, part * room / units)
         return shares
 
     def _misses(self, shares: Floats, point: Floats, room: Floats) -> bool:
@@ -275,7 +280,8 @@ class PricedLookup(CapLookup):
         `lean` times its rounding error is added to each plane.
         """
         heights, errors = self.heights(planes, point)
-        return cheapest_blend((own_prices - prices)[:, self.result.priced], -heights - lean * errors)
+        priced, room = self.result.priced, tolerances.CANCELLATION * (np.abs(prices) + self.price_ranges)
+        return cheapest_blend((own_prices - prices)[:, priced], -heights - lean * errors, room[priced])
 
     def meets(self, weights: Floats, own_prices: Floats, prices: Floats) -> bool:
         """Whether the combination has these prices, up to rounding."""

@@ -66,7 +66,10 @@ class Curve:
         """The intervals on which the guarantee is not proven, each under one plan and with its weakest bound."""
         found: list[Span] = []
         for span in self.spans(low, high):
-            if (part := _unproven(span, asked)) is None:
+            part = _unproven(span, asked)
+            if part and part.low == part.high:  # where two bounds meet, the better one counts
+                part = _unproven(part._replace(bound=self.bound_at(part.low)), asked)
+            if part is None:
                 continue
             if found and found[-1].plan is part.plan and found[-1].high >= part.low - self.slack(part.low):
                 found[-1] = max(found[-1], part, key=gap_of)._replace(low=found[-1].low, high=part.high)

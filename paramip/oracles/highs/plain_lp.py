@@ -20,7 +20,9 @@ def solve_lp(
     highs_api.claim_thread(1)
     highs = highs_api.new_highs(options)
     highs_api.load(highs, feasible, costs, integer=False)
-    return optimum_of(highs, highs_api.run_lp(highs), feasible, costs)
+    if (status := highs_api.run_lp(highs)) == Status.kUnbounded:  # a wide range can feign that
+        status = highs_api.run_other_methods(highs)
+    return optimum_of(highs, status, feasible, costs)
 
 
 def optimum_of(highs: Any, status: Any, feasible: FeasibleSet, costs: Floats) -> Floats | None:
