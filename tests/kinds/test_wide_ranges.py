@@ -18,8 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
     ("kind", "seed"),
     [
         *(("priced_caps", seed) for seed in (80, 114, 125, 150, 257, 365, 383, 938, 981, 1046)),
-        *(("integer_cap", seed) for seed in (62, 368, 414, 526)),
-        *(("front", seed) for seed in (4, 21, 66, 108, 722)),
+        *(("integer_cap", seed) for seed in (62, 368, 414, 526, 961, 1122)),
+        *(("front", seed) for seed in (4, 21, 66, 108, 722, 822)),
     ],
 )
 def test_models_that_mislead_highs(kind, seed, tmp_path):

@@ -98,7 +98,7 @@ class Curve:
         if best is None or plan is None:
             return math.inf if best else 0
         gain = plan.at(point) - best.at(point)
-        return gain if gain > plan.error / 2 else 0
+        return gain if gain > plan.error / 2 + abs(best.slope) * self.slack(point) / 8 else 0
 
     def _windows(self, low: float, high: float) -> Iterator[tuple[float, float, Segment | None]]:
         """The pieces and the holes between them, without the resolution at an end where the envelope is lower."""
