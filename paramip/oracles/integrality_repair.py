@@ -17,6 +17,7 @@ from paramip.errors import SolverError
 from paramip.oracles.engine import LpSolver, Outcome, SearchTask, objective_tolerance
 from paramip.problem.linear_model import FeasibleSet, Floats, Matrix, Sparse
 
+_SMALL = 2000  # rows, columns and entries, up to which even a tiny false gain is worth another search
 _BRANCHES = 2000  # of our own, on nearly integral points, before the model is given up as badly scaled
 
 
@@ -47,7 +48,7 @@ class RepairingSearch:
         if not error.any():  # its integers are exact, so only the rows' tolerance has helped it
             assert repaired is not None
             loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
-            if loss <= tolerances.SOLVER_PRUNING * size:
+            if feasible.size > _SMALL and loss <= tolerances.SOLVER_PRUNING * size:
                 return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
             error = np.where(feasible.integer & (feasible.lower < repaired) & (repaired < feasible.upper), 1, 0)
             if not error.any():
