@@ -17,6 +17,7 @@ from paramip.errors import SolverError
 from paramip.oracles.engine import LpSolver, Outcome, SearchTask, objective_tolerance
 from paramip.problem.linear_model import FeasibleSet, Floats, Matrix, Sparse
 
+_NOT_FEASIBLE = "the solver's solutions are not feasible once rounded; tighten any big-M constants"
 _SMALL = 2000  # rows, columns and entries, up to which even a tiny false gain is worth another search
 _BRANCHES = 2000  # of our own, on nearly integral points, before the model is given up as badly scaled
 
@@ -24,14 +25,19 @@ _BRANCHES = 2000  # of our own, on nearly integral points, before the model is g
 class RepairingSearch:
     """An engine's branch and bound, made to return only points that are feasible once rounded."""
 
-    def __init__(self, search: Callable[[SearchTask], Outcome], solve_lp: LpSolver) -> None:
-        self._search, self._solve_lp, self._branches = search, solve_lp, 0
+    def __init__(self, search: Callable[[SearchTask], Outcome], solve_lp: LpSolver, is_strict: bool = False) -> None:
+        """If it `is_strict`, integer values count only if they meet the rows without the solver's tolerance."""
+        self._search, self._solve_lp, self._is_strict, self._branches = search, solve_lp, is_strict, 0
 
     def solve(self, task: SearchTask) -> Outcome:
         bound, raw, complete = self._search(task)
         if raw is None or (task.start is not None and np.array_equal(raw, task.start)):
             return Outcome(bound, raw, complete)
         x = repaired_point(task.feasible, task.costs, raw, self._solve_lp)
+        if self._is_strict and x is not None and complete and bound < task.bound_stop:
+            is_exact = not len(task.feasible.violated_rows(x, absolute=tolerances.ZERO_ENTRY))
+            if not is_exact or task.costs @ x >= task.bound_stop:
+                return self._without(task, x, [x] if is_exact else [], bound)
         if x is not None and float(task.costs @ (x - raw)) <= objective_tolerance(task.costs, x):
             return Outcome(_repaired_bound(task.costs, bound, raw, x), x, complete)
         return self._branch(task, raw, x, bound) if complete else Outcome(bound, x, False)
@@ -41,19 +47,20 @@ class RepairingSearch:
         feasible = task.feasible
         weight = np.bincount(feasible.matrix.column, np.abs(feasible.matrix.value), len(raw)) + np.abs(task.costs)
         error = np.abs(raw - raw.round()) * weight * (feasible.integer & (feasible.lower < feasible.upper))
-        self._branches += 1
-        if self._branches > _BRANCHES or (not error.any() and repaired is None):
-            raise SolverError("the solver's solutions are not feasible once rounded; tighten any big-M constants")
         points = [x for x in (repaired, task.start) if x is not None]
-        if not error.any():  # its integers are exact, so only the rows' tolerance has helped it
-            assert repaired is not None
-            loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
-            if feasible.size > _SMALL and loss <= tolerances.SOLVER_PRUNING * size:
-                return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
-            error = np.where(feasible.integer & (feasible.lower < repaired) & (repaired < feasible.upper), 1, 0)
-            if not error.any():
-                return self._without(task, repaired, points, bound)
-        column = int(error.argmax())
+        if error.any():
+            return self._split(task, raw, int(error.argmax()), points, bound)
+        if repaired is None:
+            raise SolverError(_NOT_FEASIBLE)
+        # Its integers are exact, so only the rows' tolerance has helped it.
+        loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
+        if feasible.size > _SMALL and loss <= tolerances.SOLVER_PRUNING * size:
+            return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
+        return self._without(task, repaired, points, bound)
+
+    def _split(self, task: SearchTask, raw: Floats, column: int, points: list[Floats], bound: float) -> Outcome:
+        feasible = task.feasible
+        self._count_branch()
         split = min(max(math.floor(raw[column]), feasible.lower[column]), feasible.upper[column] - 1)
         lower, upper = feasible.lower.copy(), feasible.upper.copy()
         upper[column], lower[column] = split, split + 1
@@ -69,9 +76,13 @@ class RepairingSearch:
         return Outcome(max(bound, min(bounds)), _cheapest(points, task.costs), complete)
 
     def _without(self, task: SearchTask, design: Floats, points: list[Floats], bound: float) -> Outcome:
-        """Searches on without these integer values, all at a bound, whose false gain may have hidden better ones."""
+        """Searches on without these integer values, whose false gain may have hidden better ones."""
         feasible, costs = task.feasible, task.costs
-        best = min(float(costs @ x) for x in points)
+        is_inside = feasible.integer & (feasible.lower < design) & (design < feasible.upper)
+        if is_inside.any():  # one row can cut off only values that are at a bound
+            return self._split(task, design, int(is_inside.argmax()), points, bound)
+        self._count_branch()
+        best = min((float(costs @ x) for x in points), default=math.inf)
         row = np.where(design == feasible.lower, 1.0, -1.0) * (feasible.integer & (feasible.lower < feasible.upper))
         if bound >= task.bound_stop or not row.any():
             return Outcome(bound if row.any() else best, _cheapest(points, costs))
@@ -81,6 +92,11 @@ class RepairingSearch:
             task._replace(feasible=rest, bound_stop=min(task.bound_stop, best), start=start)
         )
         return Outcome(max(bound, min(other, best)), _cheapest(points if x is None else [*points, x], costs), complete)
+
+    def _count_branch(self) -> None:
+        self._branches += 1
+        if self._branches > _BRANCHES:
+            raise SolverError(_NOT_FEASIBLE)
 
 
 def repaired_point(feasible: FeasibleSet, costs: Floats, raw: Floats, solve_lp: LpSolver) -> Floats | None:

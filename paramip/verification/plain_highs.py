@@ -45,11 +45,12 @@ class _NoSolution(SolverError):
 class PlainHighs:
     """The oracle of `verify` for a linear model."""
 
-    def __init__(self, model: LinearModel, sign: int, stop: Stop) -> None:
-        self._model, self._sign, self._stop = model, sign, stop
+    def __init__(self, model: LinearModel, sign: int, stop: Stop, is_strict: bool = False) -> None:
+        """If it `is_strict`, a MIP's solution counts only if it meets the rows without the solver's tolerance."""
+        self._model, self._sign, self._stop, self._is_strict = model, sign, stop, is_strict
         units = better_units(model, _SIZE)
-        self._first, self._second = _ScaledHighs(model, units, sign, stop), None
-        if model.feasible.has_free_integers and not model.feasible.integer.all():
+        self._first, self._second = _ScaledHighs(model, units, sign, stop, is_strict), None
+        if not is_strict and model.feasible.has_free_integers and not model.feasible.integer.all():
             geometric = _geometric_units(model.feasible)
             factors = np.concatenate(geometric)
             if units is not None or max(factors.max(), 1 / factors.min()) >= _FAR:
@@ -80,14 +81,14 @@ class PlainHighs:
 
     @cached_property
     def _safe(self) -> _ScaledHighs:
-        return _ScaledHighs(self._model, better_units(self._model, SAFE_SIZE), self._sign, self._stop)
+        return _ScaledHighs(self._model, better_units(self._model, SAFE_SIZE), self._sign, self._stop, self._is_strict)
 
 
 class _ScaledHighs:
     """Solves the model in one set of units, and answers in the user's."""
 
-    def __init__(self, model: LinearModel, units: Units | None, sign: int, stop: Stop) -> None:
-        self._scaling, self._stop = Scaling(model, units), stop
+    def __init__(self, model: LinearModel, units: Units | None, sign: int, stop: Stop, is_strict: bool = False) -> None:
+        self._scaling, self._stop, self._is_strict = Scaling(model, units), stop, is_strict
         self._feasible, self._objectives = self._scaling.model.feasible, LinearObjectives(self._scaling.model, sign)
         self._given_objectives = self._objectives if units is None else LinearObjectives(model, sign)
 
@@ -132,7 +133,8 @@ class _ScaledHighs:
         self, costs: Floats, relaxed: float, threshold: float, options: Mapping[str, Any]
     ) -> tuple[float, Floats | None]:
         """The bound and best point of a search to a gap of 0 where that is quick, and otherwise to the threshold."""
-        search = RepairingSearch(partial(mip.search, options=options, monitor=Monitor(self._stop)), solve_lp)
+        run = partial(mip.search, options=options, monitor=Monitor(self._stop))
+        search = RepairingSearch(run, partial(solve_lp, is_thorough=self._is_strict), self._is_strict)
         exact, is_large = SearchTask(self._feasible, costs), self._feasible.size > _LARGE
         tasks = [exact._replace(bound_stop=threshold)]
         if threshold < math.inf and not is_large:

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
     ("kind", "seed"),
     [
         *(("priced_caps", seed) for seed in (80, 114, 125, 150, 257, 365, 383, 938, 981, 1046)),
-        *(("integer_cap", seed) for seed in (62, 368, 414, 526, 961, 1122)),
+        *(("integer_cap", seed) for seed in (62, 368, 414, 526, 961, 1122, 100070, 100150, 100458)),
         *(("front", seed) for seed in (4, 21, 66, 108, 722, 822)),
     ],
 )

@@ -19,9 +19,10 @@ from paramip.kinds.integer_cap.envelope import Segment
 from paramip.kinds.integer_cap.oracle import restriction_to
 from paramip.kinds.integer_cap.result import IntegerCapResult, Piece
 from paramip.kinds.integer_cap.wording import covered_range, resolution_remarks
-from paramip.oracles.protocol import Query
+from paramip.oracles.protocol import Answer, Found, Query
 from paramip.problem.capped import CappedProblem
 from paramip.problem.guarantee import Guarantee, sign_of
+from paramip.problem.linear_model import LinearModel
 from paramip.problem.options import Options
 from paramip.report.text.wording import count
 from paramip.verification.claims import Verdict, promises_of
@@ -114,16 +115,30 @@ class _Checks:
         pieces = self._result.curve.plans
         errors = [pieces.pieces[at].error for at in pieces.touching(*axis.window(bound).ends)]
         threshold = wanted - self._tolerance * sizes - 2 * max(errors, default=0)
-        answer = highs.ask(Query(weights, threshold), may_be_infeasible=True)
+        query = Query(weights, threshold)
+        answer = highs.ask(query, may_be_infeasible=True)
         if answer.unbounded:
             raise CheckFailed("the model is unbounded")
-        found = answer.found
-        if answer.bound < threshold - (self._tolerance * found.magnitude(weights) if found else 0):
+        if not self._is_proven(query, answer) and not self._refutes(query, answer.found, inside.model):
+            # Beside a steep piece, the solver's tolerance reaches a design that is feasible only at other caps.
+            answer = PlainHighs(inside.model, self._sign, Stop(), is_strict=True).ask(query, may_be_infeasible=True)
+        if not self._is_proven(query, answer):
+            found = answer.found
             cap = found.f[axis.at] if found else bound.low
             reached = f"{short(self._sign * found.f[-1], 12)} is reached there" if found else "that is not proven"
             raise CheckFailed(
                 f"the result has the bound {short(self._sign * bound.at(cap), 12)} at {self._where(cap)}, but {reached}"
             )
+
+    def _is_proven(self, query: Query, answer: Answer) -> bool:
+        noise = self._tolerance * answer.found.magnitude(query.weights) if answer.found else 0
+        return answer.bound >= query.threshold - noise
+
+    def _refutes(self, query: Query, found: Found | None, model: LinearModel) -> bool:
+        """Whether the solution beats the threshold, and owes nothing to the tolerance on a row."""
+        if found is None or found.value(query.weights) >= query.threshold:
+            return False
+        return not len(model.feasible.violated_rows(found.x.dense(len(model.column_names)), tolerances.ZERO_ENTRY))
 
     def _stored(self, id: int) -> tuple[dict[str, float], float]:
         return self._result.solutions[id].x, self._result.solutions[id].f[0]

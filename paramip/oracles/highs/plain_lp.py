@@ -11,7 +11,12 @@ from paramip.problem.linear_model import FeasibleSet, Floats
 
 
 def solve_lp(
-    feasible: FeasibleSet, costs: Floats, *, tolerance: float | None = None, presolve: bool = True
+    feasible: FeasibleSet,
+    costs: Floats,
+    *,
+    tolerance: float | None = None,
+    presolve: bool = True,
+    is_thorough: bool = False,
 ) -> Floats | None:
     """The `LpSolver` of oracles/engine.py, on HiGHS."""
     options: dict[str, object] = {} if presolve else {"presolve": "off"}
@@ -22,11 +27,14 @@ def solve_lp(
     highs_api.load(highs, feasible, costs, integer=False)
     if (status := highs_api.run_lp(highs)) == Status.kUnbounded:  # a wide range can feign that
         status = highs_api.run_other_methods(highs)
-    return optimum_of(highs, status, feasible, costs)
+    return optimum_of(highs, status, feasible, costs, is_thorough)
 
 
-def optimum_of(highs: Any, status: Any, feasible: FeasibleSet, costs: Floats) -> Floats | None:
+def optimum_of(
+    highs: Any, status: Any, feasible: FeasibleSet, costs: Floats, is_thorough: bool = False
+) -> Floats | None:
     """The optimum after a run that has ended with this status, refined where that matters."""
-    if status in (Status.kOptimal, Status.kUnknown) and (better := Refiner(feasible).better_optimum(highs, costs)):
+    refiner = Refiner(feasible, is_thorough)
+    if status in (Status.kOptimal, Status.kUnknown) and (better := refiner.better_optimum(highs, costs)):
         return better.x
     return highs_api.solution(highs) if status == Status.kOptimal else None
