@@ -112,7 +112,7 @@ def test_interrupted_batch_goes_on_with_skip_done(write, model_file, summary, sh
     waits = "import os, sys, time\nwhile not os.path.exists('go'): print('waiting', flush=True); time.sleep(0.1)\n"
     model_file(PYOMO_FREIGHT + waits + "model = make()", folder="tree/b")
     write("tree/c/c.yaml", FREIGHT)
-    process = subprocess.Popen([*PARAMIP, "batch", "tree", "--jobs", "1"], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen([*PARAMIP, "batch", "tree", "--jobs", "1", "-v"], stderr=subprocess.PIPE, text=True)
     assert any("waiting" in line for line in process.stderr)
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == 130
@@ -171,7 +171,9 @@ def test_large_constant_hides_no_change(write, run):
 
 def test_signal_to_the_whole_group_leaves_a_result_to_resume(sleepy_oracle, summary):
     model = sleepy_oracle()
-    process = subprocess.Popen([*PARAMIP, "batch", model], stderr=subprocess.PIPE, text=True, start_new_session=True)
+    process = subprocess.Popen(
+        [*PARAMIP, "batch", model, "-v"], stderr=subprocess.PIPE, text=True, start_new_session=True
+    )
     assert any("hanging" in line for line in process.stderr)
     os.killpg(process.pid, signal.SIGTERM)
     assert process.wait(60) == 143
@@ -180,7 +182,7 @@ def test_signal_to_the_whole_group_leaves_a_result_to_resume(sleepy_oracle, summ
 
 def test_instance_does_not_outlive_a_killed_batch(model_file):
     model = model_file("import time\nprint('building', flush=True)\ntime.sleep(100)")
-    process = subprocess.Popen([*PARAMIP, "batch", model], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen([*PARAMIP, "batch", model, "-v"], stderr=subprocess.PIPE, text=True)
     assert any("building" in line for line in process.stderr)
     process.kill()
     assert "Traceback" not in process.communicate(timeout=60)[1]  # the pipe closes with its last process
