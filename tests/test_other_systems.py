@@ -58,7 +58,7 @@ def test_batch(system, shell, model_file, write):
 
 @pytest.mark.parametrize("command", ["solve", "batch"])
 def test_ctrl_c_leaves_a_result_and_says_what_may_still_run(command, system, sleepy_oracle):
-    process = started(command, sleepy_oracle(), until="hanging")
+    process = started(command, sleepy_oracle(), "-v", until="hanging")
     said = press_ctrl_c(process)
     assert process.returncode == 130
     assert json.loads(Path("m.result.json").read_text("utf-8"))["status"] == "stopped"
@@ -69,7 +69,7 @@ def test_ctrl_c_leaves_a_result_and_says_what_may_still_run(command, system, sle
 @ONLY_WINDOWS
 def test_an_instance_does_not_outlive_a_killed_batch(system, model_file):
     model = model_file("import time\nprint('building', flush=True)\ntime.sleep(100)")
-    process = started("batch", model, until="building")
+    process = started("batch", model, "-v", until="building")
     process.kill()
     assert "Traceback" not in process.communicate(timeout=30)[1]  # the pipe closes with its last process
 
