@@ -245,7 +245,7 @@ class PythonFile(Builder):
                 build.route = build.route._replace(solve=(last.lines, last.turn), ends_there=ends_there)
         seconds = last.seconds_before if last and build.route.ends_there else run.seconds()
         build.import_seconds, build.build_seconds = seconds
-        build.remarks = [] if last and run.log.algorithm_around(last) else remarks_on(taken, main)
+        build.remarks = [] if unread or (last and run.log.algorithm_around(last)) else remarks_on(taken, main)
         return build
 
     def _refuse_dependent_rounds(self, run: ScriptRun, last: Solve) -> None:
