@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,7 @@ class Run:
         result = self.method.result(details)
         label_when_needed(result)
         if isinstance(self._problem.model, LinearModel) and stopped_by != "checkpoint":
-            note_what_adds_up(result, self._problem.typical(self._problem.model))
+            result.deferred.append(partial(note_what_adds_up, result, self._problem.typical(self._problem.model)))
         result.details["kind"] = result.stated_kind
         if self._problem.definitions and not result.has_all_variables:
             result.details[defined_variables.KEY] = defined_variables.entry_for(self._problem, result)

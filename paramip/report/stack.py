@@ -124,6 +124,7 @@ def note_what_adds_up(result: ResultData, model: LinearModel) -> None:
 
 def _default(result: ResultData) -> tuple[Group | None, list[str]]:
     """The group, and the members to leave out, since the model is not known to add them to the others."""
+    result.finish_details()
     group, addable = next(iter(_candidates(result)), None), result.details.get("variables", {}).get("addable", ())
     if group is None or group.is_switch or len(group.by_spread) == 1:
         return group, []

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -33,6 +33,12 @@ class ResultData(ABC):
     guarantee: dict[str, Any]
     solutions: Sequence[Solution]
     details: dict[str, Any]  # the remaining keys of the file, as they stand there
+    # Steps that add to `details` what only a file or a picture needs. A solve in a script may never ask.
+    deferred: list[Callable[[], None]] = field(default_factory=list, compare=False, repr=False)
+
+    def finish_details(self) -> None:
+        while self.deferred:
+            self.deferred.pop()()
 
     @property
     def format_version(self) -> int:
@@ -97,6 +103,7 @@ class ResultData(ABC):
 
     def document(self) -> dict[str, Any]:
         """The file's structure, with iterators in place of its long lists."""
+        self.finish_details()
         head = {"format": FORMAT, "format_version": self.format_version}
         if "kind" in self.details:  # a file from before there were kinds is saved as it was read
             head["kind"] = self.stated_kind

@@ -40,6 +40,7 @@ def started(command, until):
     return process
 
 
+@pytest.mark.slow
 def test_time_limit_inside_one_long_mip(solved, endless_mip):
     result = solved(endless_mip(), "--time-limit", 3, exit=6)
     assert (result["status"], result["stopped_by"]) == ("stopped", "time_limit")
@@ -73,6 +74,7 @@ def test_signal_during_a_call_that_never_returns(number, code, sleepy_oracle):
     truth.check_certificate(result, PARABOLA)
 
 
+@pytest.mark.slow
 def test_signal_during_parallel_mips(run, endless_mip):
     command = [*PARAMIP, "solve", endless_mip(), "--eps", 0.009, "--jobs", 2, "--verbose"]
     process = started(command, "call 2 ")

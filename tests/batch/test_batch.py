@@ -136,6 +136,7 @@ def test_names_stay_text_in_every_report(write, shell):
     assert ElementTree.parse("junit.xml").find(".//testcase").get("name") == "=SUM(1)[red]<a&b>\\x1b.yaml"
 
 
+@pytest.mark.slow
 def test_update_keeps_the_baseline_of_a_model_that_no_longer_loads(model_file, run, write):
     model_file(PYOMO_FREIGHT + "model = make()")
     run("batch", "project", "--update")

@@ -125,6 +125,7 @@ def test_names_are_not_markup(run, choice_model):
     assert "[/b]:x:\\x1b[2J 0 to 1" in said
 
 
+@pytest.mark.slow
 def test_live_display_on_a_terminal_only(sleepy_oracle):
     command = [*PARAMIP, "solve", str(sleepy_oracle()), "--time-limit", "1"]
     piped = subprocess.Popen([*command, "-o", "piped.json"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)

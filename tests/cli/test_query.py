@@ -91,6 +91,7 @@ def test_other_columns_come_along_as_text(run, write):
     assert said == "input value,fuel,toll,solution,value,bound,label\n'=1+1,3,6,0,15,15,x1\n"
 
 
+@pytest.mark.slow
 def test_100000_points(run, solved, write):
     solved(write("m.yaml", FREIGHT))
     prices = [at / 10_000 for at in range(100_000)]

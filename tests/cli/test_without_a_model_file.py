@@ -99,6 +99,7 @@ while True:
 """
 
 
+@pytest.mark.slow
 def test_loading_obeys_the_time_limit_though_the_code_swallows_everything(shell, write):
     done = shell("solve", write("m.py", HANGS), "--vary", "price=1:2", "--time-limit", 1)
     assert done.returncode == 6

@@ -98,6 +98,7 @@ def test_calls_run_on_the_workers(cluster, solved, own_oracle):
     assert (images(result), result["solutions"][0]["x"]) == (FREIGHT_IMAGES, {str(cluster.folder): 1})
 
 
+@pytest.mark.slow
 def test_pareto_front_on_the_workers(cluster, solved, write):
     program = random_program(1, 3, "small")
     result = solved(write("m.json", program.text), "--pareto", "--scheduler", cluster.address)

@@ -167,6 +167,7 @@ def test_a_kind_that_is_not_registered_is_named(with_toy, choice_model, solved, 
     assert "does not know the kind 'later'" in run("show", "out.json", exit=2).stderr
 
 
+@pytest.mark.slow
 def test_a_new_kind_has_baselines(choice_model):
     def batch(flag):
         command, environment = [sys.executable, __file__, "batch", "many", flag], os.environ | {"PYTHONPATH": str(ROOT)}

@@ -124,6 +124,7 @@ def optimal_sizes(program, factor, gap, most):
             yield size
 
 
+@pytest.mark.slow
 @given(st.data(), st.booleans())
 def test_smallest_keeps_the_guarantee_and_its_lower_bound_is_true(data, additive):
     program = data.draw(programs(non_negative=not additive, most_variables=4))
@@ -136,6 +137,7 @@ def test_smallest_keeps_the_guarantee_and_its_lower_bound_is_true(data, additive
     assert not any(optimal_sizes(program, claims["factor"], claims["abs_eps"], min(bound - 1, 3)))
 
 
+@pytest.mark.slow
 @given(st.data(), st.booleans(), st.integers(1, 3))
 def test_best_of_proves_its_factor(data, additive, size):
     program = data.draw(programs(non_negative=not additive))

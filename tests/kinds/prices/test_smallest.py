@@ -46,6 +46,7 @@ def test_best_of_where_no_factor_exists(solved):
     assert solved(CASES / "zero-optimum/model.yaml", "--best-of", 1, exit=6)["guarantee"]["certified_factor"] is None
 
 
+@pytest.mark.slow
 def test_a_stop_keeps_the_best_valid_set(monkeypatch, solved, run, knapsack_model):
     model, real, found = knapsack_model("m.json", 80), Selection.find, []
     plain = len(solved(model, "--eps", 0.004)["solutions"])

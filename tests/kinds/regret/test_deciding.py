@@ -32,6 +32,7 @@ def worst_loss(program, images, additive):
     return math.inf if not additive and program.sign < 0 and max(losses) >= 1 else max(losses)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.data(), st.booleans(), st.integers(1, 2), st.sampled_from([0, 0, 0.05]))
 def test_decision_is_the_best_of_all(data, additive, count, eps):

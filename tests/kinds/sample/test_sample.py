@@ -93,6 +93,7 @@ def test_it_never_happens_unasked_and_a_resumed_run_keeps_its_points(write, solv
     assert {str(point["at"]) for point in first["points"]} < {str(point["at"]) for point in second["points"]}
 
 
+@pytest.mark.slow
 def test_a_baseline_notices_another_value(write, run):
     write("m.yaml", SHARE + "solver: {sample: 6}")
     run("batch", "m.yaml", "--update", "--out", "out", "-j", 1)
