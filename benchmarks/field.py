@@ -133,6 +133,7 @@ def speedups(folder: Path) -> Table:
         "relax_and_fix": ("caps/depots-F50-51", models.facility_location(folder, 15, 100)),
         "lean_search": ("lib-rgn", models.facility_location(folder, 10, 30)),
         "cutoff": ("lib-rgn", commitment),
+        "reduced_cost_fixing": ("cover-81A", models.crew(folder, 30, 1500)),
         "sweep": ("commit-06-09", commitment),
         "envelope": ("expand-0-4", dispatch),
         "method_choice": ("dispatch-4380", dispatch),

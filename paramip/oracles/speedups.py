@@ -31,6 +31,7 @@ class Speedups:
     lean_search: bool = True
     # Branch and bound
     cutoff: bool = True  # prune at the value that is to be proven
+    reduced_cost_fixing: bool = True  # fix the integers that cannot move without passing that value
 
 
 ACTIVE = Speedups()

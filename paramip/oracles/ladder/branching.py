@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from paramip import tolerances
 from paramip.errors import InfeasibleError
 from paramip.oracles.engine import SearchTask
@@ -28,14 +30,20 @@ def full_search(attempt: Attempt) -> None:
 
 
 def search_task(attempt: Attempt) -> SearchTask:
-    """The run prunes at the threshold, where that is below the best solution."""
-    threshold, value = attempt.threshold, attempt.value
+    """The run prunes at the threshold, where that is below the best solution, and fixes what cannot move."""
+    threshold, value, feasible = attempt.threshold, attempt.value, attempt.feasible
     is_below = value == math.inf or threshold < value - tolerances.USEFUL_CUTOFF * (
         abs(value) + abs(value + attempt.offset) + 1
     )
     # The margin covers the tolerance with which a solver prunes.
     cutoff = threshold + attempt.margin if is_below and attempt.speedups.cutoff else math.inf
-    task = attempt.task(attempt.feasible)._replace(cutoff=cutoff)
+    if attempt.x is not None and attempt.speedups.reduced_cost_fixing:
+        # Reduced-cost fixing: moving such a column by 1 would already cost more than the threshold or the start.
+        fixed = np.abs(attempt.reduced) > min(threshold, value) - attempt.lp_value + attempt.margin
+        fixed &= feasible.integer & (np.abs(attempt.relaxed - attempt.relaxed.round()) < tolerances.INTEGRALITY)
+        fixed &= np.abs(attempt.x - attempt.relaxed) < 0.5  # the start stays feasible
+        feasible = feasible.fixing(fixed, attempt.relaxed.round()) if fixed.any() else feasible
+    task = attempt.task(feasible)._replace(cutoff=cutoff)
     if not (attempt.may_pause and attempt.has_gaps):
         return task
     slack = _SLACK_SHARE * (attempt.start_value - threshold) if attempt.start_value < math.inf else 0
@@ -46,6 +54,8 @@ def search_task(attempt: Attempt) -> SearchTask:
 
 def _search(attempt: Attempt, task: SearchTask) -> None:
     bound, x, attempt.is_complete = RepairingSearch(attempt.engine.search, attempt.engine.solve_lp).solve(task)
+    if task.feasible is not attempt.feasible:  # the points that fixing cut off are only known to cost this much
+        bound = min(bound, attempt.threshold, attempt.value)
     if bound == math.inf:
         raise InfeasibleError
     if x is not None:
