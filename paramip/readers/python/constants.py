@@ -45,6 +45,7 @@ class Constants:
         self.assigned: dict[str, Any] = {}  # the value of each name, for listing what could vary
         self.history: list[tuple[str, Line, Member]] = []  # each value that a target's member was given, and where
         self._left: defaultdict[str, dict[str, Any]] = defaultdict(dict)  # by root: the members as they were left
+        self._scaled = {root_of(one.target) for one in self._changes.values() if one and one.factor is not None}
         self._last_scaling: dict[str, _Scaling] = {}  # by root
         self._numbers: dict[tuple[Line, str], float] = {}  # what each line gave each name since the last solve
         self._members: dict[tuple[Line, str], str] = {}  # the same for the targets' members
@@ -55,7 +56,7 @@ class Constants:
         self._note(name, data, line, is_derived)
         if name not in self.roots:
             return data
-        if self._is_scaled(name):  # which must not happen twice
+        if name in self._scaled:  # which must not happen twice
             is_derived = is_derived or self._was_changed_within(name, sys._getframe(1))
         if binds and not is_derived and not self._is_passed_on(name, data, line):
             self._left.pop(name, None)
@@ -72,7 +73,7 @@ class Constants:
                 if (line, member.name) not in change.spared:
                     left[member.name] = change.applied_to(member.value)
                 data = with_value(data, member.path, left[member.name])  # which also makes room for fractions
-        if new and self._is_scaled(name):
+        if new and name in self._scaled:
             callers = {(id(frame), at) for frame, at in traceback.walk_stack(sys._getframe(1).f_back)}
             self._last_scaling[name] = _Scaling(data, line, callers)
         return data
@@ -88,9 +89,6 @@ class Constants:
         last = {member.name: member.value for _, member in given}
         standing = {(line, member.name) for line, member in given if _is_same(member.value, last[member.name])}
         return frozenset((line, member.name) for line, member in given) - standing
-
-    def _is_scaled(self, name: str) -> bool:
-        return any(one and one.factor is not None and root_of(one.target) == name for one in self._changes.values())
 
     def _was_changed_within(self, name: str, frame: FrameType) -> bool:
         """Whether the statement has called a function that has this name too, as in `demand = load() / 1000`."""
