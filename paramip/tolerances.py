@@ -111,6 +111,7 @@ ORIGIN_SHARE = 1e-5  # of a θ or a value, which counts towards its size even wh
 FLAT_DOMAIN_ERRORS = 10  # feasible θ that are no wider in some direction count as flat
 THIN_FACE_ERRORS = 3  # a face that is no thicker is an upright sliver, which rounding has left along an edge
 PLANE_ERRORS = 3  # between a corner's value and a plane that was computed through it
+FAR_CORNER_ERRORS = 3 * SNAP_SHARE  # a far plan that gains more is better, whatever rounding to fractions has done
 LEVEL_SLOPE_ERRORS = 0.003  # a slope that moves the value less over the whole range is 0
 LOOKUP_ERRORS = 10  # a point this near an edge counts as on it
 COVER_ERRORS = 30  # by which the blends of a verified result may miss a point: more than a lookup allows

@@ -27,25 +27,26 @@ def _matrix(rows: Rows, constants: Sequence[Fraction | int] | None = None) -> An
     return matrix
 
 
-def _solved(homogenized: Rows, direction: Sequence[Fraction | int]) -> Any:
+def is_empty(homogenized: Rows) -> bool:
+    """Whether no λ has a·(λ, 1) ≥ 0 for all rows a."""
+    return optimum(homogenized, [0] * (len(homogenized[0]) - 1)) is None
+
+
+def maximizer(homogenized: Rows, direction: Sequence[Fraction | int]) -> tuple[Fraction, ...]:
+    """The λ farthest in the direction, of those with a·(λ, 1) ≥ 0 for all rows a. There must be one."""
+    farthest = optimum(homogenized, direction)
+    assert farthest is not None
+    return farthest
+
+
+def optimum(homogenized: Rows, direction: Sequence[Fraction | int]) -> tuple[Fraction, ...] | None:
+    """As `maximizer`, but None if the rows allow no λ, or none is farthest."""
     matrix = _matrix([row[:-1] for row in homogenized], [row[-1] for row in homogenized])
     matrix.obj_type = _cdd().LPObjType.MAX
     matrix.obj_func = [0, *direction]
     program = _cdd().LinProg(matrix)
     program.solve()
-    return program
-
-
-def is_empty(homogenized: Rows) -> bool:
-    """Whether no λ has a·(λ, 1) ≥ 0 for all rows a."""
-    return _solved(homogenized, [0] * (len(homogenized[0]) - 1)).status != _cdd().LPStatusType.OPTIMAL
-
-
-def maximizer(homogenized: Rows, direction: Sequence[Fraction | int]) -> tuple[Fraction, ...]:
-    """The λ farthest in the direction, of those with a·(λ, 1) ≥ 0 for all rows a. There must be one."""
-    program = _solved(homogenized, direction)
-    assert program.status == _cdd().LPStatusType.OPTIMAL
-    return tuple(map(Fraction, program.primal_solution))
+    return tuple(map(Fraction, program.primal_solution)) if program.status == _cdd().LPStatusType.OPTIMAL else None
 
 
 def generators(rows: Rows) -> tuple[list[Vector], list[Vector]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -15,6 +16,7 @@ from paramip.base.stopping import Monitor, Stopped
 from paramip.errors import InfeasibleError, SolverError
 from paramip.oracles import speedups
 from paramip.oracles.engine import Engine
+from paramip.oracles.exact_lp import exact_answer
 from paramip.oracles.highs.engine import HighsEngine
 from paramip.oracles.highs.highs_api import SAFER
 from paramip.oracles.ladder.oracle import LadderOracle
@@ -42,7 +44,7 @@ class OracleFactory:
         engine: Callable[[Mapping[str, Any], FeasibleSet, Speedups, Monitor], Engine] = HighsEngine,
     ) -> None:
         self._model, self._sign, self._options, self._engine = model, sign, dict(options), engine
-        self._speedups = speedups.ACTIVE
+        self._speedups, self.is_lp = speedups.ACTIVE, not model.feasible.integer.any()
         self._presolved: PresolvedModel | None = None
 
     def __call__(self, monitor: Monitor) -> RetryingOracle:
@@ -66,6 +68,11 @@ class OracleFactory:
         options = self._options | SAFER | ({"mip_max_nodes": _SECOND_OPINION_NODES} if is_short else {})
         model = PresolvedModel(self._model, self._sign, speedups.NONE, SAFE_SIZE)
         return LadderOracle(model, partial(HighsEngine, options), speedups.NONE, monitor, SAFE_COST_SIZE)
+
+    def exact(self, query: Query) -> Answer | None:
+        """None for another engine, and with options of the user's, which may be the very limit that was hit."""
+        is_ours = self._engine is HighsEngine and not self._options
+        return exact_answer(self._model, self._sign, query) if is_ours else None
 
 
 class RetryingOracle:
@@ -101,21 +108,28 @@ class RetryingOracle:
             failure = error
         if may_be_infeasible or (isinstance(failure, InfeasibleError) and query.start is None):
             raise InfeasibleError from None
+        if answer := self._factory.exact(query):
+            return answer
         raise SolverError(str(failure)) from None
 
     def _settled(self, query: Query, answer: Answer) -> Answer:
-        """Mending a solution can cost more than its bound allows. The safe oracle then gets a try."""
-        if (excess := _excess(query, answer)) <= 0:
-            return answer
-        with contextlib.suppress(SolverError, InfeasibleError):
-            if safe := self._factory.safe(self._monitor, is_short=True):
-                other = safe.ask(query._replace(rung=None, warm=None))
-                if other.complete and not other.unbounded and _excess(query, other) < excess:
-                    return other._replace(warm=answer.warm)
+        """Mending a solution can cost more than its bound allows. The safe oracle then gets a try, and then cddlib."""
+        for again in (self._short_and_safe, self._factory.exact):
+            if (excess := _excess(query, answer, self._factory.is_lp)) <= 0:
+                break
+            with contextlib.suppress(SolverError, InfeasibleError):
+                other = again(query._replace(rung=None, warm=None))
+                is_final = other and other.complete and not other.unbounded
+                if other and is_final and _excess(query, other, self._factory.is_lp) < excess:
+                    answer = other._replace(warm=answer.warm)
         return answer
 
+    def _short_and_safe(self, query: Query) -> Answer | None:
+        safe = self._factory.safe(self._monitor, is_short=True)
+        return safe.ask(query) if safe else None
 
-def _excess(query: Query, answer: Answer) -> float:
+
+def _excess(query: Query, answer: Answer, is_lp: bool) -> float:
     """By how much a final answer's bound falls short, where it has no better solution than the start either."""
     start, weights = query.start, query.weights
     if start is None or answer.bound >= query.threshold:
@@ -124,6 +138,9 @@ def _excess(query: Query, answer: Answer) -> float:
         return 0
     value, best = start.value(weights), answer.found or start
     noise = tolerances.SOLVER_ORACLE * min(start.magnitude(weights), best.magnitude(weights))
-    if best.value(weights) < value - 2 * noise:
+    rounding = tolerances.BOUND_ROUNDING * abs(value)
+    # A solved LP whose bound misses the threshold must have a solution that misses it too.
+    needed = query.threshold if is_lp and not (query.rel_gap or query.abs_gap) else math.inf
+    if best.value(weights) < min(value - 2 * noise, needed) - rounding:
         return 0
-    return value - answer.bound - noise - max(query.rel_gap * abs(value), query.abs_gap)
+    return value - answer.bound - noise - rounding - max(query.rel_gap * abs(value), query.abs_gap)

@@ -35,7 +35,8 @@ class RepairingSearch:
             return Outcome(bound, raw, complete)
         x = repaired_point(task.feasible, task.costs, raw, self._solve_lp)
         if self._is_strict and x is not None and complete and bound < task.bound_stop:
-            is_exact = not len(task.feasible.violated_rows(x, absolute=tolerances.ZERO_ENTRY))
+            within_bounds = x.clip(task.feasible.lower, task.feasible.upper)
+            is_exact = not len(task.feasible.violated_rows(within_bounds, absolute=tolerances.ZERO_ENTRY))
             if not is_exact or task.costs @ x >= task.bound_stop:
                 return self._without(task, x, [x] if is_exact else [], bound)
         if x is not None and float(task.costs @ (x - raw)) <= objective_tolerance(task.costs, x):

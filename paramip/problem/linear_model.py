@@ -162,7 +162,7 @@ class FeasibleSet:
         Tolerances are relative to a value's terms, so an objective with only such terms would have no tolerance.
         Beside numbers in the billions, such entries pass the solver's tolerance. They then go only if that mends x.
         """
-        sizes = np.abs(x.values) * self._reach[x.indices]
+        sizes = np.abs(x.values) * self.reach[x.indices]
         largest_residue = tolerances.RELATIVE_FEASIBILITY * sizes.max(initial=self._largest_side)
         is_tiny = (sizes <= largest_residue) | (np.abs(x.values) <= tolerances.MIP_FEASIBILITY)
         if not is_tiny.any():
@@ -198,7 +198,7 @@ class FeasibleSet:
         return float(np.abs(sides[np.isfinite(sides)]).max(initial=0))
 
     @cached_property
-    def _reach(self) -> Floats:
+    def reach(self) -> Floats:
         """How far a unit of each column moves a row, or itself."""
         return self.matrix.largest_by_column().clip(1)
 

@@ -20,6 +20,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
         *(("priced_caps", seed) for seed in (80, 114, 125, 150, 257, 365, 383, 938, 981, 1046)),
         *(("integer_cap", seed) for seed in (62, 368, 414, 526, 961, 1122, 100070, 100150, 100458)),
         *(("front", seed) for seed in (4, 21, 66, 108, 722, 822)),
+        *(("priced_caps", seed) for seed in (100253, 100352, 300188, 300991, 301264, 301436, 301608, 302306)),
+        *(("priced_caps", seed) for seed in (302477, 303201, 303310, 303646)),
+        *(("integer_cap", seed) for seed in (878, 100457, 100466, 201370, 202098, 300018, 300153, 300181, 300218)),
+        *(pytest.param("integer_cap", seed, marks=SLOW) for seed in (300067, 300260)),
+        *(pytest.param("front", seed, marks=SLOW) for seed in (509, 201354, 300134)),
     ],
 )
 def test_models_that_mislead_highs(kind, seed, tmp_path):

@@ -236,7 +236,13 @@ def test_one_failure_is_retried(monkeypatch, solved, write):
     assert images(solved(write("m.yaml", FREIGHT))) == FREIGHT_IMAGES
 
 
+def test_cddlib_answers_for_a_small_model_on_which_highs_keeps_failing(monkeypatch, solved, write):
+    failing_runs(monkeypatch, lambda count: count >= 3)
+    assert images(solved(write("m.yaml", FREIGHT))) == FREIGHT_IMAGES
+
+
 def test_repeated_failure_exits_7_with_a_true_result(monkeypatch, solved, write):
+    monkeypatch.setattr("paramip.oracles.exact_lp._MOST_CELLS", 0)
     failing_runs(monkeypatch, lambda count: count >= 3)
     result = solved(write("m.yaml", FREIGHT), exit=7)
     assert (result["status"], result["stopped_by"]) == ("stopped", "solver_failure")

@@ -204,7 +204,8 @@ def merged(faces: list[Face], points: Floats, values: Floats, noise: Floats) -> 
                     corners.update(own)
                     waiting.append(other)
         if face.at:  # rounding may also have split it into faces at slightly different prices, which stay apart
-            corners.update(np.flatnonzero(errors <= tolerances.TIGHT_CORNER_ERRORS * allowed).tolist())
+            far = tolerances.FAR_CORNER_ERRORS * allowed[list(corners)].max()
+            corners.update(np.flatnonzero(errors <= np.maximum(tolerances.TIGHT_CORNER_ERRORS * allowed, far)).tolist())
         own = sorted(corners)
         # By the face's smallest corner: beside a large penalty or constant, a small price is still a price.
         level = tolerances.LEVEL_SLOPE_ERRORS

@@ -28,6 +28,7 @@ class CapGoal(Goal):
         super().__init__(like.guarantee, like.tolerance)
         self._lifting, self._client = lifting, client
         self.proofs: dict[Weights, float] = {}  # by a vertex's own weights: the bound at those that it is `asked_at`
+        self._smallest: dict[Weights, Found] = {}  # of the corners of each face that has been asked about
 
     def asked_at(self, generator: Generator) -> Weights:
         weights, count = generator.weights, self._lifting.count
@@ -57,21 +58,31 @@ class CapGoal(Goal):
         return False  # a vertex's height includes μ·θ, so it is `check_sign` that looks for a negative optimum
 
     def query(self, image: Image, generator: Generator) -> Query:
-        """Starts from the face's largest corner, whose size sets the error to allow: another may be all zeros."""
+        """Starts from the face's largest corner, whose size sets the scale of the costs: another may be all zeros."""
         weights, corners = self.asked_at(generator), filter(None, map(image.solutions.get, generator.tight))
         founds = sorted((corner.found for corner in corners), key=lambda found: (found.magnitude(weights), found.f))
-        noise = min(self.noise(founds[-1], weights), self._least_noise(founds[0], founds[-1], weights))
-        return Query(weights, self.needed(generator) - noise, founds[-1])
+        small, large = founds[0], founds[-1]
+        self._smallest[generator.weights] = small
+        # The error to allow is that of the small corner, to which the large one only adds its rounding.
+        noise = self.noise(small, weights) + tolerances.BOUND_ROUNDING * large.magnitude(weights)
+        return Query(weights, self.needed(generator) - min(noise, self.noise(large, weights)), large)
 
     def settle(self, generator: Generator, query: Query, answer: Answer) -> bool:
         self.check_sign(query, answer)
         found, start = answer.found, query.start
         if found and start:  # a far corner's error must not hide a better plan beside a near one
             gain = self.needed(generator) - found.value(query.weights)
-            is_clear = gain > self._least_noise(found, start, query.weights)
+            rounding = tolerances.BOUND_ROUNDING * start.magnitude(query.weights)
+            is_clear = gain > self._noise_in_gain(found, generator) + rounding
             if is_clear and self.improves(Candidate.of(found, self.tolerance), generator):
                 return False
         if query.weights == generator.weights:
+            # Nor may that error lift a bound which is good enough as it is.
+            if start and self.needed(generator) <= answer.bound < generator.value - self._noise_in_gain(
+                start, generator
+            ):
+                generator.bound = max(generator.bound, answer.bound)
+                return True
             return super().settle(generator, query, answer)
         known = [found for found in (query.start, answer.found) if found]
         noise = max(self.noise(found, query.weights) for found in known)
@@ -86,7 +97,7 @@ class CapGoal(Goal):
     def improves(self, candidate: Candidate, generator: Generator) -> bool:
         if self._is_relative(generator) and candidate.found.value(self.asked_at(generator)) >= self.needed(generator):
             return False
-        return super().improves(candidate, generator)
+        return candidate.gain(generator) > self._noise_in_gain(candidate.found, generator)
 
     def cut_off_by(self, image: Image, candidate: Candidate) -> Generator | None:
         """A generator that this solution undercuts by more than noise, if one is quickly found."""
@@ -105,9 +116,11 @@ class CapGoal(Goal):
             point = self._lifting.point(found.x)
             raise negative_optimum(self._lifting.capped, point, self._lifting.prices(weights), cost / weights[-1])
 
-    def _least_noise(self, small: Found, large: Found, weights: Weights) -> float:
-        """The error to allow at a small corner of a face, to which a large one only adds its rounding."""
-        return self.noise(small, weights) + tolerances.BOUND_ROUNDING * large.magnitude(weights)
+    def _noise_in_gain(self, found: Found, generator: Generator) -> float:
+        """A far plan may gain little for its size, and yet show that the face's near corners can gain as much."""
+        weights, small = generator.weights, self._smallest.get(generator.weights, found)
+        far = self.noise(found, weights)
+        return min(far, self.noise(small, weights) + tolerances.FAR_CORNER_ERRORS * far)
 
     def _is_relative(self, generator: Generator) -> bool:
         return self.asked_at(generator) != generator.weights

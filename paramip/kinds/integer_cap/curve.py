@@ -44,6 +44,17 @@ class Curve:
         if bound.low <= bound.high:
             self._negated_bounds.add(bound.negated())
 
+    def lower_bounds_to(self, plan: Segment) -> tuple[float, float]:
+        """Lowers each bound by as much as the plan beats it. Returns the most of that, and its place."""
+        negated, worst = self._negated_bounds, (0.0, plan.low)
+        for at in negated.touching(plan.low, plan.high):
+            piece = negated.pieces[at]
+            ends = max(piece.low, plan.low), min(piece.high, plan.high)
+            excess, point = max((-piece.at(end) - plan.at(end), end) for end in ends)
+            if excess > plan.error / 2:
+                negated.pieces[at], worst = piece._replace(value=piece.value + excess), max(worst, (excess, point))
+        return worst
+
     def forget_bounds(self) -> None:
         self._negated_bounds = LowerEnvelope()
 

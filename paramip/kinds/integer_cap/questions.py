@@ -189,8 +189,9 @@ class Questions:
         claim = claim._replace(value=claim.value + min(0, plan.at(cap) - claim.at(cap)))  # no more than the truth
         room, threshold = plan.at(cap) - claim.at(cap), claim.at(cap) - claim.slope * cap
         query = Query(weights, threshold, self._claims.plan_at(plan, cap), abs_gap=GAP_SHARE * room, window=window)
-        if room <= plan.error:  # a slack below the noise is none
-            query = query._replace(threshold=threshold + room - plan.error, abs_gap=0)
+        error = min(plan.error, *(own.error for _, own in ends))
+        if room <= error:  # a slack below the noise is none
+            query = query._replace(threshold=threshold + room - error, abs_gap=0)
         return Question(query, claim, Stage.PROOF)
 
 

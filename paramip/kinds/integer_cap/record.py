@@ -64,13 +64,7 @@ class SearchState:
         elif not query.weights[-1]:
             claim = self._beyond_the_edge(claim, query, bound)
         else:
-            anchor = answer.found.f[axis.at] if answer.found else claim.anchor
-            if query.window and query.window.low == query.window.high:  # there the query may have any slope
-                anchor = query.window.low
-            value = bound - query.weights[axis.at] * anchor
-            if claim.value < math.inf and bound + claim.error / 2 >= query.threshold:
-                value = max(value, claim.at(anchor))  # it is proven, but for the solver's rounding
-            claim = claim._replace(anchor=anchor, value=value)
+            claim = self._proven_line(claim, query, answer)
         if claim.low <= claim.high:
             # A bound that is better only by rounding would split the one before it for nothing.
             size = axis.least_cost + (tolerances.ORIGIN_SHARE * abs(claim.value) if claim.value < math.inf else 0)
@@ -79,6 +73,24 @@ class SearchState:
             plans = self.curve.plans
             for plan in (plans.pieces[at] for at in plans.touching(claim.low, claim.high)):
                 self._check(plan.over(max(plan.low, claim.low), min(plan.high, claim.high)))
+
+    def _proven_line(self, claim: Segment, query: Query, answer: Answer) -> Segment:
+        """The claim at the height that the answer proves.
+
+        A steep line's error is that of its largest values, and must not lift it above the small ones at its other end.
+        """
+        rate, anchor = query.weights[self.axis.at], answer.found.f[self.axis.at] if answer.found else claim.anchor
+        ends = query.window.ends if query.window else (claim.low, claim.high)
+        if ends[0] == ends[1]:  # there the query may have any slope
+            anchor = ends[0]
+        rounding = tolerances.BOUND_ROUNDING * (abs(answer.bound) + abs(rate) * max(map(abs, ends)))
+        value = answer.bound - rate * anchor - rounding
+        if claim.value < math.inf:
+            least = min(abs(claim.at(end)) for end in ends) + self.axis.least_cost
+            noise = min(2 * claim.error, tolerances.LOOKUP_ERRORS * self.goal.tolerance * least)
+            if claim.at(anchor) - value <= noise:
+                value = max(value, claim.at(anchor))  # it is proven, but for the solver's rounding
+        return claim._replace(anchor=anchor, value=value)
 
     def _beyond_the_edge(self, claim: Segment, query: Query, bound: float) -> Segment:
         """The part of the interval that a bound on θ, or on -θ, shows to be infeasible."""
@@ -90,16 +102,19 @@ class SearchState:
         return claim.over(claim.low, min(claim.high, last)) if way > 0 else claim.over(max(claim.low, last), claim.high)
 
     def _check(self, plan: Segment) -> None:
-        """Raises if the plan beats a bound, or shows that the optimum is negative where a factor is asked for."""
+        """Raises if the plan clearly beats a bound, or shows a negative optimum where a factor is asked for.
+
+        A bound that it beats by a little gives way, so that what rested on it is proven again.
+        """
+        excess, cap = self.curve.lower_bounds_to(plan)
+        if excess > tolerances.REFUTED_BOUND * (plan.error / self.goal.tolerance + 1) + 10 * plan.error:
+            raise InvalidBoundError(
+                f"the solver's answers contradict each other at {self.where(cap)}: it has ruled out a plan that has "
+                f"the value {short(self.goal.sign * plan.at(cap), 12)}"
+                "\n  fix: rescale the model, and tighten big-M constants"
+            )
         for cap in (plan.low, plan.high):
             bound, value = self.curve.bound_at(cap), plan.at(cap)
-            allowed = tolerances.REFUTED_BOUND * (plan.error / self.goal.tolerance + 1) + 10 * plan.error
-            if bound is not None and value < bound.at(cap) - allowed:
-                where = self.where(cap)
-                raise InvalidBoundError(
-                    f"the solver's answers contradict each other at {where}: it has ruled out a plan that has the "
-                    f"value {short(self.goal.sign * value, 12)}\n  fix: rescale the model, and tighten big-M constants"
-                )
             factor, is_best = self.goal.guarantee.factor, bound is not None and bound.at(cap) > value - 2 * plan.error
             if factor != 1 and self.goal.sign * value < -2 * plan.error and (factor > 1 or is_best):
                 raise negative_optimum(self.axis.problem, self.axis.point(cap), (), self.goal.sign * value)

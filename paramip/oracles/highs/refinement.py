@@ -7,6 +7,7 @@ magnified in an equivalent LP, which HiGHS solves from the same basis.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import highspy
@@ -21,6 +22,8 @@ _ROUNDS = 6
 _MOST_ZOOM = 2.0**30
 _LARGEST_COST = 1e12  # a magnified one that is larger holds its column at the bound just as well
 _FURTHER = 16  # times the model's largest number: how far a column or row without a bound is taken to move
+# Over so long a way, errors that HiGHS does not report can matter. In a small LP it costs little to look sooner.
+_FAR, _FAR_IF_SMALL, _SMALL = 2.0**32, 2.0**20, 2000
 _OPTIONS = {"presolve": "off", "simplex_iteration_limit": 2000}
 _AT_LOWER = highspy.HighsBasisStatus.kLower
 
@@ -40,6 +43,7 @@ class Refiner:
         self._upper = np.concatenate((feasible.upper, feasible.row_upper))
         numbers = np.abs(np.concatenate((self._lower, self._upper, matrix.value * feasible.extent[matrix.column])))
         self._reach = _FURTHER * float(numbers[np.isfinite(numbers)].max(initial=1))
+        self._trusts_highs = not is_thorough and self._reach < (_FAR if feasible.size > _SMALL else _FAR_IF_SMALL)
 
     def better_optimum(self, highs: Any, costs: Floats, held: Indices | None = None) -> Optimum | None:
         """None if that of HiGHS needs no change, or none was found. HiGHS may have only the `held` columns.
@@ -47,7 +51,7 @@ class Refiner:
         Where HiGHS has ended without a verdict, its last basis may still lead to an optimum.
         """
         is_optimal = highs.getModelStatus() == Status.kOptimal
-        if is_optimal and not self._is_thorough:  # a quick look, which is enough for nearly every LP
+        if is_optimal and self._trusts_highs:  # a quick look, which is enough for most LPs
             dual, primal = (highs_api.info(highs, f"max_{side}_infeasibility") for side in ("dual", "primal"))
             doubt = dual * self._reach + (primal and primal * np.abs(costs).max())
             if doubt <= tolerances.REFINED_LP * abs(highs.getObjectiveValue()):
@@ -55,12 +59,19 @@ class Refiner:
         solution, basis = highs.getSolution(), highs.getBasis()
         if not (solution.value_valid and solution.dual_valid and basis.valid):
             return None
-        x, statuses, own = np.zeros(len(costs)), np.full(len(costs), _AT_LOWER), slice(None) if held is None else held
-        x[own], statuses[own] = solution.col_value, basis.col_status
-        basis.col_status, basis.row_status = [*statuses, *basis.row_status], [_AT_LOWER] * len(solution.row_dual)
-        return self._refined(costs, x, np.array(solution.row_dual), basis, is_optimal)
+        x, own = np.zeros(len(costs)), slice(None) if held is None else held
+        x[own] = solution.col_value
 
-    def _refined(self, costs: Floats, x: Any, duals: Any, basis: Any, is_optimal: bool) -> Optimum | None:
+        def widened() -> Any:
+            statuses = np.full(len(costs), _AT_LOWER)
+            statuses[own] = basis.col_status
+            basis.col_status, basis.row_status = [*statuses, *basis.row_status], [_AT_LOWER] * len(basis.row_status)
+            return basis
+
+        return self._refined(costs, x, np.array(solution.row_dual), widened, is_optimal)
+
+    def _refined(self, costs: Floats, x: Any, duals: Any, basis: Callable[[], Any], is_optimal: bool) -> Optimum | None:
+        """The `basis` is slow to copy, and most optima need no step."""
         matrix, best, cost_zoom, has_zoomed = self._feasible.matrix, None, 1.0, False
         x, duals = x.astype(np.longdouble), duals.astype(np.longdouble)  # the errors lie in a float's last digits
         for at in range(_ROUNDS + 1):
@@ -84,10 +95,10 @@ class Refiner:
                 value_zoom = min(max(1, 1 / excess), _MOST_ZOOM)
             elif at or is_optimal:
                 break
-            step = None if at == _ROUNDS else self._step(below, above, value_zoom, cost_zoom * reduced, basis)
+            step = None if at == _ROUNDS else self._step(below, above, value_zoom, cost_zoom * reduced, basis())
             if step is None:
                 break
-            basis = step.getBasis()
+            basis = step.getBasis
             x = x + highs_api.solution(step)[: len(x)] / value_zoom
             duals = duals + np.array(step.getSolution().row_dual) / cost_zoom
         return best

@@ -17,8 +17,9 @@ def integral_lp(attempt: Attempt) -> None:
     """The first rung: the LP's optimum is often integer already."""
     rounded = np.where(attempt.feasible.integer, attempt.relaxed.round(), attempt.relaxed)
     moved = np.abs(rounded - attempt.relaxed)
-    is_integral = moved.max() <= tolerances.INTEGRALITY and moved @ np.abs(attempt.costs) <= tolerances.ROUNDING_COST
-    if is_integral and attempt.feasible.contains(rounded):
+    # A big M magnifies the rounding in its row, and beside a penalty even the row's tolerance is worth a real gain.
+    is_integral = (moved * attempt.feasible.reach).max() <= tolerances.INTEGRALITY
+    if is_integral and moved @ np.abs(attempt.costs) <= tolerances.ROUNDING_COST and attempt.feasible.contains(rounded):
         attempt.offer(rounded)
         attempt.prove(float(attempt.costs @ rounded))
 
