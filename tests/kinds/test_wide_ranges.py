@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::paramip.ParamipWarning")
         *(("priced_caps", seed) for seed in (100253, 100352, 300188, 300991, 301264, 301436, 301608, 302306)),
         *(("priced_caps", seed) for seed in (302477, 303201, 303310, 303646)),
         *(("integer_cap", seed) for seed in (878, 100457, 100466, 201370, 202098, 300018, 300153, 300181, 300218)),
-        *(pytest.param("integer_cap", seed, marks=SLOW) for seed in (300067, 300260)),
+        *(pytest.param("integer_cap", seed, marks=SLOW) for seed in (300067, 300260, 301498, 302302, 302438)),
         *(pytest.param("front", seed, marks=SLOW) for seed in (509, 201354, 300134)),
     ],
 )

@@ -99,17 +99,20 @@ class WideModel:
         at = point | {cap: self.parameter(cap, point[cap]) for cap in self.caps}
         choice, units = result.best_at(at), self.changed.units
         x = choice.x | {cap: point[cap] * units[cap] for cap in self.caps}
+        is_exact = min(x.values()) >= 0
         for _, terms, relation, side in self.changed.rows:
             parts = [a * x.get(name, 0) for name, a in terms.items()]
             excess = {"<=": max, ">=": min, "==": lambda a, _: a}[relation](math.fsum(parts) - side, 0)
             if abs(excess) > 2e-6 + 1e-9 * (sum(map(abs, parts)) + abs(side)):
                 return f"infeasible: a row with the side {side} is missed by {excess} at {at}"
+            is_exact &= abs(excess) <= 1e-14 * (sum(map(abs, parts)) + abs(side))
         try:
             true = self.money * self.mip.optimum(point.get("price", 1), {cap: point[cap] for cap in self.caps})
         except AssertionError:  # HiGHS alone fails here
             return None
         value, allowed = self.sign * choice.value, true * self.options.get("eps", 0) + self.options.get("abs_eps", 0)
-        if not -1e-5 * true <= value - true <= allowed + 1e-5 * true:
+        least = -math.inf if is_exact else -1e-5 * true  # HiGHS alone overlooks some plans; `verify` checks the values
+        if not least <= value - true <= allowed + 1e-5 * true:
             return f"wrong value: {value} for {true} at {at}"
         return None
 

@@ -161,5 +161,6 @@ def drop_needless_designs(record: SearchState) -> None:
         changed = [piece for piece in (*pieces, *trial.plans.pieces) if id(piece) not in kept]
         low, high = min(piece.low for piece in changed), max(piece.high for piece in changed)
         is_proven = not trial.shortfalls(asked, low - 2 * curve.resolution(low), high + 2 * curve.resolution(high))
-        if is_proven and record.fits(trial.plans):
+        keeps_ends = all(trial.plans.lowest(end) or not curve.plans.lowest(end) for end in (curve.low, curve.high))
+        if is_proven and keeps_ends and record.fits(trial.plans):
             curve.plans = trial.plans

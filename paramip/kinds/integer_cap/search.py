@@ -78,8 +78,26 @@ class Search:
         for end in (self._axis.high, self._axis.low):
             self._enqueue(end, end)
         self._waiting = [(self._axis.low, self._axis.high)]  # the rest begins once either end has its answer
+        self._prove()
+        for end in (self._axis.low, self._axis.high):
+            self._look_for_a_plan(end)
+        self._prove()
+
+    def _prove(self) -> None:
         while self._work_off() or self._enqueue(self._axis.low, self._axis.high):
             pass
+
+    def _look_for_a_plan(self, end: float) -> None:
+        """An end of the range may lie within the resolution of the first plan, and yet have a plan of its own."""
+        bound = self._curve.bound_at(end)
+        if self._curve.plans.lowest(end) or (bound and bound.value == math.inf):
+            return
+        query = self._questions.about([Span(end, end, None, bound)], Stage.WEIGHTED_SUM).query
+        answer = self._client.ask(query._replace(window=Window(end, end, may_fail=True))).answer
+        if answer.found:
+            self._record.take(answer)
+        if not answer.complete:
+            raise Stopped
 
     def _work_off(self) -> bool:
         """Asks about the intervals in the queue, side by side. Returns whether there were any."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from paramip import tolerances
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.highs_api import Status
-from paramip.oracles.highs.refinement import Refiner
+from paramip.oracles.highs.refinement import SMALL, Refiner
 from paramip.problem.linear_model import FeasibleSet, Floats
 
 
@@ -34,7 +35,9 @@ def optimum_of(
     highs: Any, status: Any, feasible: FeasibleSet, costs: Floats, is_thorough: bool = False
 ) -> Floats | None:
     """The optimum after a run that has ended with this status, refined where that matters."""
-    refiner = Refiner(feasible, is_thorough)
+    # Rows can magnify what a violation gains, so where it is cheap, even one that seems harmless is mended.
+    is_violated = highs_api.info(highs, "max_primal_infeasibility") > tolerances.ZERO_ENTRY
+    refiner = Refiner(feasible, is_thorough or (is_violated and feasible.size <= SMALL))
     if status in (Status.kOptimal, Status.kUnknown) and (better := refiner.better_optimum(highs, costs)):
         return better.x
     return highs_api.solution(highs) if status == Status.kOptimal else None
