@@ -15,6 +15,7 @@ from paramip.algorithm.pool import Pool
 from paramip.algorithm.setting import Earlier, OracleClient, Setting
 from paramip.base.processes import Children
 from paramip.base.stopping import Stop, Stopped
+from paramip.base.user_code import rarely_collecting
 from paramip.errors import InfeasibleError, NegativeOptimumError, ParamipError, Place, SolverError, UnboundedError
 from paramip.execution.calls import Calls
 from paramip.execution.choice import choose_executor
@@ -49,6 +50,7 @@ class Run:
         _check(problem, options, self._kind)
         self.method: Method = self._kind.function("method")(problem, options)
 
+    @rarely_collecting()
     def solve(self, observe: Callable[[], None] = lambda: None) -> ResultData:
         """`observe` is called about ten times a second, also during a long oracle call."""
         method, oracle, earlier = self.method, self.method.oracle, self._earlier()

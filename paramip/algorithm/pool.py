@@ -136,6 +136,8 @@ class Pool:
     def _check_promise(self, weights: Weights, bound: float, known: Found) -> None:
         """Raises if the known solution beats the bound by more than the oracle's tolerances explain."""
         value, oracle = known.value(weights), self._oracle
+        if bound <= value:
+            return
         error = max(tolerances.REFUTED_BOUND, 10 * oracle.tolerance, oracle.pruning_tolerance)
         error *= known.magnitude(weights) + abs(bound)
         excess = bound - value - error - tolerances.REFUTED_BOUND_AT_ZERO

@@ -64,11 +64,9 @@ class Calls:
             if self.in_flight:
                 return None
             self._use(self._executor.spread(self.statistics))
-        free, load, job_of = self._free, self._load, self._job_of
-        is_long = self.statistics.mean > _LONG or not self.statistics.calls
-        if self._is_watched and is_long and len(self.in_flight) >= len(load):
-            return None
-        if len(self.in_flight) >= len(load) * (2 + self.statistics.calls // _RAMP):
+        free, load, job_of, statistics = self._free, self._load, self._job_of, self.statistics
+        is_long = self._is_watched and (statistics.mean > _LONG or not statistics.calls)
+        if len(self.in_flight) >= len(load) * (1 if is_long else 2 + statistics.calls // _RAMP):
             return None
         if len(free) < 2:
             return free[0] if free else None

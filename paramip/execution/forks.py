@@ -26,7 +26,8 @@ from paramip.problem.linear_model import Sparse
 
 # In units of work.
 _FORK = 15_000  # must have been done for each process before any is started, so that a small solve forks none
-_PYTHON, _STEP = 100, 100  # the Python around each call: in the oracle, and in the loop
+_PYTHON, _STEP = 100, 125  # the Python around each call: in the oracle, and in the loop
+_LONG_SOLVE = 200  # calls, from which it pays to give up running threads for processes
 _FEW_LANES, _MANY_LANES = 5, 8  # per job; more keep it busy past the odd long call, but crowd the CPU's cache
 _MOMENT = 0.005  # seconds for which a socket is polled before sleeping on it
 _HEADER = 8  # bytes before each message, which give its length
@@ -74,6 +75,8 @@ class Forks(Threads):
 
     def _should_fork(self, statistics: CallStatistics) -> bool:
         is_light = statistics.calls > 0 and statistics.mean < HEAVY / 2
+        if self._width > 1 and statistics.calls < _LONG_SOLVE:
+            return False
         return is_light and statistics.work + _PYTHON * statistics.calls >= _FORK * (self._jobs - 1)
 
 
@@ -183,21 +186,23 @@ def _unpacked(packed: tuple[Any, ...] | None) -> Found | None:
 
 def _packed_query(query: Query) -> tuple[Any, ...]:
     """Without `warm`, here and in an answer: a light call starts from its lane's last basis."""
-    return tuple(query._replace(start=_packed(query.start), warm=None))
+    weights, threshold, start, rel_gap, abs_gap, quick, rung, _, *rest = query
+    return weights, threshold, _packed(start), rel_gap, abs_gap, quick, rung, None, *rest
 
 
 def _unpacked_query(packed: tuple[Any, ...]) -> Query:
-    query = Query(*packed)
-    return query._replace(start=_unpacked(query.start))
+    weights, threshold, start, *rest = packed
+    return Query(weights, threshold, _unpacked(start), *rest)
 
 
 def _packed_answer(answer: Answer) -> tuple[Any, ...]:
-    return tuple(answer._replace(found=_packed(answer.found), direction=_packed(answer.direction), warm=None))
+    bound, found, direction, unbounded, complete, work, next_rung, _, *rest = answer
+    return bound, _packed(found), _packed(direction), unbounded, complete, work, next_rung, None, *rest
 
 
 def _unpacked_answer(packed: tuple[Any, ...]) -> Answer:
-    answer = Answer(*packed)
-    return answer._replace(found=_unpacked(answer.found), direction=_unpacked(answer.direction))
+    bound, found, direction, *rest = packed
+    return Answer(bound, _unpacked(found), _unpacked(direction), *rest)
 
 
 def _framed(message: object) -> bytes:

@@ -44,7 +44,7 @@ def claim_thread(threads: int) -> None:
     """Sets the size of HiGHS's thread pool for the calling thread, unless it has one.
 
     HiGHS makes that pool at a thread's first run, and fails later runs that ask for another size. The default pool
-    spins on the cores that our own jobs need. So it is sized here, and only `run_warm` names that size again.
+    spins on the cores that our own jobs need. So it is sized here, and no later run names a size.
     """
     if not hasattr(_THREAD, "size"):
         highs = new_highs({"threads": threads})
@@ -138,15 +138,6 @@ def run(highs: Any) -> Any:
     if highs.run() == _ERROR:
         raise failure(highs)
     return highs.getModelStatus()
-
-
-def run_warm(highs: Any) -> Any:
-    """As `run`, for short runs. HiGHS 1.16.0 counts the cores from /sys in each, and twice if no pool size is named."""
-    highs.setOptionValue("threads", getattr(_THREAD, "size", 0))
-    try:
-        return run(highs)
-    finally:
-        highs.setOptionValue("threads", 0)  # the next run may be in another thread
 
 
 def failure(highs: Any) -> SolverError:

@@ -53,7 +53,8 @@ class Refiner:
         """
         is_optimal = highs.getModelStatus() == Status.kOptimal
         if is_optimal and self._trusts_highs:  # a quick look, which is enough for most LPs
-            dual, primal = (highs_api.info(highs, f"max_{side}_infeasibility") for side in ("dual", "primal"))
+            dual = highs_api.info(highs, "max_dual_infeasibility")
+            primal = highs_api.info(highs, "max_primal_infeasibility")
             doubt = dual * self._reach + (primal and primal * np.abs(costs).max())
             if doubt <= tolerances.REFINED_LP * abs(highs.getObjectiveValue()):
                 return None

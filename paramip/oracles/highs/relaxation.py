@@ -114,8 +114,9 @@ class Relaxation:
         if basis is not None:
             simplex.start_from(basis)
         status = Status.kUnknown if self._is_cold else simplex.run(self._warm_method, lines, size)
-        # The primal method now and then gives up on a degenerate LP.
-        return self._run_cheapest(costs, None, None, lines, size) if status == Status.kUnknown else status
+        # The primal method now and then gives up on a degenerate LP, or wrongly calls it unbounded.
+        is_in_doubt = status == Status.kUnknown or status == Status.kUnbounded
+        return self._run_cheapest(costs, None, None, lines, size) if is_in_doubt else status
 
     def _run_cheapest(self, costs: Floats, basis: Basis | None, step: float | None, lines: int, size: float) -> Any:
         simplex, methods, monitor = self._simplex, self.methods, self._monitor

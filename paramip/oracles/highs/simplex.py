@@ -128,7 +128,7 @@ class Simplex:
         if iterations != self._iteration_limit:
             highs_api.set_options(highs, {"simplex_iteration_limit": iterations})
             self._iteration_limit = iterations
-        status = highs_api.run_lp(highs) if self._method == COLD else highs_api.run_warm(highs)
+        status = highs_api.run_lp(highs) if self._method == COLD else highs_api.run(highs)
         counter.base += counter.rate * highs_api.info(highs, "simplex_iteration_count")
         self._monitor.work = max(self._monitor.work, counter.base)
         return status

@@ -113,7 +113,8 @@ def relax_and_fix(attempt: Attempt) -> None:
 def _linking_integers(feasible: FeasibleSet) -> Mask | None:
     """The integers with long columns, if they are few, and nearly each other integer depends on one of them."""
     matrix, is_integer, lengths = feasible.matrix, feasible.integer, np.diff(feasible.matrix.starts)
-    is_long = is_integer & (lengths >= _LONG * max(1, float(np.median(lengths[is_integer]))))
+    typical = np.sort(lengths[is_integer])[is_integer.sum() // 2]  # `np.median` would import numpy.ma, which is slow
+    is_long = is_integer & (lengths >= _LONG * max(1, typical))
     has_one = np.bincount(matrix.row[is_long[matrix.column]], minlength=matrix.shape[0]) == 1
     depends = np.bincount(matrix.column[has_one[matrix.row]], minlength=len(lengths)) > 0
     return is_long if (is_integer & depends & ~is_long).sum() >= _DEPENDENT * is_integer.sum() else None

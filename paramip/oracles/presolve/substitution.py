@@ -101,5 +101,5 @@ def _pairs(feasible: FeasibleSet) -> tuple[Indices, Indices]:
     out, stays = out[is_allowed], stays[is_allowed]
     first = np.unique(matrix.column[out], return_index=True)[1]
     out, stays = out[first], stays[first]
-    is_free = ~np.isin(matrix.column[stays], matrix.column[out])
+    is_free = np.bincount(matrix.column[out], minlength=len(lengths))[matrix.column[stays]] == 0
     return out[is_free], stays[is_free]
