@@ -21,10 +21,10 @@ import time
 import traceback
 import warnings
 import weakref
-from collections.abc import Callable, Iterator, Sequence
-from multiprocessing.connection import Connection, wait
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from paramip.base.stopping import Stop, Stopped
 from paramip.base.user_code import LOADING_THREAD, is_only_thread
@@ -41,9 +41,6 @@ _START = "import sys; sys.path[:] = sys.argv[3:]; from paramip.base.processes im
 Serve = Callable[[Any], Any]
 Outcome = TypeVar("Outcome")
 _folder: Path | None = None
-Job = TypeVar("Job")
-Reading = TypeVar("Reading")
-_START_SECONDS = 0.05  # for a worker's scratch copy, and for the memory that a fork copies as it runs
 _IMPORT_SECONDS = 2.0  # of waiting for a child in all, after which it pays to start another
 _spare: list[Child] = []
 
@@ -396,59 +393,3 @@ def _end_with(parent: int, folder: Path, has_own_group: bool) -> None:
     if has_own_group:
         os.killpg(0, signal.SIGKILL)
     leave(1)
-
-
-class Workers(Generic[Job, Reading]):
-    """Runs further builds of a model side by side, in processes that are forked before the user's code has run.
-
-    A later fork would inherit what that code has started, such as a solver's threads, and could hang on their locks.
-
-    Calls `build` on each job, in this process and `count` others. Where forking is not safe, there are none.
-    """
-
-    def __init__(self, build: Callable[[Job], Reading], count: int) -> None:
-        self._build = build
-        self._children: list[Child] = []
-        with contextlib.suppress(OSError):
-            while len(self._children) < count and can_fork():
-                self._children.append(Child(self._serve, may_fork=True, is_silent=True))
-
-    def run(self, jobs: Sequence[Job]) -> list[Reading | InputError]:
-        """This process takes its share too."""
-        outcomes: dict[int, Reading | InputError] = {}
-        waiting, idle, running = list(enumerate(jobs)), list(self._children), dict[Child, int]()
-        while len(outcomes) < len(jobs):
-            LOADING_LOG.debug("building the model with other numbers: %d of %d done", len(outcomes), len(jobs))
-            while len(waiting) > 1 and idle:
-                at, job = waiting.pop()
-                idle[-1].send(job)
-                running[idle.pop()] = at
-            is_own_turn = bool(waiting)
-            if is_own_turn:
-                at, job = waiting.pop(0)
-                outcomes[at] = self._outcome(job)
-            ready = wait([child.pipe for child in running], 0 if is_own_turn else None) if running else []
-            for child in [child for child in running if child.pipe in ready]:
-                outcomes[running.pop(child)] = child.receive()
-                idle.append(child)
-        return [outcomes[at] for at in range(len(jobs))]
-
-    def keep_if_worthwhile(self, import_seconds: float, job_seconds: float) -> None:
-        """Each worker must first import what this process has imported already."""
-        if len(self._children) * (import_seconds + _START_SECONDS) > job_seconds:
-            self.close()
-
-    def close(self) -> None:
-        while self._children:
-            self._children.pop().close()
-
-    def _serve(self, job: Job) -> Reading | InputError:
-        if "numpy.random" in sys.modules:  # as Python does for `random`, so that unseeded draws differ between forks
-            sys.modules["numpy.random"].seed()
-        return self._outcome(job)
-
-    def _outcome(self, job: Job) -> Reading | InputError:
-        try:
-            return self._build(job)
-        except InputError as error:
-            return error

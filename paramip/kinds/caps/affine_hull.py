@@ -35,7 +35,7 @@ class AffineHull:
 
     least: float  # a bound on the minimised cost, at every θ and all prices
     corners: list[Candidate]  # affinely independent solutions, one more than `free`
-    others: list[Candidate]  # with prices, the good plans that were met on the way
+    others: list[Candidate]  # further plans that were met on the way
     free: list[int] = field(default_factory=list)
     ties: list[Floats] = field(default_factory=list)  # for each other parameter, a normal·θ that is constant
 
@@ -79,6 +79,8 @@ def _best_of_all(client: OracleClient, goal: CapGoal, lifting: Lifting) -> Affin
             yield None, Query((*[0.0] * lifting.count, *vertex.weights))
         if lifting.capped.priced and replies and (query := _with_tight_caps(lifting, replies[0])):
             yield None, query  # on a job that would otherwise wait for the others
+        elif not replies and not lifting.capped.priced and (query := _towards_the_dear_end(lifting)):
+            yield None, query
 
     try:
         for reply in client.ask_each(queries()):
@@ -86,7 +88,7 @@ def _best_of_all(client: OracleClient, goal: CapGoal, lifting: Lifting) -> Affin
     except InfeasibleError:
         raise nowhere_feasible([lifting.capped.parameters.names[at] for at in lifting.capped.caps]) from None
     corners, least = [], math.inf
-    for call, answer, candidate in replies:
+    for call, answer, candidate in sorted(replies, key=lambda reply: not reply.call.query.weights[-1]):
         weights = call.query.weights
         if answer.unbounded:
             raise _unbounded(client, lifting, call.query)
@@ -97,6 +99,14 @@ def _best_of_all(client: OracleClient, goal: CapGoal, lifting: Lifting) -> Affin
         if not any(weights[: lifting.count]):
             least = min(least, answer.bound / weights[-1])
     return AffineHull(least, corners=corners[:1], others=corners[1:])
+
+
+def _towards_the_dear_end(lifting: Lifting) -> Query | None:
+    """The first cap's tight end, or else its high one, as for a demand. The best plan of all is seldom there."""
+    weights = np.zeros(lifting.count + len(lifting.terms))
+    for at in np.flatnonzero(np.ptp(lifting.extremes, axis=0))[:1].tolist():
+        weights[at] = lifting.capped.loosening(at) or -1
+    return Query(tuple(weights.tolist())) if weights.any() else None
 
 
 def _with_tight_caps(lifting: Lifting, loose: Reply) -> Query | None:

@@ -13,8 +13,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from paramip.base.numerals import assignment
-from paramip.base.processes import LOADING_LOG, Remote, Serve, Workers
-from paramip.base.user_code import rarely_collecting
+from paramip.base.processes import LOADING_LOG, Remote, Serve
+from paramip.base.user_code import rarely_collecting, replaced
 from paramip.errors import InputError, ParamipWarning, Place, quoted
 from paramip.problem.affine import AffineModel
 from paramip.problem.guarantee import sign_of
@@ -28,19 +28,20 @@ from paramip.readers.detection.algebra.symbols import NotAffine, Symbols
 from paramip.readers.detection.alignment import Mismatch
 from paramip.readers.detection.fitting import confirms, fitted, refusal, require_same
 from paramip.readers.detection.linear_forms import Form, quantity_in
-from paramip.readers.detection.locations import Locations
+from paramip.readers.detection.locations import Locations, Variation
 from paramip.readers.detection.param_rules import point_out_values
-from paramip.readers.detection.params import local_name
+from paramip.readers.detection.params import MovingParams, local_name
 from paramip.readers.detection.probe_points import Point, probe_points
 from paramip.readers.detection.probing import BuildRequest, Probe, Prober, Rebuilder
 from paramip.readers.detection.request import Request, Split
+from paramip.readers.detection.workers import Workers
 from paramip.readers.formulas import read_formulas
 from paramip.readers.libraries.pyomo_compiler import expression_of
 from paramip.readers.libraries.pyomo_source import PyomoSource
 from paramip.readers.matrix_source import Unread
 from paramip.readers.objectives import ModelSource, Objective, affine_model
 from paramip.readers.parameter_set import with_integers
-from paramip.readers.python.builders import NO_DEFAULT, Builder, BuiltOnce, Finished, OwnBuild, silenced
+from paramip.readers.python.builders import NO_DEFAULT, AtSolve, Builder, BuiltOnce, Finished, OwnBuild, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.members import root_of
 from paramip.readers.syntax.document import Node
@@ -93,7 +94,8 @@ class _Detection:
         self._mutable: Collection[str] = ()  # the Params without whose mutability the code does not run
         cores = (request.jobs or usable_cores()) if builder.may_fork else 1
         # With one process more than cores, none of those is idle while an odd last build runs.
-        self._workers = Workers(self._prober.probe, min(len(self._points) - 1, cores) if cores > 1 else 0)
+        count = min(len(self._points) - 1, cores) if cores > 1 else 0
+        self._workers = Workers(self._prober.probe, count, builder.prepare)
 
     def _ask(self, request: Request) -> None:
         self._request, self._points = request, probe_points(request.parameters)
@@ -101,6 +103,13 @@ class _Detection:
 
     def close(self) -> None:
         self._workers.close()
+
+    def _begin_early(self, early: AtSolve) -> None:
+        """Most often each parameter is a constant, and the builds that follow from that can begin at once."""
+        if self._formulas and all(formula.target in early.constants for formula in self._formulas):
+            variation = Variation(MovingParams(None, ()), [], list(self._formulas), [], {}, frozenset())
+            tasks = self._tasks(Rebuilder(self._prober, variation, early.route, (), False), names_terms=True)
+            self._workers.begin(tasks, early.import_seconds, len(tasks) * early.build_seconds)
 
     def run(self) -> tuple[Split | None, OwnBuild]:
         LOADING_LOG.debug("running the model's code as it is")
@@ -128,7 +137,7 @@ class _Detection:
         """
         watched = [formula.target for formula in self._formulas]
         missing = [formula.change_at(self._points[0]) for formula in self._formulas]
-        with rarely_collecting():
+        with rarely_collecting(), replaced(self._builder, "at_last_solve", self._begin_early):
             try:
                 own = self._builder.own_build(Changes(missing_arguments=missing), watched)
                 return own, all(own.keywords.get(root_of(target)) is not NO_DEFAULT for target in watched)
@@ -245,11 +254,13 @@ class _Detection:
     def _task(self, own: OwnBuild, locations: Locations, point: Point) -> BuildRequest:
         return self._rebuilder(own, locations).task(point)
 
-    def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> Iterator[Probe]:
+    def _tasks(self, rebuilder: Rebuilder, names_terms: bool) -> list[BuildRequest]:
         """Without `names_terms`, the objective's terms are called per_NAME."""
-        tasks = [rebuilder.task(point) for point in self._points]
-        tasks[0] = tasks[0]._replace(is_first=names_terms)
-        for at, outcome in enumerate(self._workers.run(tasks)):
+        first, *others = map(rebuilder.task, self._points)
+        return [first._replace(is_first=names_terms), *others]
+
+    def _probes(self, rebuilder: Rebuilder, names_terms: bool) -> Iterator[Probe]:
+        for at, outcome in enumerate(self._workers.run(self._tasks(rebuilder, names_terms))):
             if isinstance(outcome, Unread):
                 raise outcome
             if isinstance(outcome, InputError):

@@ -32,7 +32,7 @@ class Observer(Protocol):
 
 @contextlib.contextmanager
 def watching(observer: Observer) -> Iterator[None]:
-    watcher = _watcher()
+    watcher = watcher_of_process()
     watcher.observer, watcher.process = observer, os.getpid()
     try:
         yield
@@ -41,7 +41,7 @@ def watching(observer: Observer) -> Iterator[None]:
 
 
 @functools.cache
-def _watcher() -> _Watcher:
+def watcher_of_process() -> _Watcher:
     watcher = _Watcher()
     for package in [package for package in libraries.WATCHED if package in sys.modules]:
         libraries.watch(package, watcher)

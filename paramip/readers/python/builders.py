@@ -52,6 +52,15 @@ class Route(NamedTuple):
         return self._replace(solve=self.first_round, ends_there=True, rounds=0) if self.first_round else self
 
 
+class AtSolve(NamedTuple):
+    """What is known as a script's own run reaches a solver, if this should prove to be its last solve."""
+
+    route: Route
+    constants: Collection[str]  # the watched targets that it has assigned
+    import_seconds: float
+    build_seconds: float
+
+
 @dataclass
 class OwnBuild:
     """The model as the user's code builds it when it is left alone, and what could be changed in it."""
@@ -82,6 +91,7 @@ class Builder(ABC):
 
     may_fork = False  # whether further builds may run in other processes
     is_script = False  # whether it runs in a child process, which sees its solves
+    at_last_solve: Callable[[AtSolve], None] | None = None  # told when the own run seems to have got there
 
     def __init__(self, place: Place) -> None:
         self.place = place
@@ -93,6 +103,10 @@ class Builder(ABC):
     @abstractmethod
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         """Build the model with other numbers, and return what `read` makes of it."""
+
+    def prepare(self) -> None:
+        """In a process that is to make further builds: what can be done before the own run has ended."""
+        return
 
     def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
         """Run a script to its end with other numbers. Return its solve of the model, and what we cannot read of it."""

@@ -10,14 +10,16 @@ import ast
 import contextlib
 import copy
 import functools
-import importlib
+import importlib.util
 import linecache
 import os
 import re
+import sys
 import textwrap
 import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +27,12 @@ from paramip import tolerances
 from paramip.base.scratch import Scratch, noting_new_files, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
+from paramip.readers.libraries.watching import watcher_of_process
 from paramip.readers.matrix_source import MatrixSource, Unread
 from paramip.readers.names import Candidate
 from paramip.readers.objectives import ModelSource
 from paramip.readers.python import inner_numbers
-from paramip.readers.python.builders import Builder, OwnBuild, Reading, Route, keywords_of, silenced
+from paramip.readers.python.builders import AtSolve, Builder, OwnBuild, Reading, Route, keywords_of, silenced
 from paramip.readers.python.changes import Changes
 from paramip.readers.python.constants import Constants
 from paramip.readers.python.outcome import Outcome, outcome_of, remarks_on, unread_part
@@ -117,6 +120,16 @@ class PythonFile(Builder):
             raise readings[0]
         return readings[0]
 
+    def prepare(self) -> None:
+        """Does the imports with which the file begins, of installed packages alone: their code is not the user's."""
+        watcher_of_process()  # first, as in a run, since a package may keep a solver's function that it imports
+        with contextlib.suppress(Exception, SystemExit), silenced():
+            for tree in UserModule(self._script.path, self._script.folder).trees.values():
+                for statement in tree.body[bool(ast.get_docstring(tree)) :]:
+                    if not _imports_installed(statement, self._script.path.parent):
+                        return
+                    exec(compile(ast.Module([statement], []), "<imports>", "exec"), {})
+
     def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
         self._has_evidence = route.follows_own_run
         self._made |= route.made
@@ -183,6 +196,10 @@ class PythonFile(Builder):
                 read(solve)
                 solve.is_skipped = True
                 raise Reached
+            if is_at_home and self.at_last_solve and not run.log.may_solve_again(solve):
+                route = self._route(run, solve, solve.handover.settings.is_relaxed)
+                route = route._replace(solve=(solve.lines, solve.turn), ends_there=True)
+                self.at_last_solve(AtSolve(route, set(run.constants.found), *solve.seconds_before))
 
         def after(solve: Solve) -> None:
             read(solve)
@@ -220,18 +237,10 @@ class PythonFile(Builder):
         build.own_names, build.solve = run.constant_hooks.script_names, taken.same
         build.loops = frozenset(run.loops)
         build.has_other_solves = taken.same is None and any(solve.answer for solve in (main or taken).run.log.solves)
-        build.route = Route(
-            as_main=run.as_main,
-            follows_own_run=run.is_at_home and run.function is None,
-            made=frozenset(self._made),
-            is_relaxed=taken.source.is_relaxed,
-        )
+        build.route = self._route(run, last, taken.source.is_relaxed)
         if run.function is not None:
             build.function = run.name
             build.keywords, build.takes_any_keyword = keywords_of(run.function, run.arguments())
-        if last:
-            related = run.log.related(last)
-            build.route = build.route._replace(rounds=len(related), first_round=(related[0].lines, related[0].turn))
         if last and run.log.algorithm_around(last):
             build.route = build.route.to_first_round()
         elif last:
@@ -247,6 +256,14 @@ class PythonFile(Builder):
         build.import_seconds, build.build_seconds = seconds
         build.remarks = [] if unread or (last and run.log.algorithm_around(last)) else remarks_on(taken, main)
         return build
+
+    def _route(self, run: ScriptRun, last: Solve | None, is_relaxed: bool) -> Route:
+        """It leaves open where the model is read. Only the new files in the user's folders matter to a further run."""
+        folders = tuple(f"{folder}{os.sep}" for folder in (self._script.path.parent, self._script.folder))
+        made = frozenset(path for path in self._made if path.startswith(folders))
+        route = Route(run.as_main, run.is_at_home and run.function is None, made=made, is_relaxed=is_relaxed)
+        related = run.log.related(last) if last else []
+        return route._replace(rounds=len(related), first_round=(related[0].lines, related[0].turn) if last else None)
 
     def _refuse_dependent_rounds(self, run: ScriptRun, last: Solve) -> None:
         """The rounds of a loop are scenarios, unless they change when the solutions before them are nudged."""
@@ -282,6 +299,20 @@ def _start_of(path: Path) -> bytes:
     with contextlib.suppress(OSError), path.open("rb") as file:
         return file.read(2**16)
     return b""
+
+
+def _imports_installed(statement: ast.stmt, folder: Path) -> bool:
+    if isinstance(statement, ast.ImportFrom) and statement.module and not statement.level:
+        names = [statement.module]
+    elif isinstance(statement, ast.Import):
+        names = [alias.name for alias in statement.names]
+    else:
+        return False
+    packages = [name.partition(".")[0] for name in names]
+    if any(PathFinder.find_spec(package, [str(folder)]) for package in packages):
+        return False
+    specs = [importlib.util.find_spec(package) for package in packages if package not in sys.stdlib_module_names]
+    return all(spec and re.search("(site|dist)-packages", spec.origin or "") for spec in specs)
 
 
 def _has_main_block(tree: ast.Module | None) -> bool:
