@@ -27,7 +27,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from paramip.base.stopping import Stop, Stopped
-from paramip.base.user_code import LOADING_THREAD, is_only_thread
+from paramip.base.user_code import LOADING_THREAD, NEW_OBJECTS, is_only_thread
 from paramip.errors import InputError, ParamipError, ParamipWarning
 
 # Windows cannot fork, and the libraries of macOS may crash in a fork. /proc shows which threads one would lose.
@@ -43,6 +43,7 @@ Outcome = TypeVar("Outcome")
 _folder: Path | None = None
 _IMPORT_SECONDS = 2.0  # of waiting for a child in all, after which it pays to start another
 _spare: list[Child] = []
+_ending: list[Child] = []
 
 
 class ChildDied(InputError):
@@ -240,6 +241,10 @@ def in_child(function: Callable[[], Outcome], is_needed_again: Callable[[Outcome
         if has_spare and is_needed_again(outcome):
             ending.pop_all()
             _spare.append(child)
+        elif has_spare:  # it ends while this process goes on
+            ending.pop_all()
+            child.pipe.close()
+            _ending.append(child)
         return outcome
 
 
@@ -252,8 +257,8 @@ def spare_child(prepare: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     finally:
-        while _spare:
-            _spare.pop().close()
+        _close_all(_spare)
+        _close_all(_ending)
 
 
 def ending(code: int) -> str:
@@ -318,7 +323,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
         logging.root.handlers = []
         multiprocessing.set_start_method(None, force=True)
         gc.freeze()  # visiting the objects of a parent would copy their pages
-        gc.set_threshold(100_000)  # imports and builds make many objects and few cycles
+        gc.set_threshold(NEW_OBJECTS)  # imports and builds make many objects and few cycles
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -335,6 +340,7 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
             while True:
                 pipe.send_bytes(_outcome(serve, pipe.recv()))
         silence()
+        gc.collect(0)  # which closes the files that the user's garbage holds
         atexit._run_exitfuncs()
         if os.getppid() != parent:
             ender.join()

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 LOADING_THREAD = "paramip-loading"  # the name of a thread that holds no lock and prints nothing to descriptor 1
-_NEW_OBJECTS = 2_000_000  # between two passes; a limit all the same, since the user's code may make real garbage
+NEW_OBJECTS = 2_000_000  # between two passes; a limit all the same, since the user's code may make real garbage
 
 
 def is_only_thread() -> bool:
@@ -78,7 +78,7 @@ def describe_exception(error: BaseException) -> str:
 def rarely_collecting() -> Iterator[None]:
     """Holds back Python's garbage collector, which takes a third of a large Pyomo build's time and finds nothing."""
     before = gc.get_threshold()
-    gc.set_threshold(before[0] and max(before[0], _NEW_OBJECTS), *before[1:])
+    gc.set_threshold(before[0] and max(before[0], NEW_OBJECTS), *before[1:])
     try:
         yield
     finally:

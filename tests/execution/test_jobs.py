@@ -45,6 +45,7 @@ def test_heavy_start_and_light_rest_move_from_threads_to_forks(monkeypatch, knap
 
     monkeypatch.setattr(LadderOracle, "ask", lambda self, q: ask(self, q)._replace(work=100 if q.start else 10_000))
     monkeypatch.setattr(forks.Forks, "spread", recording)
+    monkeypatch.setattr(forks, "_LONG_SOLVE", 20)
     first, second = (without_stats(paramip.solve(problem, jobs=2).to_dict()) for _ in range(2))
     assert kinds == ["threads", "forks"] * 2
     assert (first, images(first)) == (second, alone)
