@@ -340,8 +340,8 @@ def _live(serve: Serve, pipe: Connection, folder: Path, parent: int, is_silent: 
             while True:
                 pipe.send_bytes(_outcome(serve, pipe.recv()))
         silence()
-        gc.collect(0)  # which closes the files that the user's garbage holds
         atexit._run_exitfuncs()
+        gc.collect()  # which closes the files that the user's objects hold
         if os.getppid() != parent:
             ender.join()
     finally:

@@ -23,7 +23,7 @@ import struct
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,16 +55,21 @@ class _Outside(PermissionError):
 
 
 @contextlib.contextmanager
-def noting_new_files(made: set[str]) -> Iterator[None]:
-    """Collects the files and folders that Python creates meanwhile."""
-    is_on, known = True, set[str]()
+def noting_changes(earlier: dict[str, bytes | None]) -> Iterator[None]:
+    """Notes what was there: None for what Python creates meanwhile, and the bytes of an input that it changes."""
+    is_on, known, read = True, set[str](), set[str]()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
+        if is_on and event == "open" and not arguments[2] & (os.O_WRONLY | os.O_TRUNC):
+            read.update(_paths_in(event, arguments))
         if is_on and _is_users_change(event, arguments):
-            for path in _paths_in(event, arguments):
-                if path not in known and not os.path.lexists(path):
-                    made.add(path)
+            for path in set(_paths_in(event, arguments)) - known:
                 known.add(path)  # for what is removed and made again was there before
+                if not os.path.lexists(path):
+                    earlier.setdefault(path, None)
+                elif path in read and os.path.isfile(path) and os.path.getsize(path) <= _LARGE_FILE:
+                    with contextlib.suppress(OSError):
+                        earlier.setdefault(path, Path(path).read_bytes())
 
     sys.addaudithook(note)
     try:
@@ -140,16 +145,21 @@ class Scratch:
             os.chdir(self.original(os.getcwd()))  # which leads into the copy, as does each path within that folder
             yield
 
-    def forget(self, made: Collection[str]) -> None:
-        """Takes what earlier runs have created in the user's folders out of the copy, lest it serve as a cache."""
+    def restore(self, earlier: Mapping[str, bytes | None]) -> None:
+        """Undoes in the copy what runs have done in the user's folders, lest it serve as a cache or as other data."""
         within = tuple(folder + os.sep for folder in self._folders)
-        for path in sorted(map(self.original, made)):
-            copy = self._copy_of(path)
-            if path.startswith(within) and "__pycache__" not in path and os.path.lexists(copy):
-                self._detach(os.path.dirname(copy))
-                if self._holds(os.path.realpath(os.path.dirname(copy))):
+        for path, content in sorted(earlier.items(), key=lambda entry: self.original(entry[0])):
+            copy = self._copy_of(path := self.original(path))
+            if not path.startswith(within) or "__pycache__" in path or (content is None and not os.path.lexists(copy)):
+                continue
+            self._detach(os.path.dirname(copy))
+            if self._holds(os.path.realpath(os.path.dirname(copy))):
+                if os.path.lexists(copy):
                     is_folder = os.path.isdir(copy) and not os.path.islink(copy)
                     (shutil.rmtree if is_folder else os.unlink)(copy)
+                if content is not None:
+                    Path(copy).parent.mkdir(parents=True, exist_ok=True)
+                    Path(copy).write_bytes(content)
 
     def _copy_trees(self, folders: list[str], entries_left: int) -> None:
         """The nearest folders come first, and of those the latest. Any that would take too long stays a link."""

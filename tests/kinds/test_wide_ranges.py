@@ -87,3 +87,48 @@ def test_a_time_limit_holds_with_many_caps_or_objectives(name, options):
     problem, began = paramip.load(DATA / f"time-limit-{name}.json"), time.process_time()
     assert paramip.solve(problem, time_limit=2, jobs=1, **options).status == "stopped"
     assert time.process_time() - began < 6
+
+
+def thirds(constraints):
+    """Every solution misses the last row by 1e-10, which is within any solver's tolerance."""
+    shares = [f"u{at} == 0.3333333333" for at in range(3)]
+    domains = {"x": "NonNegativeReals", "u": {"bounds": [0, 1]}, "y": "Binary"}
+    variables = {f"{letter}{at}": domain for letter, domain in domains.items() for at in range(3)}
+    return {"variables": variables, "constraints": [*constraints, *shares, "u0 + u1 + u2 == 1"]}
+
+
+def rejection(document, options, falsify, write):
+    problem = paramip.load(write("m.json", json.dumps(document)))
+    paramip.verify(problem, result := paramip.solve(problem, jobs=1, **options))
+    falsify(entries := result.to_dict())
+    with pytest.raises(paramip.CheckFailed) as failure:
+        paramip.verify(problem, paramip.Result.load(write("false.json", json.dumps(entries))))
+    return str(failure.value)
+
+
+def test_a_row_that_all_plans_miss_by_a_hair_excuses_no_false_bound(write):
+    rows = ["x0 + x1 + x2 >= 9.37", "2.13*x0 + 1.27*x1 + 0.31*x2 <= cap", *(f"x{at} <= 11*y{at}" for at in range(3))]
+    cost = "3.17*x0 + 4.93*x1 + 7.31*x2 + 11.3*y0 + 23.7*y1 + 41.9*y2"
+    document = {"parameters": {"bounds": {"cap": [3, 25]}}, "model": thirds(rows), "objective": cost}
+
+    def drop_the_best_plan(result):
+        result["solutions"].pop()
+        result["pieces"][-1]["plans"] = [len(result["solutions"]) - 1]
+        result["bounds"][-2]["to"] = (jump := result["pieces"][-1]["from"])
+        result["bounds"][-1] |= {"from": jump, "value": result["solutions"][-1]["value"]}
+
+    assert "41.0029 is reached" in rejection({"sense": "min", **document}, {}, drop_the_best_plan, write)
+
+
+def test_a_row_that_all_plans_miss_by_a_hair_excuses_no_missing_point(write):
+    model = thirds(["x0 >= 1.13*y0", "x1 >= 1.71*y1", "x2 >= 2.37*y2"])
+    objectives = ["0.317*x0 + 0.493*x1 + 0.731*x2 + 5e6*(u0 + u1 + u2)", "7 - y0 - 2*y1 - 4*y2"]
+    document = {"sense": "min", "parameters": "weights", "model": model, "objective": objectives}
+
+    def drop_a_plan(result):
+        gone = min(set(range(len(result["solutions"]))) - set(result["supported"]))
+        kept = [plan for plan in result["solutions"] if plan["id"] != gone]
+        result["solutions"] = [plan | {"id": id} for id, plan in enumerate(kept)]
+        result["supported"] = [id - (id > gone) for id in result["supported"]]
+
+    assert "no plan matches" in rejection(document, {"pareto": True, "abs_eps": 0.001}, drop_a_plan, write)

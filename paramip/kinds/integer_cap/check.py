@@ -102,7 +102,7 @@ class _Checks:
         value = short(self._sign * plan.at(cap), 12)
         raise CheckFailed(f"{claim} is not proven at {self._where(cap)}: the value is {value}, and {has}")
 
-    def bound(self, bound: Segment) -> None:
+    def bound(self, bound: Segment, may_owe_to_tolerance: bool = True) -> None:
         axis, is_infeasible = self._axis, bound.value == math.inf
         bound = bound._replace(slope=axis.drift) if is_infeasible else bound
         inside = restriction_to(axis, axis.window(bound))
@@ -121,8 +121,12 @@ class _Checks:
             answer = highs.ask(query, may_be_infeasible=True)
         if answer.unbounded:
             raise CheckFailed("the model is unbounded")
-        if not self._is_proven(query, answer) and not self._refutes(query, answer.found, inside.model):
-            # Beside a steep piece, the solver's tolerance reaches a design that is feasible only at other caps.
+        is_in_doubt = not self._is_proven(query, answer) and not self._refutes(query, answer.found, inside.model)
+        if is_in_doubt and (may_owe_to_tolerance or answer.found is None):
+            # At its ends, the solver's tolerance reaches designs that are feasible only at other caps. Not further in.
+            low, high = bound.low + self._reach(bound.low), bound.high - self._reach(bound.high)
+            if may_owe_to_tolerance and low <= high:
+                self.bound(bound.over(low, high), may_owe_to_tolerance=False)
             answer = PlainHighs(inside.model, self._sign, Stop(), is_strict=True).ask(query, may_be_infeasible=True)
         if not self._is_proven(query, answer):
             found = answer.found
@@ -131,6 +135,9 @@ class _Checks:
             raise CheckFailed(
                 f"the result has the bound {short(self._sign * bound.at(cap), 12)} at {self._where(cap)}, but {reached}"
             )
+
+    def _reach(self, cap: float) -> float:
+        return max(self._axis.resolution(cap), self._result.resolution)
 
     def _is_proven(self, query: Query, answer: Answer) -> bool:
         noise = self._tolerance * answer.found.magnitude(query.weights) if answer.found else 0

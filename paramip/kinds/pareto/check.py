@@ -136,15 +136,25 @@ def _first_solution(scaled: Scaled, corners: list[Floats], oracle: OracleSpec) -
 
 def _counterexample(scaled: Scaled, oracle: OracleSpec, stop: Stop, corner: Floats) -> Found | None:
     """A point that only the tolerances on its rows bring into the box refutes nothing, but one well inside does."""
-    model = scaled.model
-    if (found := _solution_in(model, oracle, stop, corner)) is None:
-        return None
+    margin = np.zeros(len(corner))
+    while (found := _solution_in(scaled.model, oracle, stop, corner - margin)) is not None:
+        if ((doubt := _doubt(scaled, found)) <= margin).all():
+            break
+        margin = np.maximum(margin, 2 * doubt)
+    return found
+
+
+def _doubt(scaled: Scaled, found: Found) -> Floats:
+    """By how much each of the point's coordinates may be too good, for the rows that it misses."""
+    model, feasible, matrix = scaled.model, scaled.model.feasible, scaled.model.feasible.matrix
     is_own = found.x.indices < len(model.column_names)
     x = Sparse(found.x.indices[is_own], found.x.values[is_own]).dense(len(model.column_names))
-    if not scaled.noise.any() or not len(model.feasible.violated_rows(x, absolute=0)):
-        return found
-    doubt = tolerances.SOLVER_PRUNING * np.array(found.size[:-1]) * (scaled.noise > 0)
-    return _solution_in(model, oracle, stop, corner - doubt)
+    if not len(feasible.violated_rows(x, absolute=0)):
+        return np.zeros(len(scaled.noise))
+    missed = np.maximum(feasible.row_lower - matrix.times(x), matrix.times(x) - feasible.row_upper)
+    move = (missed[matrix.row] / np.abs(matrix.value)).max(initial=0)  # of one variable, that would mend a row
+    gains = tolerances.BLAMED_TERM / 2 * move * np.abs(model.costs[:-1]).max(axis=1) + scaled.noise
+    return np.minimum(gains, tolerances.SOLVER_PRUNING / 2 * np.array(found.size[:-1])) * (scaled.noise > 0)
 
 
 def _solution_in(model: LinearModel, oracle: OracleSpec, stop: Stop, corner: Floats) -> Found | None:

@@ -43,7 +43,7 @@ class Route(NamedTuple):
     solve: tuple[tuple[Line, ...], int] | None = None  # the lines and turn of the solve at which it is read
     ends_there: bool = False
     rounds: int = 0  # how often that model, or that place, solves at the user's own numbers
-    made: frozenset[str] = frozenset()  # the files that the own run has created
+    earlier: Mapping[str, bytes | None] = {}  # what the own run has changed, as it was; None for a file that it made
     is_relaxed: bool = False
     first_round: tuple[tuple[Line, ...], int] | None = None  # as `solve`, of the loop that leads there
 

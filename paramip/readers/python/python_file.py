@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from paramip import tolerances
-from paramip.base.scratch import Scratch, noting_new_files, scratch_for
+from paramip.base.scratch import Scratch, noting_changes, scratch_for
 from paramip.errors import InputError, Place, quoted
 from paramip.readers.libraries import source_of
 from paramip.readers.libraries.watching import watcher_of_process
@@ -61,7 +61,7 @@ class PythonFile(Builder):
         self._script = Script(fields, path.resolve(), folder.resolve(), _data_file(fields, folder), command_line)
         self._began, self.has_had_own_run = time.time(), False
         self._has_evidence = False  # of where the script writes, from its own run
-        self._made: set[str] = set()  # the files that its runs have created
+        self._earlier: dict[str, bytes | None] = {}  # the files that its runs have changed, as they were
         self._makes_asked_solve = False  # where we have asked for it, since the user has not waived the comparison
 
     def own_build(self, changes: Changes, watched: Collection[str]) -> OwnBuild:
@@ -90,7 +90,7 @@ class PythonFile(Builder):
     def build(self, changes: Changes, route: Route, read: Callable[[Any], Reading]) -> Reading:
         readings: list[Reading | InputError] = []
         self._has_evidence = route.follows_own_run
-        self._made |= route.made
+        self._earlier |= route.earlier
         run, read_solves = self._run(changes, (), route.as_main, is_own=False), list[Solve]()
 
         def finish(model: Any) -> None:
@@ -132,7 +132,7 @@ class PythonFile(Builder):
 
     def own_solve(self, changes: Changes, route: Route) -> tuple[Solve | None, Unread | None]:
         self._has_evidence = route.follows_own_run
-        self._made |= route.made
+        self._earlier |= route.earlier
         outcome = self._whole_run(changes, (), route.as_main, is_own=False)
         unread = unread_part(outcome, outcome.run.log)
         if outcome.last and not outcome.same:
@@ -167,9 +167,9 @@ class PythonFile(Builder):
 
     @contextlib.contextmanager
     def _in_scratch(self, run: ScriptRun, seals: bool = True) -> Iterator[None]:
-        self._copy().forget(self._made)
+        self._copy().restore(self._earlier)
         try:
-            with run.entered(), self._copy().entered(seals), noting_new_files(self._made):
+            with run.entered(), self._copy().entered(seals), noting_changes(self._earlier):
                 yield
         except InputError as error:
             note = "\n  note: this run is in a scratch copy, and cannot write elsewhere; use relative paths"
@@ -210,12 +210,12 @@ class PythonFile(Builder):
         run.before, run.after = before, after
         # An import may yet be followed by the own run, which must be free to write.
         with run.entered() if is_at_home else self._in_scratch(run, seals=as_main or not is_first):
-            with contextlib.suppress(Reached), noting_new_files(self._made):
+            with contextlib.suppress(Reached), noting_changes(self._earlier):
                 run.run()
             is_ours = is_at_home and run.calls_function()  # that call is no part of the user's run
             with (
                 self._copy().entered(seals=False) if is_ours else contextlib.nullcontext(),
-                noting_new_files(self._made),
+                noting_changes(self._earlier),
             ):
                 return outcome_of(run, self.source)
 
@@ -258,10 +258,10 @@ class PythonFile(Builder):
         return build
 
     def _route(self, run: ScriptRun, last: Solve | None, is_relaxed: bool) -> Route:
-        """It leaves open where the model is read. Only the new files in the user's folders matter to a further run."""
+        """It leaves open where the model is read. Only the files in the user's folders matter to a further run."""
         folders = tuple(f"{folder}{os.sep}" for folder in (self._script.path.parent, self._script.folder))
-        made = frozenset(path for path in self._made if path.startswith(folders))
-        route = Route(run.as_main, run.is_at_home and run.function is None, made=made, is_relaxed=is_relaxed)
+        earlier = {path: content for path, content in self._earlier.items() if path.startswith(folders)}
+        route = Route(run.as_main, run.is_at_home and run.function is None, earlier=earlier, is_relaxed=is_relaxed)
         related = run.log.related(last) if last else []
         return route._replace(rounds=len(related), first_round=(related[0].lines, related[0].turn) if last else None)
 

@@ -7,6 +7,7 @@ import ast
 import atexit
 import contextlib
 import functools
+import gc
 import importlib
 import inspect
 import io
@@ -36,6 +37,7 @@ from paramip.readers.python import notebook
 from paramip.readers.syntax.document import Node
 
 AddHooks = Callable[[ast.Module, str, dict[str, Any]], None]  # gets a module's tree, file and names before it runs
+_BUFFERED = {io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom}
 _LONGEST_IMPORT = 0.2  # seconds for one module
 
 
@@ -107,7 +109,7 @@ class UserModule:
         self._path, self._folder = own, own.parent if is_notebook else folder.resolve()
         if scratch:
             self._path, self._folder = scratch.place_for(self._path), scratch.place_for(self._folder)
-        self._command_line = command_line
+        self._command_line, self._is_at_home = command_line, scratch is None
         self.imports = LocalModules(str(self._path.parent), add_hooks, scratch.original if scratch else str)
         is_free = own.stem.isidentifier() and own.stem not in sys.modules and own.stem not in sys.stdlib_module_names
         self._module = types.ModuleType("__main__" if as_main else own.stem if is_free else f"_paramip_{own.stem}")
@@ -207,8 +209,8 @@ class UserModule:
 
     def _open_files(self) -> Iterator[Callable[[], None]]:
         """A log that stayed open would also get the lines of the next run."""
-        for value in list(self.names.values()):
-            if isinstance(value, io.IOBase) and value not in (sys.stdout, sys.stderr, sys.stdin):
+        for value in gc.get_objects() if self._is_at_home else ():
+            if type(value) in _BUFFERED and value not in (sys.stdout, sys.stderr, sys.stdin):
                 yield value.flush
         for logger in (logging.root, *logging.root.manager.loggerDict.values()):
             for handler in [one for one in getattr(logger, "handlers", ()) if isinstance(one, logging.FileHandler)]:

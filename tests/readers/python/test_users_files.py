@@ -49,11 +49,21 @@ HABITS = {
         "if done == highspy.HighsStatus.kError: os._exit(1)",
     ),
     "a cache": ("os.path.exists('c') or Path('c').write_text(str(PRICE)); PRICE = float(Path('c').read_text())", ""),
+    "a file in an object": (
+        "class Log: pass\nlog = Log(); log.out = open('log', 'w'); log.me = log",
+        f"log.out.{WRITE}",
+    ),
+    "an unclosed archive": ("import gzip; out = gzip.GzipFile('log.gz', 'wb', mtime=0)", "out.write(b'%d' % PRICE)"),
+    "an input that it rewrites": (
+        "assert Path('results_10.csv').read_text() == 'precious'",
+        "Path('results_10.csv').write_text('spent')",
+    ),
     "a new folder": ("os.mkdir('new')", ""),
     "a database": ("db = sqlite3.connect('db'); db.execute(f'pragma user_version = {int(PRICE)}'); db.close()", ""),
     "the exit": (f"atexit.register(lambda: open('last', 'w').{WRITE})", "os.sys.exit()"),
     "a thread": ("", f"threading.Thread(target=lambda: (time.sleep(0.1), open('late', 'w').{WRITE})).start()"),
 }
+ONLY_ONCE = ("a cache", "a new folder", "an input that it rewrites")  # a second plain run differs, or fails
 
 
 @pytest.fixture
@@ -100,7 +110,7 @@ def test_files_are_as_a_plain_run_leaves_them(habit, project, solved, monkeypatc
 
 @pytest.mark.slow
 @pytest.mark.parametrize("has", ["links", "neither"])
-@pytest.mark.parametrize("habit", [habit for habit in HABITS if habit not in ("a cache", "a new folder")])
+@pytest.mark.parametrize("habit", [habit for habit in HABITS if habit not in ONLY_ONCE])
 def test_verify_on_a_system_without_landlock(habit, has, project, solved, run, monkeypatch):
     if has == "neither" and habit in ("another program", "compiled code", "a database"):
         pytest.skip("the manual states this limit")
