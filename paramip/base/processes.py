@@ -41,7 +41,6 @@ _START = "import sys; sys.path[:] = sys.argv[3:]; from paramip.base.processes im
 Serve = Callable[[Any], Any]
 Outcome = TypeVar("Outcome")
 _folder: Path | None = None
-_IMPORT_SECONDS = 2.0  # of waiting for a child in all, after which it pays to start another
 _spare: list[Child] = []
 _ending: list[Child] = []
 
@@ -173,11 +172,16 @@ class _Forked:
 class Remote:
     """A function that only a child calls. It travels as bytes, so the parent imports nothing that it needs."""
 
-    def __init__(self, function: Serve) -> None:
-        self._pickled = pickled(function)
+    def __init__(self, function: Serve, prepare: Callable[[], object] = bool) -> None:
+        """A new child calls `prepare` first, while its callers may still be served by others."""
+        self._pickled = pickled((function, prepare))
 
     def __call__(self, request: Any) -> Any:
-        return pickle.loads(self._pickled)(request)
+        return pickle.loads(self._pickled)[0](request)
+
+    def prepare(self) -> bool:
+        pickle.loads(self._pickled)[1]()
+        return True
 
 
 class Children:
@@ -186,7 +190,7 @@ class Children:
     def __init__(self, takes_spare: bool = False) -> None:
         """With `takes_spare`, it begins with the child that has loaded the model, and has its imports done."""
         self._all: list[Child] = [_spare.pop()] if takes_spare and _spare and not _spare[-1].is_busy else []
-        self._idle, self._patience = list(self._all), _IMPORT_SECONDS * len(self._all)
+        self._idle, self._preparing, self._waiting = list(self._all), list[Child](), 0
         self._turn = threading.Condition()
         self.close = weakref.finalize(self, _close_all, self._all)
 
@@ -198,14 +202,7 @@ class Children:
         with self._turn:
             if not isinstance(function, Remote):
                 return function(request)
-            began = time.monotonic()
-            self._turn.wait_for(lambda: self._idle, max(self._patience, 0))
-            self._patience -= time.monotonic() - began
-            if stop():
-                raise Stopped
-            if not self._idle:
-                self._all.append(Child(operator.call, may_fork="pyomo.environ" in sys.modules, is_silent=True))
-            child = self._idle.pop() if self._idle else self._all[-1]
+            child = self._free_child(function, stop)
         try:
             child.send(functools.partial(function, request))
             while (answer := child.receive(seconds=0.1)) is None:
@@ -216,6 +213,25 @@ class Children:
                 self._idle += [] if child.is_busy else [child]
                 self._turn.notify()
         return answer
+
+    def _free_child(self, function: Remote, stop: Stop) -> Child:
+        """Whichever is ready first: one that ends its call, or a new one, of which each waiting thread may have one."""
+        self._waiting += 1
+        try:
+            while not stop():
+                for child in [child for child in self._preparing if child.pipe.poll()]:
+                    self._preparing.remove(child)
+                    (self._idle if child.receive(seconds=0) else self._preparing).append(child)
+                if self._idle:
+                    return self._idle.pop()
+                if len(self._preparing) < self._waiting:
+                    self._all.append(Child(operator.call, may_fork="pyomo.environ" in sys.modules, is_silent=True))
+                    self._preparing.append(self._all[-1])
+                    self._all[-1].send(function.prepare)
+                self._turn.wait(0.01)
+            raise Stopped
+        finally:
+            self._waiting -= 1
 
 
 def _close_all(children: list[Child]) -> None:

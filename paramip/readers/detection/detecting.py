@@ -11,6 +11,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from paramip.base.numerals import assignment
 from paramip.base.processes import LOADING_LOG, Remote, Serve
@@ -190,7 +191,8 @@ class _Detection:
                     raise
                 locations = whole
                 split = self._probed(own, objective, locations)
-        rebuilder, travelling = self._rebuilder(own, locations), Remote if self._builder.is_script else _as_it_is
+        rebuilder = self._rebuilder(own, locations)
+        travelling = partial(Remote, prepare=self._builder.prepare) if self._builder.is_script else _as_it_is
         split = replace(
             split, build_at=travelling(rebuilder.build), parameters=self._request.parameters, own_numbers=own_point
         )
