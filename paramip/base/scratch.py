@@ -61,7 +61,8 @@ def noting_changes(earlier: dict[str, bytes | None]) -> Iterator[None]:
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
         if is_on and event == "open" and not arguments[2] & (os.O_WRONLY | os.O_TRUNC):
-            read.update(_paths_in(event, arguments))
+            with contextlib.suppress(OSError):  # the working folder may be gone, as while the copy is removed
+                read.update(_paths_in(event, arguments))
         if is_on and _is_users_change(event, arguments):
             for path in set(_paths_in(event, arguments)) - known:
                 known.add(path)  # for what is removed and made again was there before

@@ -274,7 +274,7 @@ class _Tokens:
         for _, codes in text.windows(0, len(text.codes)):
             self.kinds += letters.take(np.maximum(codes, -1)).tobytes()
         self.letters = np.frombuffer(self.kinds, np.uint8)
-        last = np.append(text.line_starts[1:], len(text.codes))[: len(text.codes)] - 1
+        last = np.append(text.line_starts[1:], [len(text.codes)])[: len(text.codes)] - 1
         self.letters[last[self.letters[last] == ord(lp_text.NUMBER)]] = ord(lp_text.LAST_NUMBER)
         self._codes, self._numbers, self._starts = text.codes.data, text.numbers.data, text.line_starts.data
 
