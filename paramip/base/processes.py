@@ -192,7 +192,7 @@ class Children:
         self._all: list[Child] = [_spare.pop()] if takes_spare and _spare and not _spare[-1].is_busy else []
         self._idle, self._preparing, self._waiting = list(self._all), list[Child](), 0
         self._turn = threading.Condition()
-        self.close = weakref.finalize(self, _close_all, self._all)
+        self.close = weakref.finalize(self, close_all, self._all)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Children, ()  # on another machine, it starts its own
@@ -234,7 +234,7 @@ class Children:
             self._waiting -= 1
 
 
-def _close_all(children: list[Child]) -> None:
+def close_all(children: list[Child]) -> None:
     while children:
         children.pop().close()
 
@@ -273,8 +273,8 @@ def spare_child(prepare: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     finally:
-        _close_all(_spare)
-        _close_all(_ending)
+        close_all(_spare)
+        close_all(_ending)
 
 
 def ending(code: int) -> str:

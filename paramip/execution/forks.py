@@ -74,9 +74,9 @@ class Forks(Threads):
         super().close()
 
     def _should_fork(self, statistics: CallStatistics) -> bool:
-        is_light = statistics.calls > 0 and statistics.mean < HEAVY / 2
         if self._width > 1 and statistics.calls < _LONG_SOLVE:
             return False
+        is_light = statistics.calls > 0 and statistics.mean < HEAVY / 2
         return is_light and statistics.work + _PYTHON * statistics.calls >= _FORK * (self._jobs - 1)
 
 

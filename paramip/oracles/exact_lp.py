@@ -12,7 +12,7 @@ from paramip.oracles.linear_objectives import LinearObjectives
 from paramip.oracles.protocol import Answer, Query
 from paramip.problem.linear_model import LinearModel, Sparse
 
-_MOST_CELLS = 20_000  # of the dense matrix; cddlib cannot be interrupted, and takes about a second at this size
+_MOST_CELLS = 20_000  # of the dense matrix; cddlib cannot be interrupted, and takes under a second at this size
 
 
 def exact_answer(model: LinearModel, sign: int, query: Query) -> Answer | None:

@@ -119,8 +119,9 @@ class RetryingOracle:
                 break
             with contextlib.suppress(SolverError, InfeasibleError):
                 other = again(query._replace(rung=None, warm=None))
-                is_final = other and other.complete and not other.unbounded
-                if other and is_final and _excess(query, other, self._factory.is_lp) < excess:
+                if other is None or not other.complete or other.unbounded:
+                    continue
+                if _excess(query, other, self._factory.is_lp) < excess:
                     answer = other._replace(warm=answer.warm)
         return answer
 

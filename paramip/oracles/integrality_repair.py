@@ -18,7 +18,6 @@ from paramip.oracles.engine import LpSolver, Outcome, SearchTask, objective_tole
 from paramip.problem.linear_model import FeasibleSet, Floats, Matrix, Sparse
 
 _NOT_FEASIBLE = "the solver's solutions are not feasible once rounded; tighten any big-M constants"
-_SMALL = 2000  # rows, columns and entries, up to which even a tiny false gain is worth another search
 _BRANCHES = 2000  # of our own, on nearly integral points, before the model is given up as badly scaled
 
 
@@ -55,7 +54,7 @@ class RepairingSearch:
             raise SolverError(_NOT_FEASIBLE)
         # Its integers are exact, so only the rows' tolerance has helped it.
         loss, size = float(task.costs @ (repaired - raw)), float(np.abs(task.costs) @ np.abs(repaired))
-        if feasible.size > _SMALL and loss <= tolerances.SOLVER_PRUNING * size:
+        if not feasible.is_small and loss <= tolerances.SOLVER_PRUNING * size:
             return Outcome(_repaired_bound(task.costs, bound, raw, repaired), repaired)
         return self._without(task, repaired, points, bound)
 

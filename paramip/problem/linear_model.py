@@ -123,6 +123,11 @@ class FeasibleSet:
         return sum(self.matrix.shape) + len(self.matrix.value)
 
     @property
+    def is_small(self) -> bool:
+        """Whether another solve costs so little that even a tiny error is worth one."""
+        return self.size <= 2000
+
+    @property
     def has_free_integers(self) -> bool:
         return bool((self.integer & (self.lower < self.upper)).any())
 

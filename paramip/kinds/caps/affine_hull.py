@@ -103,10 +103,12 @@ def _best_of_all(client: OracleClient, goal: CapGoal, lifting: Lifting) -> Affin
 
 def _towards_the_dear_end(lifting: Lifting) -> Query | None:
     """The first cap's tight end, or else its high one, as for a demand. The best plan of all is seldom there."""
+    varying = np.flatnonzero(np.ptp(lifting.extremes, axis=0)).tolist()
+    if not varying:
+        return None
     weights = np.zeros(lifting.count + len(lifting.terms))
-    for at in np.flatnonzero(np.ptp(lifting.extremes, axis=0))[:1].tolist():
-        weights[at] = lifting.capped.loosening(at) or -1
-    return Query(tuple(weights.tolist())) if weights.any() else None
+    weights[varying[0]] = lifting.capped.loosening(varying[0]) or -1
+    return Query(tuple(weights.tolist()))
 
 
 def _with_tight_caps(lifting: Lifting, loose: Reply) -> Query | None:

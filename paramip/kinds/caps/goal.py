@@ -78,9 +78,8 @@ class CapGoal(Goal):
                 return False
         if query.weights == generator.weights:
             # Nor may that error lift a bound which is good enough as it is.
-            if start and self.needed(generator) <= answer.bound < generator.value - self._noise_in_gain(
-                start, generator
-            ):
+            is_enough = answer.bound >= self.needed(generator)
+            if start and is_enough and answer.bound < generator.value - self._noise_in_gain(start, generator):
                 generator.bound = max(generator.bound, answer.bound)
                 return True
             return super().settle(generator, query, answer)

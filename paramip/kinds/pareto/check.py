@@ -149,9 +149,10 @@ def _doubt(scaled: Scaled, found: Found) -> Floats:
     model, feasible, matrix = scaled.model, scaled.model.feasible, scaled.model.feasible.matrix
     is_own = found.x.indices < len(model.column_names)
     x = Sparse(found.x.indices[is_own], found.x.values[is_own]).dense(len(model.column_names))
-    if not len(feasible.violated_rows(x, absolute=0)):
+    if not scaled.noise.any() or not len(feasible.violated_rows(x, absolute=0)):
         return np.zeros(len(scaled.noise))
-    missed = np.maximum(feasible.row_lower - matrix.times(x), matrix.times(x) - feasible.row_upper)
+    activity = matrix.times(x)
+    missed = np.maximum(feasible.row_lower - activity, activity - feasible.row_upper)
     move = (missed[matrix.row] / np.abs(matrix.value)).max(initial=0)  # of one variable, that would mend a row
     gains = tolerances.BLAMED_TERM / 2 * move * np.abs(model.costs[:-1]).max(axis=1) + scaled.noise
     return np.minimum(gains, tolerances.SOLVER_PRUNING / 2 * np.array(found.size[:-1])) * (scaled.noise > 0)

@@ -7,7 +7,7 @@ from typing import Any
 from paramip import tolerances
 from paramip.oracles.highs import highs_api
 from paramip.oracles.highs.highs_api import Status
-from paramip.oracles.highs.refinement import SMALL, Refiner
+from paramip.oracles.highs.refinement import Refiner
 from paramip.problem.linear_model import FeasibleSet, Floats
 
 
@@ -37,7 +37,7 @@ def optimum_of(
     """The optimum after a run that has ended with this status, refined where that matters."""
     # Rows can magnify what a violation gains, so where it is cheap, even one that seems harmless is mended.
     is_violated = highs_api.info(highs, "max_primal_infeasibility") > tolerances.ZERO_ENTRY
-    refiner = Refiner(feasible, is_thorough or (is_violated and feasible.size <= SMALL))
+    refiner = Refiner(feasible, is_thorough or (is_violated and feasible.is_small))
     if status in (Status.kOptimal, Status.kUnknown) and (better := refiner.better_optimum(highs, costs)):
         return better.x
     return highs_api.solution(highs) if status == Status.kOptimal else None

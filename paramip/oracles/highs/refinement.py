@@ -24,7 +24,6 @@ _LARGEST_COST = 1e12  # a magnified one that is larger holds its column at the b
 _FURTHER = 16  # times the model's largest number: how far a column or row without a bound is taken to move
 # Over so long a way, errors that HiGHS does not report can matter. In a small LP it costs little to look sooner.
 _FAR, _FAR_IF_SMALL = 2.0**32, 2.0**20
-SMALL = 2000  # rows, columns and entries
 _OPTIONS = {"presolve": "off", "simplex_iteration_limit": 2000}
 _AT_LOWER = highspy.HighsBasisStatus.kLower
 
@@ -44,7 +43,7 @@ class Refiner:
         self._upper = np.concatenate((feasible.upper, feasible.row_upper))
         numbers = np.abs(np.concatenate((self._lower, self._upper, matrix.value * feasible.extent[matrix.column])))
         self._reach = _FURTHER * float(numbers[np.isfinite(numbers)].max(initial=1))
-        self._trusts_highs = not is_thorough and self._reach < (_FAR if feasible.size > SMALL else _FAR_IF_SMALL)
+        self._trusts_highs = not is_thorough and self._reach < (_FAR_IF_SMALL if feasible.is_small else _FAR)
 
     def better_optimum(self, highs: Any, costs: Floats, held: Indices | None = None) -> Optimum | None:
         """None if that of HiGHS needs no change, or none was found. HiGHS may have only the `held` columns.

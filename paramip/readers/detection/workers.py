@@ -16,7 +16,7 @@ from collections.abc import Callable, Sequence
 from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
 
-from paramip.base.processes import LOADING_LOG, Child, can_fork
+from paramip.base.processes import LOADING_LOG, Child, can_fork, close_all
 from paramip.errors import InputError
 
 Job = TypeVar("Job")
@@ -50,8 +50,7 @@ class Workers(Generic[Job, Reading]):
     def keep_if_worthwhile(self, import_seconds: float, job_seconds: float) -> None:
         """Each worker must first import what this process has imported already."""
         if len(self._children) * (import_seconds + _START_SECONDS) > job_seconds:
-            while self._children:
-                self._children.pop().close()
+            close_all(self._children)
         if not self._ahead and self._still_to_import(import_seconds) + _START_SECONDS > job_seconds:
             self._close_scout()
 
@@ -84,8 +83,7 @@ class Workers(Generic[Job, Reading]):
 
     def close(self) -> None:
         self._close_scout()
-        while self._children:
-            self._children.pop().close()
+        close_all(self._children)
 
     def _take_over(self, jobs: Sequence[Job]) -> tuple[dict[Child, int | None], int]:
         """The scout if it is at work on these very jobs, and how many of them it has begun."""
